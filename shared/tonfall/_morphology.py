@@ -1,0 +1,28 @@
+"""Word classes and stems of any German or English word, from the Hannover Tagger (HanTa)."""
+
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+_MODELS = {"de": "morphmodel_ger.pgz", "en": "morphmodel_en.pgz"}
+_LONGEST = 40  # letters; the analysis is quadratic, and a word's class shows at its end
+
+
+@cache
+def tagger(language: str) -> Any:
+    from HanTa.HanoverTagger import HanoverTagger
+
+    # Given a bare name, HanTa would first unpickle a file of that name from the working folder.
+    return HanoverTagger(str(files("HanTa") / _MODELS[language]))
+
+
+@lru_cache(maxsize=100_000)
+def word_classes(word: str, language: str) -> tuple[tuple[str, float], ...]:
+    """Possible tags with log P(word, tag), likeliest first. Letter case is ignored.
+
+    German tags are STTS in HanTa's notation (`NN`, `VV(FIN)`), English ones CLAWS5 (`NN1`, `VVZ`).
+    """
+    if not word:
+        return ()
+    found = tagger(language).tag_word(word.lower()[-_LONGEST:], casesensitive=False)
+    return tuple((str(tag), float(score)) for tag, score in found)

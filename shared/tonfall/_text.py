@@ -1,0 +1,47 @@
+"""Punctuated text from scored words."""
+
+from collections.abc import Sequence
+
+from tonfall._turn import MoodName, Word
+
+_MARKS: dict[MoodName, str] = {"statement": ".", "question": "?", "continuation": ","}
+
+
+def is_spoken_word(spelling: str) -> bool:
+    """False for hesitations and unknown words, which transcripts put in angle brackets."""
+    return not (spelling.startswith("<") and spelling.endswith(">"))
+
+
+def likeliest_mood(word: Word, *, final: bool = False) -> MoodName:
+    """The mood of a unit that ends with this word. A `final` unit cannot be continued."""
+    mood = word.mood
+    if mood is None:
+        return "statement"
+    if not final and mood.continuation > 0.5:
+        return "continuation"
+    return "question" if mood.question > mood.statement else "statement"
+
+
+def marks_after(words: Sequence[Word]) -> list[str]:
+    """For each word of a turn: the punctuation mark that its scores call for, or ''."""
+    marks = [_MARKS[likeliest_mood(word)] if (word.boundary or 0) >= 0.5 else "" for word in words]
+    if words:
+        marks[-1] = _MARKS[likeliest_mood(words[-1], final=True)]
+    return marks
+
+
+def tokens(words: Sequence[Word], marks: Sequence[str] | None = None) -> list[str]:
+    """Each word as it stands in the turn's text: with its mark, and a capital where a sentence starts."""
+    written, opening = [], True
+    for word, mark in zip(words, marks_after(words) if marks is None else marks, strict=True):
+        token = word.normal
+        if opening and is_spoken_word(token):
+            # "iPhone" keeps its own capitals.
+            token, opening = (token[:1].upper() + token[1:] if token.islower() else token), False
+        written.append(token if mark == "." and token.endswith(".") else token + mark)
+        opening = opening or mark in (".", "?")
+    return written
+
+
+def punctuate(words: Sequence[Word]) -> str:
+    return " ".join(tokens(words))

@@ -1,0 +1,46 @@
+"""The Turn and its layers, one module for each stage's share."""
+
+from tonfall._turn.dialogue import Segment
+from tonfall._turn.document import (
+    LANGUAGES,
+    STAGES,
+    Language,
+    Notice,
+    Options,
+    Sound,
+    StageName,
+    Status,
+    Turn,
+    load_turn,
+    new_id,
+)
+from tonfall._turn.graph import Edge, Graph, Hypothesis, Mood, MoodName, Node, Word
+from tonfall._turn.meaning import Semantics, Translation
+from tonfall._turn.syntax import Clause, Parse, Tree
+
+__all__ = [
+    "LANGUAGES",
+    "STAGES",
+    "Clause",
+    "Edge",
+    "Graph",
+    "Hypothesis",
+    "Language",
+    "Mood",
+    "MoodName",
+    "Node",
+    "Notice",
+    "Options",
+    "Parse",
+    "Segment",
+    "Semantics",
+    "Sound",
+    "StageName",
+    "Status",
+    "Translation",
+    "Tree",
+    "Turn",
+    "Word",
+    "load_turn",
+    "new_id",
+]

@@ -1,0 +1,33 @@
+"""The layer of the syntax stage."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from tonfall._turn.base import Layer, Span
+
+
+class Tree(Layer):
+    """A constituent. A leaf covers one word."""
+
+    category: str
+    span: Span
+    features: dict[str, str] = Field(default_factory=dict)
+    children: list["Tree"] = Field(default_factory=list)
+
+
+class Parse(Layer):
+    """What the grammar makes of a clause."""
+
+    status: Literal["full", "partial", "none"]
+    readings: int = Field(0, ge=0)
+    """How many trees the grammar allows for the clause."""
+    tree: Tree | None = None
+    """The best of them."""
+
+
+class Clause(Layer):
+    """The words between two clause boundaries."""
+
+    span: Span
+    parse: Parse
