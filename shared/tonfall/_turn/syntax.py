@@ -8,10 +8,14 @@ from tonfall._turn.base import Layer, Span
 
 
 class Tree(Layer):
-    """A constituent. A leaf covers one word."""
+    """A constituent. A leaf covers one word or one set phrase. docs/grammar.md lists the labels."""
 
     category: str
     span: Span
+    function: str | None = None
+    """What it is to its mother: `head`, `subject`, `modifier` and so on."""
+    lemma: str | None = None
+    """A leaf's dictionary form."""
     features: dict[str, str] = Field(default_factory=dict)
     children: list["Tree"] = Field(default_factory=list)
 
@@ -23,7 +27,7 @@ class Parse(Layer):
     readings: int = Field(0, ge=0)
     """How many trees the grammar allows for the clause."""
     tree: Tree | None = None
-    """The best of them."""
+    """The best of them; for a `partial` parse, the fragments."""
 
 
 class Clause(Layer):

@@ -1,0 +1,135 @@
+"""The A* chart parser: bottom-up over a graph of symbols, into a packed forest.
+
+Costs are regrets: an arc's cost is how much worse the best path on through it is than the best path on
+from its start. So the backward estimate is built in, and an item's priority, the regret of reaching its
+start plus its own, is exactly how far the best path through it falls behind the best of all.
+"""
+
+import heapq
+import itertools
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tonfall_syntax.grammar import Category, Grammar, Rule, State
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Arc:
+    """One symbol of the input: a word, one of its lexicon entries, or a clause boundary."""
+
+    start: int
+    end: int
+    category: Category
+    regret: float = 0.0
+    cost: float = 0.0
+    """What the grammar adds. It ranks trees and does not steer the search."""
+    lemma: str | None = None
+    token: int | None = None
+    """Which of the caller's words this is."""
+
+
+class Item:
+    """A constituent (labelled with a category) or the beginning of one (with a state), in all its ways."""
+
+    __slots__ = ("arcs", "done", "end", "label", "regret", "start", "ways")
+
+    def __init__(self, label: Category | State, start: int, end: int) -> None:
+        self.label, self.start, self.end = label, start, end
+        self.regret, self.done = math.inf, False
+        self.ways: list[Way] = []
+        self.arcs: tuple[Arc, ...] = ()
+
+
+Way = tuple[Rule, Item | None, Item | None]
+"""A rule, its earlier daughters, and its latest daughter. An empty rule has neither."""
+
+
+class Chart:
+    """`before` gives each position the regret of reaching it."""
+
+    def __init__(self, grammar: Grammar, arcs: Sequence[Arc], before: Sequence[float]) -> None:
+        self.grammar, self._before = grammar, before
+        self.steps = 0
+        self._items: dict[tuple[Category | State, int, int], Item] = {}
+        self._agenda: list[tuple[float, int, Item]] = []
+        self._ticket = itertools.count()
+        self.found: list[dict[str, list[tuple[Category, Item]]]] = [{} for _ in before]
+        """The constituents, by their start and their name."""
+        self._waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in before]
+        self._ahead = [set(grammar.nullable) for _ in before]
+        for start, name in {(arc.start, arc.category.name) for arc in arcs}:
+            self._ahead[start] |= grammar.begun_by(name)
+        for arc in arcs:
+            self._reach(arc.category, arc.start, arc.end, arc.regret).arcs += (arc,)
+        for position in range(len(before)):
+            for rule, category in grammar.empty:
+                self._reach(category, position, position, 0.0).ways.append((rule, None, None))
+
+    def _reach(self, label: Category | State, start: int, end: int, regret: float) -> Item:
+        key = (label, start, end)
+        if (item := self._items.get(key)) is None:
+            item = self._items[key] = Item(label, start, end)
+        if regret < item.regret:
+            item.regret = regret
+            heapq.heappush(self._agenda, (self._before[start] + regret, next(self._ticket), item))
+        return item
+
+    def run(self, beam: float = math.inf, steps: float = math.inf, deadline: float = math.inf) -> bool:
+        """Build all items within the beam, best first; False if a limit came first. May be called again.
+
+        A step is one pairing of a rule with a constituent, whether or not the grammar remembers the
+        outcome, so results do not depend on what was parsed before. `deadline` is on `time.monotonic`.
+        """
+        agenda = self._agenda
+        while agenda and agenda[0][0] <= beam:
+            if self.steps > steps or time.monotonic() > deadline:
+                return False
+            item = heapq.heappop(agenda)[2]
+            if not item.done:
+                item.done = True
+                if isinstance(item.label, State):
+                    self._extend(item.label, item)
+                else:
+                    self._use(item.label, item)
+        return True
+
+    def _extend(self, state: State, item: Item) -> None:
+        self._waiting[item.end].setdefault(state.wants, []).append((state, item))
+        found = self.found[item.end].get(state.wants, ())
+        self.steps += len(found)
+        known, bits = state.known, state.bits
+        for category, daughter in found:
+            if not (bits ^ category.bits) & known & category.known:
+                self._combine(state, item, category, daughter)
+
+    def _use(self, category: Category, item: Item) -> None:
+        self.found[item.start].setdefault(category.name, []).append((category, item))
+        waiting = self._waiting[item.start].get(category.name, ())
+        openings = self.grammar.openings(category)
+        self.steps += len(waiting) + len(openings)
+        known, bits = category.known, category.bits
+        for state, earlier in waiting:
+            if not (bits ^ state.bits) & known & state.known:
+                self._combine(state, earlier, category, item)
+        for state in openings:
+            self._combine(state, None, category, item)
+
+    def _combine(self, state: State, earlier: Item | None, category: Category, daughter: Item) -> None:
+        if state.then is not None and state.then not in self._ahead[daughter.end]:
+            return
+        moves = state.moves
+        label = moves[category] if category in moves else self.grammar.advance(state, category)
+        if label is None:
+            return
+        if earlier is None:
+            item = self._reach(label, daughter.start, daughter.end, daughter.regret)
+        else:
+            item = self._reach(label, earlier.start, daughter.end, earlier.regret + daughter.regret)
+        item.ways.append((state.rule, earlier, daughter))
+
+    def wholes(self, start: int) -> list[Item]:
+        """The constituents of the grammar's start symbol that begin here."""
+        found = self.found[start].get(self.grammar.start.name, ())
+        return [item for category, item in found if self.grammar.is_start(category)]

@@ -1,0 +1,29 @@
+"""Counts the parses of sentences under a user's own grammar."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from tonfall_syntax.chart import Arc, Chart
+from tonfall_syntax.forest import count_trees
+from tonfall_syntax.grammar import Grammar, make_rule
+from tonfall_syntax.notation import read_grammar, terminal
+
+
+def count_parses(grammar: Path, sentences: Iterable[str]) -> Iterator[int]:
+    """One number for each sentence. Words split at white space; a word that the grammar lacks gives 0.
+
+    A bad grammar raises `TonfallError` at once, before any sentence is read.
+    """
+    start, productions = read_grammar(grammar)
+    compiled = Grammar(start, map(make_rule, productions))
+    return (_count(compiled, unicodedata.normalize("NFC", sentence).split()) for sentence in sentences)
+
+
+def _count(grammar: Grammar, words: list[str]) -> int:
+    if not grammar.daughters.issuperset(map(terminal, words)):
+        return 0
+    arcs = [Arc(place, place + 1, grammar.symbol(terminal(word))) for place, word in enumerate(words)]
+    chart = Chart(grammar, arcs, [0.0] * (len(words) + 1))
+    chart.run()
+    return count_trees([item for item in chart.wholes(0) if item.end == len(words)])

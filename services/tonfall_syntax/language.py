@@ -1,0 +1,66 @@
+"""A language's grammar and lexicon, loaded and joined."""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from pathlib import Path
+
+from tonfall_syntax.features import NAME, Node
+from tonfall_syntax.grammar import Category, Grammar, Rule, make_rule
+from tonfall_syntax.lexicon import Entry, Lexicon, fold
+from tonfall_syntax.notation import Production, read_grammar, terminal
+
+GRAMMARS = Path(__file__).parent / "grammars"
+BOUNDARY = "PSCB"
+
+Reading = tuple[Category, str, float]
+"""A word's category, lemma and cost."""
+
+
+class Language:
+    def __init__(self, folder: Path, code: str) -> None:
+        self._lexicon = Lexicon(folder / f"{code}.lexicon", code)
+        start, productions = read_grammar(folder / f"{code}.fcfg")
+        self.grammar = Grammar(start, [*map(_annotated, productions), *self._phrase_rules()])
+        self.comma = self._category(Entry(BOUNDARY, {"end": "-"}))
+        self.stop = self._category(Entry(BOUNDARY, {"end": "+"}))
+        self.readings = lru_cache(maxsize=20_000)(self._readings)
+
+    def _phrase_rules(self) -> Iterator[Rule]:
+        for words, entry in self._lexicon.phrases():
+            nodes: list[Node] = [_node(entry), *({NAME: terminal(word)} for word in words)]
+            rule = make_rule(Production(nodes, list(range(len(nodes)))))
+            rule.cost, rule.lemma = entry.cost, entry.lemma
+            yield rule
+
+    def _category(self, entry: Entry) -> Category:
+        return self.grammar.category(Production([_node(entry)], [0]))
+
+    def _readings(self, word: str) -> list[list[Reading]]:
+        """The readings of each part of a word. Only a word with a clitic has two parts."""
+        parts = []
+        for part in self._lexicon.split(word):
+            readings = [
+                (self._category(entry), entry.lemma, entry.cost) for entry in self._lexicon.entries(part)
+            ]
+            if (symbol := terminal(fold(part))) in self.grammar.daughters:
+                readings.append((self.grammar.symbol(symbol), part.lower(), 0.0))
+            parts.append(readings)
+        return parts
+
+
+@cache
+def load_language(code: str) -> Language:
+    return Language(GRAMMARS, code)
+
+
+def _node(entry: Entry) -> Node:
+    return dict(sorted({NAME: entry.name, **entry.features}.items()))
+
+
+def _annotated(production: Production) -> Rule:
+    """`cost` on the mother and `fn` on the daughters describe the rule, and take no part in unification."""
+    rule = make_rule(production)
+    mother, *daughters = (node or {} for node in rule.nodes[: len(rule.names)])
+    rule.cost = int(mother.pop("cost", 0)) / 10
+    rule.functions = tuple(str(daughter.pop("fn", "")) or None for daughter in daughters)
+    return rule

@@ -1,0 +1,72 @@
+"""Cuts a word graph into pieces that are parsed one by one, and keeps the edges worth trying."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from tonfall._text import is_spoken_word
+from tonfall._turn import Edge, Graph
+
+_LONGEST_PIECE = 30
+_SHORTEST_PIECE = 8
+
+
+@dataclass(frozen=True)
+class Link:
+    """An edge between nodes that are numbered in order."""
+
+    edge: Edge
+    source: int
+    target: int
+    regret: float
+    """How much less likely (in nats) the best path on through this edge is than the best on from its start."""
+
+    @property
+    def spoken(self) -> bool:
+        return self.edge.kind == "word" and is_spoken_word(self.edge.spelling)
+
+
+@dataclass(frozen=True)
+class Piece:
+    best: list[Link]
+    """The recogniser's best path."""
+    links: list[Link]
+    """That path and its close rivals, ordered by their first nodes."""
+
+
+def cut(graph: Graph, word_beam: float) -> Iterator[Piece]:
+    """An edge is a rival if some path through it is within `word_beam` nats of the best path."""
+    dag = graph.dag()
+    weights = dag.weights([edge.posterior for edge in graph.edges])
+    paths = dag.best_paths(weights)
+    rank = {node: place for place, node in enumerate(dag.order)}
+    chosen = paths.path()
+    on_best = set(chosen)
+    links, leaving = {}, dict[int, list[Link]]()
+    for number, (source, target) in enumerate(zip(dag.sources, dag.targets, strict=True)):
+        onward = weights[number] + paths.after[target]
+        if number in on_best or paths.after[dag.start] - paths.before[source] - onward < word_beam:
+            regret = 0.0 if number in on_best else max(paths.after[source] - onward, 1e-6)
+            links[number] = Link(graph.edges[number], rank[source], rank[target], regret)
+            leaving.setdefault(rank[source], []).append(links[number])
+    for best in _stretches([links[number] for number in chosen]):
+        first, last = best[0].source, best[-1].target
+        inside = [
+            link for node in range(first, last) for link in leaving.get(node, ()) if link.target <= last
+        ]
+        yield Piece(best, inside)
+
+
+def _stretches(path: Sequence[Link]) -> Iterator[list[Link]]:
+    words = [place for place, link in enumerate(path) if link.edge.kind == "word"]
+    start = done = 0
+    while len(words) - done > _LONGEST_PIECE:
+        choices = range(done + _LONGEST_PIECE - 1, done + _SHORTEST_PIECE - 2, -1)
+        done = max(choices, key=lambda word: _sureness(path[words[word]].edge)) + 1
+        yield list(path[start : words[done]])
+        start = words[done]
+    yield list(path[start:])
+
+
+def _sureness(edge: Edge) -> float:
+    """A sentence's end is a safer place to cut than a comma."""
+    return (edge.boundary or 0.0) * (1 - (edge.mood.continuation / 2 if edge.mood else 0.0))

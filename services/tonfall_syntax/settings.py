@@ -1,0 +1,23 @@
+"""The weights and limits of the search. Costs and beams are in nats."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    prosody_weight: float = 1.0
+    """0 makes boundaries free everywhere."""
+    word_beam: float = 0.5
+    """Only paths that the recogniser puts this close to its best are tried."""
+    word_weight: float = 8.0
+    """The recogniser's scores against those of prosody and the grammar."""
+    beams: tuple[float, ...] = (3.0, 7.5)
+    """The search goes on to the next beam only while some clause has no full parse."""
+    clause_cost: float = 0.5
+    partial_cost: float = 5.0
+    """For a clause without a full parse."""
+    fragment_cost: float = 2.0
+    """For each of its fragments."""
+    steps_per_word: int = 6000
+    seconds_per_word: float = 0.25
+    """The backstop: on a machine that is merely busy, the steps run out long before."""
