@@ -1,0 +1,111 @@
+"""From an utterance as read to the Turn's graph: one start, one end, acyclic, pruned, with posteriors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tonfall._dag import CycleError, Dag
+from tonfall._turn import Edge, Graph, Node
+from tonfall_ingest.lattice import Arc, Lattice, Source
+from tonfall_ingest.pruning import prune
+from tonfall_ingest.spelling import standard_spelling
+
+Times = list[float | None]
+
+
+def build_graph(lattice: Lattice, source: Source) -> Graph:
+    dag, arcs, times = _renumber(_connected(lattice, source), lattice.times)
+    given = [arc.posterior for arc in arcs if arc.posterior is not None]
+    weights = dag.weights(given) if len(given) == len(arcs) else [arc.weight for arc in arcs]
+    paths = dag.best_paths(weights)
+    spoken = sum(arcs[edge].spoken for edge in paths.path())
+    kept = prune(paths, dag.posteriors(weights), int(source.options.density * max(1, spoken)))
+    dag, arcs, times = _renumber([replace(arcs[edge], weight=weights[edge]) for edge in kept], times)
+    letters = "".join(arc.word for arc in arcs if arc.spoken and arc.word[0] != "<").replace("ß", "")
+    cased = not letters.isupper()
+    edges = [
+        _edge(number, arc, posterior, source.language, cased=cased)
+        for number, (arc, posterior) in enumerate(
+            zip(arcs, dag.posteriors([a.weight for a in arcs]), strict=True)
+        )
+    ]
+    return Graph(nodes=[Node(id=node, time=time) for node, time in enumerate(times)], edges=edges)
+
+
+def _dag(size: int, arcs: Sequence[Arc]) -> Dag:
+    return Dag(size, [arc.source for arc in arcs], [arc.target for arc in arcs])
+
+
+def _connected(lattice: Lattice, source: Source) -> list[Arc]:
+    """The arcs on a path from the start to the end. Several of either, at one time, become one."""
+    arcs, times = lattice.arcs, lattice.times
+    try:
+        dag = _dag(len(times), arcs)
+    except CycleError as cycle:
+        reason = "the lattice has a cycle through this link; a word graph has none (is it a grammar network?)"
+        raise source.fault(reason, arcs[cycle.edge].line) from None
+    for arc in arcs:
+        if arc.start is not None and arc.end is not None and arc.end < arc.start:
+            raise source.fault(
+                f"{arc.word!r} starts at {arc.start} s and ends before, at {arc.end} s", arc.line
+            )
+    linked = [node for node in dag.order if dag.incoming[node] or dag.outgoing[node]]
+    starts = _outermost(lattice.start, [node for node in linked if not dag.incoming[node]], times, -1)
+    reached = set(starts)
+    for node in dag.order:
+        if node in reached:
+            reached.update(dag.targets[edge] for edge in dag.outgoing[node])
+    ends = _outermost(lattice.end, [node for node in linked if not dag.outgoing[node]], times, +1)
+    useful = reached & ends
+    for node in reversed(dag.order):
+        if node in useful:
+            useful.update(reached & {dag.sources[edge] for edge in dag.incoming[node]})
+    kept = [arc for arc in arcs if arc.source in useful and arc.target in useful]
+    if not kept:
+        raise source.fault("no path leads from the lattice's start to its end; links are missing")
+    if len(starts) == len(ends) == 1:
+        return kept
+    merged = dict.fromkeys(starts, min(starts)) | dict.fromkeys(ends, min(ends))
+    return [
+        replace(arc, source=merged.get(arc.source, arc.source), target=merged.get(arc.target, arc.target))
+        for arc in kept
+    ]
+
+
+def _outermost(named: int | None, candidates: list[int], times: Times, direction: int) -> set[int]:
+    if named is not None:
+        return {named}
+    rank = {node: direction * (times[node] or 0.0) for node in candidates}
+    outermost = max(rank.values())
+    return {node for node in candidates if rank[node] == outermost}
+
+
+def _renumber(arcs: list[Arc], times: Times) -> tuple[Dag, list[Arc], Times]:
+    """Drop unused nodes, number the rest so that every arc leads upwards, and sort the arcs likewise."""
+    dag = _dag(len(times), arcs)
+    order = [node for node in dag.order if dag.incoming[node] or dag.outgoing[node]]
+    by_time = sorted(order, key=lambda node: times[node] or 0.0)
+    numbers = {node: number for number, node in enumerate(by_time)}
+    if all(numbers[arc.source] < numbers[arc.target] for arc in arcs):
+        order = by_time
+    numbers = {node: number for number, node in enumerate(order)}
+    arcs = [replace(arc, source=numbers[arc.source], target=numbers[arc.target]) for arc in arcs]
+    arcs.sort(key=lambda arc: arc.source)
+    return _dag(len(order), arcs), arcs, [times[node] for node in order]
+
+
+def _edge(number: int, arc: Arc, posterior: float, language: str, *, cased: bool) -> Edge:
+    fields = dict(arc.fields or {})
+    dotted = fields.pop("dotted", False)
+    if arc.spoken and not fields.get("normal"):
+        fields["normal"] = standard_spelling(arc.word, language, cased=cased) + ("." if dotted else "")
+    return Edge(
+        id=number,
+        source=arc.source,
+        target=arc.target,
+        word=arc.word,
+        kind="word" if arc.spoken else "nonword",
+        start=arc.start,
+        end=arc.end,
+        posterior=float(f"{posterior:.6g}"),
+        **fields,
+    )

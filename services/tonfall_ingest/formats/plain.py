@@ -1,0 +1,29 @@
+"""Plain text: one utterance, split at white space."""
+
+import re
+
+from tonfall_ingest.lattice import Arc, Lattice, Source
+from tonfall_ingest.tokens import Token, read_labels
+
+_MACHINE_MADE = re.compile(r"\s*(<\?xml|<!doctype|<html|#!MLF|File type|WEBVTT|LHD:)|.*-->", re.I | re.S)
+
+
+def recognises(text: str) -> bool:
+    """Prose is mostly words; other recognisers' formats are full of numbers and equals signs."""
+    labels = text[:20_000].split()
+    odd = sum(bool(re.search(r"=|\d\.\d\d|^[-\d.,_]+$", label)) for label in labels)
+    return not _MACHINE_MADE.match(text[:2000]) and odd <= max(2, len(labels) // 4) and odd < len(labels)
+
+
+def read(source: Source) -> list[Lattice]:
+    tokens = read_labels(source.text.split(), source.language, recognised=False)
+    tokens = [token for token in tokens if token.word]
+    if not tokens:
+        raise source.fault("there are no words in it")
+    arcs = [token_arc(place, place + 1, token) for place, token in enumerate(tokens)]
+    return [Lattice([None] * (len(arcs) + 1), arcs)]
+
+
+def token_arc(source: int, target: int, token: Token) -> Arc:
+    fields = {"mark": token.mark or None, "dotted": token.dotted} if token.spoken else {}
+    return Arc(source, target, token.word, token.spoken, fields=fields)

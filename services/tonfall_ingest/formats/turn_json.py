@@ -1,0 +1,94 @@
+"""Tonfall's own JSON: one Turn, one a line, or a list. The graph is read; later layers are made anew."""
+
+import json
+import re
+from dataclasses import replace
+
+from tonfall._turn import Graph, Turn, load_turn
+from tonfall_ingest.formats import plain
+from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
+from tonfall_ingest.tokens import read_label
+
+_REMADE = {
+    "id",
+    "source",
+    "target",
+    "word",
+    "kind",
+    "start",
+    "end",
+    "posterior",
+    "boundary",
+    "accent",
+    "mood",
+}
+
+
+def recognises(text: str) -> bool:
+    return bool(re.match(r'\s*(\[\s*)?\{\s*("|\}|$)|\s*\[\s*\]\s*$', text))
+
+
+def read(source: Source) -> list[Lattice]:
+    lattices = []
+    for line, document in _documents(source):
+        if isinstance(document, dict) and {"nodes", "edges"} <= document.keys():
+            document = {"graph": document}
+        if not isinstance(document, dict) or not (
+            document.get("graph") or ("schema" in document and document.get("text"))
+        ):
+            raise source.fault("this JSON is not a Tonfall Turn with a `graph`", line)
+        turn = load_turn(json.dumps(document), f"{source.name}, line {line}: the Turn")
+        language = turn.language if "language" in document else None
+        lattice = lattice_of(
+            turn, replace(source, language=source.options.language or language or source.language)
+        )
+        lattices.append(replace(lattice, name=turn.reference, speaker=turn.speaker, language=language))
+    if not lattices:
+        raise source.fault("the JSON list is empty")
+    return lattices
+
+
+def _documents(source: Source) -> list[tuple[int, object]]:
+    """Each value with the line on which it starts."""
+    decoder, text = json.JSONDecoder(), source.text
+    documents: list[tuple[int, object]] = []
+    position, counted, line = 0, 0, 1
+    while found := re.compile(r"\S").search(text, position):
+        line += text.count("\n", counted, found.start())
+        counted = found.start()
+        try:
+            value, position = decoder.raw_decode(text, found.start())
+        except json.JSONDecodeError as error:
+            raise source.fault(f"not valid JSON: {error.msg}, column {error.colno}", error.lineno) from error
+        except (RecursionError, ValueError) as error:
+            raise source.fault("the JSON is nested too deeply, or has an endless number", line) from error
+        documents += [(line, item) for item in (value if isinstance(value, list) else [value])]
+    return documents
+
+
+def lattice_of(turn: Turn, source: Source) -> Lattice:
+    """The Turn's graph, or else its text."""
+    if turn.graph is None:
+        return plain.read(replace(source, text=turn.text or ""))[0]
+    return Lattice([node.time for node in turn.graph.nodes], _arcs(turn.graph))
+
+
+def _arcs(graph: Graph) -> list[Arc]:
+    dag, arcs = graph.dag(), []
+    for edge, source, target in zip(graph.edges, dag.sources, dag.targets, strict=True):
+        given = edge.model_fields_set
+        spoken = edge.kind == "word" if "kind" in given else read_label(edge.word, recognised=True).spoken
+        arcs.append(
+            Arc(
+                source,
+                target,
+                edge.word,
+                spoken and bool(edge.word.strip()),
+                start=graph.nodes[source].time if edge.start is None else edge.start,
+                end=graph.nodes[target].time if edge.end is None else edge.end,
+                weight=(edge.acoustic or 0.0) * ACOUSTIC_SCALE + (edge.lm or 0.0),
+                posterior=edge.posterior if "posterior" in given else None,
+                fields=edge.model_dump(exclude=_REMADE),
+            )
+        )
+    return arcs

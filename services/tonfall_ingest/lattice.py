@@ -1,0 +1,67 @@
+"""What every reader produces: an utterance as the file had it, not yet checked or pruned."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from tonfall._errors import TonfallError
+from tonfall._turn import Notice, Options
+
+ACOUSTIC_SCALE = 1 / 20
+"""Flattens acoustic log likelihoods where the file gives no scale; the value is PocketSphinx's default."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A decoded file."""
+
+    name: str
+    text: str
+    language: str
+    options: Options
+
+    def fault(self, reason: str, line: int | None = None) -> TonfallError:
+        return TonfallError("bad_lattice", f"{self.name}{f', line {line}' if line else ''}: {reason}")
+
+    def number(self, value: str, what: str, line: int) -> float:
+        try:
+            number = float(value.replace(",", "."))
+        except ValueError:
+            number = math.nan
+        if not abs(number) < 1e30:  # also true for NaN
+            raise self.fault(f"{what} is {value[:20]!r}, which is not a usable number", line)
+        return number
+
+
+@dataclass(slots=True)
+class Arc:
+    source: int
+    target: int
+    word: str
+    spoken: bool = True
+    """False for silence, noise and markers."""
+    start: float | None = None
+    end: float | None = None
+    weight: float = 0.0
+    """Log score, scaled so that forward-backward gives posteriors."""
+    posterior: float | None = None
+    """The file's own. If every arc has one, they replace the weights."""
+    line: int | None = None
+    fields: dict[str, Any] | None = None
+    """More fields of the Edge, such as `acoustic` and `mark`."""
+
+
+@dataclass
+class Lattice:
+    """Nodes are numbered from 0, and `times` has one entry for each."""
+
+    times: list[float | None]
+    arcs: list[Arc]
+    start: int | None = None
+    end: int | None = None
+    name: str | None = None
+    speaker: str | None = None
+    language: str | None = None
+    channel: int | None = None
+    """Its place among the channels of its recording, where that has several."""
+    warnings: list[Notice] = field(default_factory=list)

@@ -1,0 +1,74 @@
+"""Checking that the sound can belong to the words, and cutting each utterance's stretch from it."""
+
+import itertools
+
+import numpy as np
+
+from tonfall._audio import RATE, Samples, count_channels, read_audio, to_samples, write_wav
+from tonfall._errors import TonfallError
+from tonfall._turn import Graph, Sound
+from tonfall_ingest.lattice import Lattice
+
+_OVERHANG = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
+_MARGIN = 0.5  # seconds of sound kept on both sides of an utterance
+
+
+def spoken_span(graph: Graph) -> tuple[float, float] | None:
+    """From the first word's start to the last word's end, if words have times."""
+    timed = [
+        (e.start, e.end)
+        for e in graph.edges
+        if e.kind == "word" and e.start is not None and e.end is not None
+    ]
+    return (min(start for start, _ in timed), max(end for _, end in timed)) if timed else None
+
+
+def check_sound(audio: bytes, name: str, graph: Graph, start: float) -> Sound:
+    """`start` is the time at which the attached sound begins."""
+    samples = read_audio(audio, name)
+    if np.ptp(samples) == 0:
+        message = f"{name} holds no sound, only silence; check the recording, or leave the audio out"
+        raise TonfallError("bad_audio", message)
+    sound = Sound(start=start, end=round(start + len(samples) / RATE, 4))
+    _check_fit(graph, sound.end, name)
+    return sound
+
+
+def _check_fit(graph: Graph, end: float, name: str) -> None:
+    if (span := spoken_span(graph)) and span[1] > end + _OVERHANG:
+        raise TonfallError(
+            "sound_mismatch",
+            f"the words run to {span[1]:.2f} s, past the end of the sound in {name} at {end:.2f} s; "
+            "send the recording that the lattice was made from, with times in seconds from its start",
+        )
+
+
+def cut_sound(
+    audio: bytes, name: str, parts: list[tuple[Lattice, Graph]]
+) -> list[tuple[Sound, bytes] | None]:
+    """Each utterance's stretch, from its own channel if the sound has one for each speaker."""
+    spans = [spoken_span(graph) for _, graph in parts]
+    timed = sorted((span, lattice.name) for span, (lattice, _) in zip(spans, parts, strict=True) if span)
+    speakers = {lattice.channel for lattice, _ in parts}
+    for (first, one), (second, other) in itertools.pairwise(timed):
+        if second[0] < first[1] - _OVERHANG and (one != other or speakers == {None}):
+            raise TonfallError(
+                "sound_mismatch",
+                f"the utterances overlap in time, so they are not all from {name}; "
+                "send each with its own recording, or leave the audio out",
+            )
+    separate = None not in speakers and count_channels(audio, name) == len(speakers)
+    tracks: dict[int | None, Samples] = {}
+    clips: list[tuple[Sound, bytes] | None] = []
+    for span, (lattice, graph) in zip(spans, parts, strict=True):
+        channel = lattice.channel if separate else None
+        if channel not in tracks:
+            tracks[channel] = read_audio(audio, name, channel=channel)
+        _check_fit(graph, len(tracks[channel]) / RATE, name)
+        if span is None:
+            clips.append(None)
+            continue
+        start = round(max(0.0, span[0] - _MARGIN), 2)
+        clip = tracks[channel][to_samples(start) : to_samples(span[1] + _MARGIN)]
+        clips.append((Sound(start=start, end=start + len(clip) / RATE), write_wav(clip)))
+    return clips

@@ -1,0 +1,96 @@
+"""A word's standard spelling, out of context. The prosody stage settles capitals that depend on context."""
+
+import itertools
+import re
+import unicodedata
+from functools import cache, lru_cache
+
+from tonfall._morphology import word_classes
+from tonfall._turn import LANGUAGES
+from tonfall_ingest.tokens import word_lists
+
+_CAPITALISED = {"de": ("NN", "NE", "NNA", "NNI"), "en": ("NP0",)}
+_NAMES = ("NE", "NP0")
+_UNKNOWN = -18.0  # log probability; the morphology gives every word that it has seen more than this
+_UMLAUTS = {"a": "ä", "o": "ö", "u": "ü", "s": "ß"}
+
+
+@lru_cache(maxsize=100_000)
+def standard_spelling(word: str, language: str, *, cased: bool) -> str:
+    """`cased` says that the utterance mixes capitals and small letters, so that its capitals mean something."""
+    word = unicodedata.normalize("NFC", word).replace("’", "'")
+    if language not in LANGUAGES:
+        return word
+    if word[0] in "<[+":
+        return f"<{word.strip('<>[]+').lower()}>" if word[-1] in ">]+" else word
+    if cased and _has_own_capitals(word, language):
+        return word
+    word = word.lower()
+    if language == "de":
+        word = _modernise(_restore_umlauts(word))
+    # VERBMOBIL writes a spelled letter as $k: $i-$c-$e is ICE.
+    word = re.sub(
+        r"\$[^\W\d](?:-\$[^\W\d])*(?!\w)", lambda letters: re.sub(r"[$-]", "", letters[0]).upper(), word
+    )
+    if form := _forms(language).get(word):
+        return form
+    parts = word.split("-")
+    if language == "de" and len(parts) > 1 and _is_capitalised(parts[-1], language):
+        return "-".join(_forms(language).get(part) or capitalise(part) for part in parts)
+    return capitalise(word) if _is_capitalised(word, language) else word
+
+
+def capitalise(word: str) -> str:
+    return word[:1].upper() + word[1:]
+
+
+@cache
+def _forms(language: str) -> dict[str, str]:
+    return {form.lower(): form for form in word_lists(language)["forms"]}
+
+
+def _likeliest(word: str, language: str) -> tuple[str, float]:
+    return next(iter(word_classes(word, language)), ("", -100.0))
+
+
+def _is_capitalised(word: str, language: str) -> bool:
+    tag, score = _likeliest(word.partition("'")[0], language)
+    # German nouns show by their endings; an unknown English word is seldom a name.
+    return tag in _CAPITALISED[language] and (language == "de" or score > _UNKNOWN)
+
+
+def _has_own_capitals(word: str, language: str) -> bool:
+    """iPhone, McDonald and short acronyms have; a word in capitals for emphasis has not."""
+    if not word.isupper():
+        return '"' not in word and word[1:] != word[1:].lower()
+    tag, score = _likeliest(word, language)
+    return 1 < len(word) <= 4 and word.isalnum() and (tag in _NAMES or score < _UNKNOWN)
+
+
+def _restore_umlauts(word: str) -> str:
+    """f"ur is für. A hyphen can stand for the quote (k-onnen) or for itself (s-bahn): the lexicon decides."""
+    word = re.sub(r'\\?"([aous])', lambda found: _UMLAUTS[found[1]], word)
+    pieces = re.split(r"(-[aous])", word)
+    if len(pieces) == 1 or len(pieces) > 9:
+        return word
+    choices = [(piece, _UMLAUTS[piece[1]]) if place % 2 else (piece,) for place, piece in enumerate(pieces)]
+    return max(("".join(choice) for choice in itertools.product(*choices)), key=_plausibility)
+
+
+def _plausibility(word: str) -> float:
+    """The log probability of the word, or of its hyphenated parts if that is more."""
+
+    def score(part: str) -> float:
+        return -10.0 if _modernise(part) in _forms("de") else _likeliest(part, "de")[1]
+
+    return max(score(word), sum(score(part) for part in word.split("-")))
+
+
+def _modernise(word: str) -> str:
+    if "ß" in word:
+        for stem in word_lists("de")["short before ß"]:
+            # Before a vowel ß marks a long one, in either spelling; ei and ie are long, too.
+            word = re.sub(
+                rf"{'(?<![ei])' if stem[0] == 'e' else ''}{stem}(?!e\b|en\b)", stem.replace("ß", "ss"), word
+            )
+    return word

@@ -1,0 +1,18 @@
+"""Reading the commented word lists that ship with the services."""
+
+from pathlib import Path
+
+
+def read_sections(path: Path) -> dict[str, list[str]]:
+    """`name: item item ...` gives a name its items; indented lines go on. `#` starts a comment line."""
+    sections: dict[str, list[str]] = {}
+    items: list[str] = []
+    for line in path.read_text(encoding="utf-8").splitlines():
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        if line[0].isspace():
+            items += line.split()
+        else:
+            name, _, rest = line.partition(":")
+            items = sections[name] = rest.split()
+    return sections
