@@ -8,7 +8,7 @@ from tonfall_syntax.chart import Arc, Item, Way
 from tonfall_syntax.grammar import Category, Rule, instance
 
 
-def _bottom_up(roots: Iterable[Item], known: Container[Item] = ()) -> Iterator[Item]:
+def _bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Iterator[Item]:
     """Each item after its parts, except where a rule cycle makes it a part of itself."""
     seen: set[Item] = set()
     stack = [(root, False) for root in roots]

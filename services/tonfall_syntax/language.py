@@ -27,7 +27,7 @@ class Language:
 
     def _phrase_rules(self) -> Iterator[Rule]:
         for words, entry in self._lexicon.phrases():
-            nodes: list[Node] = [_node(entry), *({NAME: terminal(word)} for word in words)]
+            nodes = [_node(entry), *(_node(Entry(terminal(word), {})) for word in words)]
             rule = make_rule(Production(nodes, list(range(len(nodes)))))
             rule.cost, rule.lemma = entry.cost, entry.lemma
             yield rule

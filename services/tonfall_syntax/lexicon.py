@@ -178,7 +178,7 @@ class Lexicon:
         for entry in entries:
             lemma = fold(entry.lemma)
             keys = [lemma, *("*" + lemma[cut:] for cut in range(len(lemma) + 1))]
-            choices = [
+            choices: list[list[dict[str, str]]] = [
                 next((table[key] for key in keys if key in table), [{}])
                 for table in self._properties.get(entry.name, {}).values()
             ]

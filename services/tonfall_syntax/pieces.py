@@ -18,7 +18,7 @@ class Link:
     source: int
     target: int
     regret: float
-    """How much less likely (in nats) the best path on through this edge is than the best on from its start."""
+    """In nats: the best path on through this edge, against the best path on from its first node."""
 
     @property
     def spoken(self) -> bool:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
-    prosody_weight: float = 1.0
+    prosody_weight: float = 1.5
     """0 makes boundaries free everywhere."""
     word_beam: float = 0.5
     """Only paths that the recogniser puts this close to its best are tried."""
     word_weight: float = 8.0
     """The recogniser's scores against those of prosody and the grammar."""
-    beams: tuple[float, ...] = (3.0, 7.5)
+    beams: tuple[float, ...] = (3.0, 6.0, 11.0)
     """The search goes on to the next beam only while some clause has no full parse."""
     clause_cost: float = 0.5
     partial_cost: float = 5.0

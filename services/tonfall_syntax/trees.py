@@ -1,4 +1,4 @@
-"""From the rules' derivations to the Turn's trees: flat, with functions, lemmas and a fixed set of features."""
+"""From derivations to the Turn's trees: flat, with functions, lemmas and a fixed set of features."""
 
 from collections.abc import Mapping
 

@@ -1,0 +1,191 @@
+"""The stage: prosody guides the segmentation, and no turn fails."""
+
+import random
+
+import pytest
+
+from builders import scored_edge, scored_turn, turn_of
+from tonfall._errors import TonfallError
+from tonfall._stage import Attachments
+from tonfall._turn import Edge, Turn, load_turn
+from tonfall_syntax import stage
+from tonfall_syntax.clauses import parse_turn
+from tonfall_syntax.settings import Settings
+
+
+def run(turn):
+    """Through JSON, which checks that the clauses cover the words."""
+    return load_turn(stage.process(turn, Attachments()).model_dump_json())
+
+
+def outline(turn):
+    return [(*clause.span, clause.parse.status) for clause in turn.clauses]
+
+
+def silence(number, source, target, posterior=1.0):
+    return Edge(id=number, source=source, target=target, word="<sil>", kind="nonword", posterior=posterior)
+
+
+def test_one_fall_gives_one_clause():
+    turn = run(scored_turn("ja, zur Not geht's auch am Samstag."))
+    assert (turn.text, outline(turn)) == ("Ja, zur Not geht's auch am Samstag.", [(0, 7, "full")])
+
+
+def test_a_boundary_parts_the_same_words():
+    turn = run(scored_turn("ja, zur Not. geht's auch am Samstag?"))
+    assert turn.text == "Ja, zur Not. Geht's auch am Samstag?"
+    assert outline(turn) == [(0, 3, "full"), (3, 7, "full")]
+
+
+@pytest.mark.parametrize(
+    ("notation", "ends"),
+    [
+        ("er kommt morgen.", [3]),
+        ("er? kommt morgen.", [1, 3]),
+        ("er kommt. morgen.", [2, 3]),
+        ("er? kommt. morgen.", [1, 2, 3]),
+    ],
+)
+def test_each_segmentation_of_the_paper_follows_from_its_scores(notation, ends):
+    assert outline(run(scored_turn(notation))) == [
+        (a, b, "full") for a, b in zip([0, *ends], ends, strict=False)
+    ]
+
+
+def test_the_grammar_finds_a_boundary_that_prosody_missed():
+    turn = run(scored_turn("das passt mir gut wann fahren wir?"))
+    assert outline(turn) == [(0, 4, "full"), (4, 7, "full")]
+
+
+def test_the_grammar_overrules_a_boundary_inside_a_phrase():
+    assert outline(run(scored_turn("wir fahren dann am Montag zum. Flughafen."))) == [(0, 7, "full")]
+
+
+def test_a_comma_before_a_subordinate_clause_ends_no_clause():
+    assert outline(run(scored_turn("ich glaube, daß wir Zeit haben."))) == [(0, 6, "full")]
+
+
+@pytest.mark.parametrize(
+    "notation",
+    [
+        "<äh> wir nehmen <ähm> den <unk> Zug <häs>.",
+        "wir können wir können morgen fahren.",
+        "dann fl fliegen wir zurück.",
+    ],
+)
+def test_hesitations_and_repairs_are_stepped_over_and_kept(notation):
+    before = scored_turn(notation)
+    turn = run(before)
+    assert outline(turn) == [(0, len(notation.split()), "full")]
+    assert turn.words == before.words
+
+
+def test_word_salad_is_partial():
+    turn = run(scored_turn("dem mit einen des Zug im der zum."))
+    assert outline(turn) == [(0, 8, "partial")]
+    assert turn.clauses[0].parse.readings == 0
+
+
+def rivals(posterior):
+    """`wir nimmt den Zug` from the recogniser, and `nehmen` as a rival."""
+    words = [
+        (0, 1, "wir", 1),
+        (2, 3, "nimmt", 1 - posterior),
+        (2, 3, "nehmen", posterior),
+        (3, 4, "den", 1),
+        (4, 5, "Zug.", 1),
+    ]
+    return turn_of(
+        [*(scored_edge(n, *word) for n, word in enumerate(words)), silence(8, 1, 2), silence(9, 5, 6)]
+    )
+
+
+def test_a_close_rival_that_parses_is_chosen():
+    assert run(rivals(0.48)).text == "Wir nehmen den Zug."
+
+
+def test_a_well_recognised_word_is_not_swapped_for_a_parse():
+    assert run(rivals(0.1)).text == "Wir nimmt den Zug."
+
+
+def test_the_same_word_at_other_times_is_no_second_reading():
+    once = run(scored_turn("wir fahren."))
+    words = [(0, 1, "wir", 0.5), (0, 2, "wir", 0.5), (1, 3, "fahren.", 0.5), (2, 3, "fahren.", 0.5)]
+    twice = run(turn_of([scored_edge(n, *word) for n, word in enumerate(words)]))
+    assert twice.clauses == once.clauses
+
+
+def test_a_turn_without_words_has_no_clauses():
+    assert run(turn_of([silence(0, 0, 1)])).clauses == []
+
+
+def test_a_turn_of_hesitations_has_no_parse():
+    assert outline(run(scored_turn("<äh> <ähm>."))) == [(0, 2, "none")]
+
+
+def test_a_long_turn_is_cut_at_its_sentence_ends():
+    turn = run(scored_turn("wir nehmen am Montag den frühen Zug. " * 150))
+    assert outline(turn) == [(n, n + 7, "full") for n in range(0, 1050, 7)]
+
+
+def test_the_step_limit_gives_a_warning_and_the_same_result_each_time():
+    turn = scored_turn("dann müssen wir am Montag in Hannover noch einen Termin ausmachen.")
+    first, second = (parse_turn(turn, Settings(steps_per_word=10)) for _ in range(2))
+    assert [warning.code for warning in first.warnings] == ["parse_limit"]
+    assert any(clause.parse.status != "full" for clause in first.clauses)
+    assert first == second
+
+
+@pytest.mark.parametrize("language", ["de", "en"])
+def test_any_graph_gets_clauses_along_one_of_its_paths(language):
+    chance = random.Random(1)
+    words = [
+        "ja,",
+        "wir",
+        "wir",
+        "geht's",
+        "'s",
+        "<äh>",
+        "am",
+        "Montag.",
+        "I",
+        "don't",
+        "let's",
+        "see?",
+        "12.",
+        "-",
+        "x" * 99,
+    ]
+    for _ in range(30):
+        size = chance.randint(1, 40)
+        ends = [(n, n + 1) for n in range(size)] + [
+            (n, min(size, n + chance.randint(1, 3))) for n in range(size)
+        ]
+        edges = [
+            silence(n, *pair, 0.5)
+            if chance.random() < 0.2
+            else scored_edge(n, *pair, chance.choice(words), chance.uniform(0.4, 0.6))
+            for n, pair in enumerate(ends)
+        ]
+        turn = run(turn_of(edges, language))
+        assert bool(turn.clauses) == bool(turn.words)
+        reached = {0}
+        for word in [*turn.words, None]:
+            for edge in sorted(edges, key=lambda edge: edge.source):
+                if edge.kind == "nonword" and edge.source in reached:
+                    reached.add(edge.target)
+            assert (edges[word.edge].source if word else size) in reached
+            reached = {edges[word.edge].target} if word else set()
+
+
+def test_the_argument_is_left_as_it_was():
+    turn = rivals(0.48)
+    before = turn.model_dump_json()
+    assert run(turn).graph == turn.graph
+    assert turn.model_dump_json() == before
+
+
+def test_a_turn_without_prosody_is_refused():
+    for turn in Turn(), turn_of([Edge(id=0, source=0, target=1, word="ja")]):
+        with pytest.raises(TonfallError, match="prosody stage"):
+            run(turn)

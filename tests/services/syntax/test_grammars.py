@@ -1,0 +1,142 @@
+"""The shipped grammars give the trees that docs/grammar.md describes, and refuse what is not grammatical."""
+
+import re
+
+import nltk
+import pytest
+
+from builders import ROOT, scored_turn
+from tonfall._errors import TonfallError
+from tonfall._stage import Attachments
+from tonfall._turn import LANGUAGES
+from tonfall_syntax import stage
+from tonfall_syntax.language import GRAMMARS, load_language
+from tonfall_syntax.lexicon import Lexicon
+
+
+def parses(notation, language="de"):
+    return [clause.parse for clause in stage.process(scored_turn(notation, language), Attachments()).clauses]
+
+
+def child(tree, function):
+    return next(each for each in tree.children if each.function == function)
+
+
+def clause(notation, language="de"):
+    (parse,) = parses(notation, language)
+    assert parse.status == "full"
+    return child(parse.tree, "head")
+
+
+def lemmas(tree):
+    return " ".join(map(lemmas, tree.children)) if tree.children else tree.lemma
+
+
+def roles(tree):
+    return ", ".join(f"{each.function} {lemmas(each)}" for each in tree.children)
+
+
+GERMAN = {
+    "zur Not geht's auch am Samstag.": (
+        "modifier zu Not, head gehen, subject es, modifier auch, modifier an Samstag"
+    ),
+    "dann müssen wir noch einen Termin ausmachen.": (
+        "modifier dann, auxiliary müssen, subject wir, modifier noch, object ein Termin, head ausmachen"
+    ),
+    "er kommt morgen.": "subject er, head kommen, modifier morgen",
+    "finde ich schon.": "head finden, subject ich, modifier schon",
+    "der Montag paßt mir nicht so gut.": (
+        "subject der Montag, head passen, dative ich, negation nicht, modifier so gut"
+    ),
+    "DEN ZUG NIMMT DER CHEF.": "object der Zug, head nehmen, subject der Chef",
+    "das ist der vierzehnte Mai.": "subject das, head sein, predicate der vierzehnt Mai",
+    "ich schlage den Dienstag vor.": "subject ich, head vorschlagen, object der Dienstag, prefix vor",
+    "ja Herr Klein wollen wir fahren?": "auxiliary wollen, subject wir, head fahren",
+    "dann lassen Sie uns doch den Vormittag nehmen.": (
+        "modifier dann, auxiliary lassen, subject Sie, causee wir, modifier doch, "
+        "object der Vormittag, head nehmen"
+    ),
+    "ich glaube, dass er gebucht hat.": "subject ich, head glauben, complement dass er buchen haben",
+    "das Hotel, das ich kenne, ist teuer.": "subject der Hotel der ich kennen, head sein, predicate teuer",
+    "der Gärtner gießt die Tulpenzwiebeln.": "subject der Gärtner, head gießen, object der Tulpenzwiebel",
+    "wir fahren nächste Woche.": "subject wir, head fahren, modifier nächst Woche",
+    "wir nehmen nächste Woche.": "subject wir, head nehmen, object nächst Woche",
+    "ich bin nächste Woche weg.": "subject ich, head sein, modifier nächst Woche, modifier weg",
+    "ich kümmere mich ums Hotel.": "subject ich, head kümmern, object ich, modifier um Hotel",
+    "vormittags oder am Nachmittag?": "head vormittags oder an Nachmittag",
+}
+ENGLISH = {
+    "I don't have a meeting.": "subject I, auxiliary do, negation not, head have, object a meeting",
+    "what do you suggest?": "object what, auxiliary do, subject you, head suggest",
+    "is Monday good?": "head be, subject Monday, predicate good",
+    "let's meet at two.": "auxiliary let, causee we, head meet, modifier at two",
+}
+
+
+@pytest.mark.parametrize(("notation", "expected"), GERMAN.items())
+def test_german_constituents_get_their_functions(notation, expected):
+    assert roles(clause(notation)) == expected
+
+
+@pytest.mark.parametrize(("notation", "expected"), ENGLISH.items())
+def test_english_constituents_get_their_functions(notation, expected):
+    assert roles(clause(notation, "en")) == expected
+
+
+@pytest.mark.parametrize(
+    ("notation", "expected"),
+    [
+        ("er kommt.", {"type": "v2", "tense": "pres", "mood": "ind"}),
+        ("ginge es am Mittwoch?", {"type": "v1", "tense": "pres", "mood": "subj"}),
+        ("wann sagten Sie das?", {"type": "v2", "tense": "past", "wh": "+"}),
+        ("wenn Sie Zeit hätten.", {"type": "vfinal", "mood": "subj"}),
+        ("nimm den Zug.", {"type": "imperative", "mood": "imp"}),
+    ],
+)
+def test_a_clause_has_its_type_tense_and_mood(notation, expected):
+    assert expected.items() <= clause(notation).features.items()
+
+
+def test_a_clitic_shares_the_span_of_its_host():
+    tree = clause("<äh> das gibt's.")
+    assert [each.span for each in tree.children] == [(1, 2), (2, 3), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("notation", "language"),
+    [
+        ("wir nimmt den Zug.", "de"),
+        ("wir fahren mit einen Zug.", "de"),
+        ("wir buchen das Reservierung.", "de"),
+        ("morgen wir den Zug nehmen wollen.", "de"),
+        ("he have a meeting.", "en"),
+        ("we can meets.", "en"),
+    ],
+)
+def test_wrong_agreement_case_or_order_is_not_one_full_clause(notation, language):
+    assert [parse.status for parse in parses(notation, language)] != ["full"]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_nltk_reads_the_shipped_grammar(language):
+    assert nltk.grammar.FeatureGrammar.fromstring(
+        (GRAMMARS / f"{language}.fcfg").read_text("utf-8")
+    ).productions()
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_manual_names_every_function(language):
+    used = {
+        function for rule in load_language(language).grammar.rules for function in rule.functions if function
+    }
+    assert used <= set(re.findall(r"`(\w+)`", (ROOT / "docs/grammar.md").read_text("utf-8")))
+
+
+@pytest.mark.parametrize(
+    "line", ["wort Adv : so", "word Adv[sort] : so", "stem weak V : sag", "pattern ( Num :"]
+)
+def test_a_mistake_in_a_lexicon_is_placed(tmp_path, line):
+    path = tmp_path / "de.lexicon"
+    path.write_text(f"# adverbs\nword Adv : da\n    hier\n{line}\n")
+    with pytest.raises(TonfallError, match="line 4"):
+        Lexicon(path, "de")
