@@ -10,16 +10,21 @@ from tonfall_ingest.pruning import prune
 from tonfall_ingest.spelling import standard_spelling
 
 Times = list[float | None]
+_JITTER = 0.05  # seconds that a link may run backwards: Sphinx-4 rounds a word's start and end differently
 
 
 def build_graph(lattice: Lattice, source: Source) -> Graph:
+    """Uses the lattice up: its arcs are changed in place, since there can be a million."""
     dag, arcs, times = _renumber(_connected(lattice, source), lattice.times)
     given = [arc.posterior for arc in arcs if arc.posterior is not None]
-    weights = dag.weights(given) if len(given) == len(arcs) else [arc.weight for arc in arcs]
+    if len(given) == len(arcs):
+        for arc, weight in zip(arcs, dag.weights(given), strict=True):
+            arc.weight = weight + lattice.sharpening * ((arc.fields or {}).get("acoustic") or 0.0)
+    weights = [arc.weight for arc in arcs]
     paths = dag.best_paths(weights)
     spoken = sum(arcs[edge].spoken for edge in paths.path())
     kept = prune(paths, dag.posteriors(weights), int(source.options.density * max(1, spoken)))
-    dag, arcs, times = _renumber([replace(arcs[edge], weight=weights[edge]) for edge in kept], times)
+    dag, arcs, times = _renumber([arcs[edge] for edge in kept], times)
     letters = "".join(arc.word for arc in arcs if arc.spoken and arc.word[0] != "<").replace("ß", "")
     cased = not letters.isupper()
     edges = [
@@ -43,11 +48,7 @@ def _connected(lattice: Lattice, source: Source) -> list[Arc]:
     except CycleError as cycle:
         reason = "the lattice has a cycle through this link; a word graph has none (is it a grammar network?)"
         raise source.fault(reason, arcs[cycle.edge].line) from None
-    for arc in arcs:
-        if arc.start is not None and arc.end is not None and arc.end < arc.start:
-            raise source.fault(
-                f"{arc.word!r} starts at {arc.start} s and ends before, at {arc.end} s", arc.line
-            )
+    _repair_times(lattice, source)
     linked = [node for node in dag.order if dag.incoming[node] or dag.outgoing[node]]
     starts = _outermost(lattice.start, [node for node in linked if not dag.incoming[node]], times, -1)
     reached = set(starts)
@@ -71,6 +72,19 @@ def _connected(lattice: Lattice, source: Source) -> list[Arc]:
     ]
 
 
+def _repair_times(lattice: Lattice, source: Source) -> None:
+    repaired = []
+    for arc in lattice.arcs:
+        if arc.start is not None and arc.end is not None and arc.end < arc.start:
+            if arc.start - arc.end > _JITTER:
+                reason = f"{arc.word!r} starts at {arc.start} s and ends before, at {arc.end} s"
+                raise source.fault(reason, arc.line)
+            arc.end = arc.start
+            repaired.append(arc.line)
+    if repaired:
+        lattice.warnings.append(source.times_repaired(repaired))
+
+
 def _outermost(named: int | None, candidates: list[int], times: Times, direction: int) -> set[int]:
     if named is not None:
         return {named}
@@ -88,16 +102,16 @@ def _renumber(arcs: list[Arc], times: Times) -> tuple[Dag, list[Arc], Times]:
     if all(numbers[arc.source] < numbers[arc.target] for arc in arcs):
         order = by_time
     numbers = {node: number for number, node in enumerate(order)}
-    arcs = [replace(arc, source=numbers[arc.source], target=numbers[arc.target]) for arc in arcs]
+    for arc in arcs:
+        arc.source, arc.target = numbers[arc.source], numbers[arc.target]
     arcs.sort(key=lambda arc: arc.source)
     return _dag(len(order), arcs), arcs, [times[node] for node in order]
 
 
 def _edge(number: int, arc: Arc, posterior: float, language: str, *, cased: bool) -> Edge:
     fields = dict(arc.fields or {})
-    dotted = fields.pop("dotted", False)
     if arc.spoken and not fields.get("normal"):
-        fields["normal"] = standard_spelling(arc.word, language, cased=cased) + ("." if dotted else "")
+        fields["normal"] = standard_spelling(arc.word, language, cased=cased) + ("." if arc.dotted else "")
     return Edge(
         id=number,
         source=arc.source,

@@ -1,6 +1,7 @@
 """What every reader produces: an utterance as the file had it, not yet checked or pruned."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +23,10 @@ class Source:
 
     def fault(self, reason: str, line: int | None = None) -> TonfallError:
         return TonfallError("bad_lattice", f"{self.name}{f', line {line}' if line else ''}: {reason}")
+
+    def times_repaired(self, lines: Sequence[int | None]) -> Notice:
+        reason = f"times ran backwards and were moved ({len(lines)} in all)"
+        return Notice(code="times_repaired", message=self.fault(reason, lines[0]).message)
 
     def number(self, value: str, what: str, line: int) -> float:
         try:
@@ -46,6 +51,8 @@ class Arc:
     """Log score, scaled so that forward-backward gives posteriors."""
     posterior: float | None = None
     """The file's own. If every arc has one, they replace the weights."""
+    dotted: bool = False
+    """An abbreviation or ordinal, whose standard spelling keeps the full stop."""
     line: int | None = None
     fields: dict[str, Any] | None = None
     """More fields of the Edge, such as `acoustic` and `mark`."""
@@ -64,4 +71,6 @@ class Lattice:
     language: str | None = None
     channel: int | None = None
     """Its place among the channels of its recording, where that has several."""
+    sharpening: float = 0.0
+    """Where the file's posteriors give the acoustic scores too little weight: the weight that is missing."""
     warnings: list[Notice] = field(default_factory=list)

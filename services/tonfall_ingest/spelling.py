@@ -17,7 +17,7 @@ _UMLAUTS = {"a": "ä", "o": "ö", "u": "ü", "s": "ß"}
 
 @lru_cache(maxsize=100_000)
 def standard_spelling(word: str, language: str, *, cased: bool) -> str:
-    """`cased` says that the utterance mixes capitals and small letters, so that its capitals mean something."""
+    """`cased` says that the utterance is not all in capitals, so that its capitals mean something."""
     word = unicodedata.normalize("NFC", word).replace("’", "'")
     if language not in LANGUAGES:
         return word
@@ -35,7 +35,7 @@ def standard_spelling(word: str, language: str, *, cased: bool) -> str:
     if form := _forms(language).get(word):
         return form
     parts = word.split("-")
-    if language == "de" and len(parts) > 1 and _is_capitalised(parts[-1], language):
+    if language == "de" and len(parts) > 1 and _is_compound_noun(parts):
         return "-".join(_forms(language).get(part) or capitalise(part) for part in parts)
     return capitalise(word) if _is_capitalised(word, language) else word
 
@@ -57,6 +57,12 @@ def _is_capitalised(word: str, language: str) -> bool:
     tag, score = _likeliest(word.partition("'")[0], language)
     # German nouns show by their endings; an unknown English word is seldom a name.
     return tag in _CAPITALISED[language] and (language == "de" or score > _UNKNOWN)
+
+
+def _is_compound_noun(parts: list[str]) -> bool:
+    """The last part decides; if the morphology does not know it (Hotel-Suite), the first."""
+    known = _likeliest(parts[-1], "de")[1] > _UNKNOWN
+    return _is_capitalised(parts[-1], "de") or (not known and _is_capitalised(parts[0], "de"))
 
 
 def _has_own_capitals(word: str, language: str) -> bool:
@@ -87,10 +93,18 @@ def _plausibility(word: str) -> float:
 
 
 def _modernise(word: str) -> str:
-    if "ß" in word:
-        for stem in word_lists("de")["short before ß"]:
-            # Before a vowel ß marks a long one, in either spelling; ei and ie are long, too.
-            word = re.sub(
-                rf"{'(?<![ei])' if stem[0] == 'e' else ''}{stem}(?!e\b|en\b)", stem.replace("ß", "ss"), word
-            )
-    return word
+    """daß is dass. Longer stems go first, so that the long vowel of Spaß protects it from Paß."""
+    return _old_stems().sub(lambda found: _stems()[found[0]], word) if "ß" in word else word
+
+
+@cache
+def _stems() -> dict[str, str]:
+    lists = word_lists("de")
+    short = {stem: stem.replace("ß", "ss") for stem in lists["short before ß"]}
+    return short | {stem: stem for stem in lists["long before ß"]}
+
+
+@cache
+def _old_stems() -> re.Pattern[str]:
+    # Before the endings -e and -en, ß marks a long vowel in either spelling.
+    return re.compile(rf"(?:{'|'.join(sorted(_stems(), key=len, reverse=True))})(?!en?\b)")

@@ -9,7 +9,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from tonfall._errors import INTERNAL, TonfallError
-from tonfall._turn import LANGUAGES, STAGES, Notice, StageName, Turn
+from tonfall._turn import LANGUAGES, STAGES, Notice, StageName, Turn, new_id
 
 logger = logging.getLogger("tonfall")
 
@@ -93,3 +93,16 @@ def run_stage(name: StageName, turn: Turn, attachments: Attachments) -> Turn:
         return fail(turn, error, name)
     status = "running" if next_stage(name, turn) else "done"
     return result.model_copy(update={"status": status, "timings": timings, "error": None})
+
+
+def split_job(turn: Turn, attachments: Attachments) -> list[Job]:
+    """One job for each utterance, all in one dialogue; the first keeps the `id`. A fault fails that one."""
+    try:
+        jobs = load_stage("ingest").split(turn, attachments)
+    except Exception as error:
+        return [(fail(turn, error, "ingest"), attachments)]
+    dialogue = turn.dialogue or new_id()
+    return [
+        (part.model_copy(update={"id": new_id() if place else turn.id, "dialogue": dialogue}), files)
+        for place, (part, files) in enumerate(jobs)
+    ]

@@ -4,7 +4,6 @@ import bisect
 import re
 from dataclasses import dataclass
 
-from tonfall._turn import Notice
 from tonfall_ingest.formats.plain import token_arc
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.tokens import read_labels
@@ -166,8 +165,5 @@ def _lattice(slots: list[_Slot], source: Source) -> Lattice:
         extend(0, _end(slots[-1]))
     lattice = Lattice(times, arcs)
     if repaired := [row.line for row in rows if row.repaired]:
-        message = (
-            f"{source.name}, line {repaired[0]}: times ran backwards and were moved ({len(repaired)} in all)"
-        )
-        lattice.warnings.append(Notice(code="times_repaired", message=message))
+        lattice.warnings.append(source.times_repaired(repaired))
     return lattice

@@ -25,5 +25,5 @@ def read(source: Source) -> list[Lattice]:
 
 
 def token_arc(source: int, target: int, token: Token) -> Arc:
-    fields = {"mark": token.mark or None, "dotted": token.dotted} if token.spoken else {}
-    return Arc(source, target, token.word, token.spoken, fields=fields)
+    fields = {"mark": token.mark or None} if token.spoken else {}
+    return Arc(source, target, token.word, token.spoken, dotted=token.dotted, fields=fields)

@@ -15,13 +15,17 @@ Fields = dict[str, str]
 
 # A quote is special only where it opens and closes a whole value: 'em and DON'T are plain words.
 _FIELD = re.compile(
-    r"""([A-Za-z]\w*) *=(?:"((?:\\.|[^"\\=])*)"(?!\S)|'((?:\\.|[^'\\=])*)'(?!\S)|((?:\\.|[^\s\\])*\\?))|(\S+)"""
+    r"""([A-Za-z]\w*) *=(?:"((?:\\.|[^"\\=])*)"(?!\S)|'((?:\\.|[^'\\=])*)'(?!\S)"""
+    r"|((?:[^\s\\]+|\\.)*+\\?))|(\S+)"
 )
 _ESCAPE = re.compile(r"((?:\\[0-3][0-7]{2})+)|\\(.)")
 _SHORT = {
     "NODES": "N", "LINKS": "L", "UTTERANCE": "U", "VERSION": "V", "time": "t", "WORD": "W",
     "START": "S", "END": "E", "acoustic": "a", "language": "l", "ngram": "n", "posterior": "p",
 }  # fmt: skip
+# PocketSphinx chooses its own best path at this acoustic scale (bestpathlw 9.5), but writes flatter
+# posteriors (ascale 20), whose best path has a third more word errors.
+_POCKETSPHINX_SEARCH_SCALE = 1 / 9.5
 
 
 @dataclass
@@ -129,8 +133,25 @@ def _lattice(section: _Section, source: Source) -> Lattice:
         for name in ("start", "end")
     )
     lattice = Lattice(times, arcs, start, end, name=section.header.get("U"))
+    if _is_pocketsphinx(source):
+        lattice.sharpening = _POCKETSPHINX_SEARCH_SCALE - ACOUSTIC_SCALE
+    _refuse_grammar(lattice, source)
     _add_outer_words(lattice, words, at_start=at_start)
     return lattice
+
+
+def _refuse_grammar(lattice: Lattice, source: Source) -> None:
+    branches = len({arc.source for arc in lattice.arcs}) < len(lattice.arcs)
+    scored = any(arc.weight or arc.posterior is not None for arc in lattice.arcs)
+    if branches and not scored and all(time is None for time in lattice.times):
+        raise source.fault(
+            "it branches but has neither times nor scores, so it is a grammar network; "
+            "send the lattice that the recogniser wrote"
+        )
+
+
+def _is_pocketsphinx(source: Source) -> bool:
+    return bool(re.search(r"^\s*#.*PocketSphinx", source.text[:1000], re.M))
 
 
 def _number_key(value: str) -> str:
@@ -154,8 +175,7 @@ def _words_start_at_nodes(section: _Section, source: Source) -> bool:
         return source.options.node_times == "start"
     header = section.header
     sphinx4 = header.get("U") == "test" and header.get("base") == "1.0001"
-    pocketsphinx = re.search(r"^\s*#.*PocketSphinx", source.text[:1000], re.M)
-    return sphinx4 or bool(pocketsphinx) or header.get("dir") == "b"
+    return sphinx4 or _is_pocketsphinx(source) or header.get("dir") == "b"
 
 
 def _arc(first: int, last: int, label: str, times: list[float | None]) -> Arc:

@@ -1,0 +1,93 @@
+"""The command line's grammar."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from importlib.metadata import version
+from pathlib import Path
+
+# Spelt out, since importing the Turn's list would slow every command's start. A test keeps them equal.
+STAGES = ("ingest", "prosody", "syntax", "dialogue", "semantics", "transfer")
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="tonfall",
+        description="Boundaries, accents, mood, dialogue acts and translation for recogniser output.",
+        allow_abbrev=False,  # an abbreviation that works today could clash with a later flag
+    )
+    parser.add_argument("--version", action="version", version=f"tonfall {version('tonfall')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    analyse = command("analyse", "analyse one turn, or each utterance of one file")
+    analyse.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="WAV, FLAC, Ogg or MP3")
+    words = analyse.add_mutually_exclusive_group()
+    words.add_argument("--lattice", type=Path, metavar="FILE", help="HTK SLF, CTM, plain text or JSON")
+    words.add_argument("--text", help="the words")
+    analyse.add_argument("--format", choices=["summary", "json"], default="summary")
+    _add_analysis_options(analyse)
+
+    batch = command("batch", "analyse a manifest's lines, or a folder's files")
+    batch.add_argument("source", type=Path, metavar="MANIFEST|FOLDER")
+    batch.add_argument(
+        "--output", required=True, metavar="PATH", help="one Turn a line; - for standard output"
+    )
+    _add_analysis_options(batch)
+
+    convert = command("convert", "read recogniser output in any language, and print one Turn a line")
+    convert.add_argument("file", type=Path, metavar="FILE")
+    convert.add_argument("--format", choices=["json"], default="json")
+    convert.add_argument("--language", help="standard spelling is known for de (the default) and en")
+    _add_reading_options(convert)
+
+    parse = command("parse", "parse the sentences on standard input with a grammar of your own")
+    parse.add_argument("--grammar", required=True, type=Path, metavar="FILE", help="NLTK's .cfg or .fcfg")
+    parse.add_argument(
+        "--count", required=True, action="store_true", help="print each one's number of parses"
+    )
+
+    up = command("up", "run Redis, every stage and the gateway on loopback, until Ctrl-C")
+    up.add_argument("--port", type=_port, default=8000, metavar="N", help="8000 by default; 0 for a free one")
+    up.add_argument(
+        "--data", type=Path, metavar="DIR", help="keep the queue and the results here between runs"
+    )
+
+    serve = command("serve", "run one service, as a container does")
+    serve.add_argument("service", choices=["gateway", *STAGES], metavar="SERVICE", help="gateway, or a stage")
+    serve.add_argument(
+        "--port", type=_port, default=8000, metavar="N", help="8000 by default; 0 for a free one"
+    )
+    serve.add_argument("--public", action="store_true", help="listen on all interfaces, unauthenticated")
+
+    command("demo", "start the services, send them the same words spoken in different ways, and stop")
+
+    train = command("train", "train models from corpus folders (needs the `train` extra)")
+    train.add_argument("--corpora", required=True, type=Path, metavar="DIR", help="holds one folder a corpus")
+    train.add_argument("--output", required=True, type=Path, metavar="DIR", help="for use as TONFALL_MODELS")
+    train.add_argument("--stage", choices=["prosody", "dialogue"], help="train only this stage's models")
+    return parser
+
+
+def _add_analysis_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--language", choices=["de", "en"], help="de by default")
+    parser.add_argument("--stop-after", choices=STAGES, metavar="STAGE", help=f"one of {', '.join(STAGES)}")
+    parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
+    parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")
+    _add_reading_options(parser)
+
+
+def _add_reading_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--density", metavar="N", help="prune to N edges a word; 13 by default")
+    parser.add_argument(
+        "--node-times", choices=["start", "end"], help="what an SLF node's time is to its word"
+    )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="the lattice's, if not UTF-8, UTF-16 or Windows-1252"
+    )
+
+
+def _port(value: str) -> int:
+    if not (value.isdecimal() and int(value) < 65536):
+        raise ArgumentTypeError(f"{value!r} is not a port; use 0 to 65535")
+    return int(value)

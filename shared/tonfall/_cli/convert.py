@@ -1,0 +1,21 @@
+"""`tonfall convert`"""
+
+from argparse import Namespace
+
+from pydantic import ValidationError
+
+from tonfall._cli.analyse import report
+from tonfall._cli.running import given_options
+from tonfall._errors import TonfallError, describe_invalid
+from tonfall._pipeline import run_file
+from tonfall._request import attach
+from tonfall._turn import Options, Turn
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        options = Options(**given_options(arguments), stop_after="ingest")
+    except ValidationError as invalid:
+        raise TonfallError("bad_option", describe_invalid(invalid.errors())) from None
+    turn = Turn(language=options.language or "de", options=options)
+    return report(run_file(turn, attach(None, arguments.file)), arguments.format)

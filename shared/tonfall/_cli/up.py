@@ -1,0 +1,20 @@
+"""`tonfall up`"""
+
+import sys
+import time
+from argparse import Namespace
+from contextlib import suppress
+
+from tonfall._supervisor import running_services
+from tonfall._turn import STAGES
+
+
+def run(arguments: Namespace) -> int:
+    with suppress(KeyboardInterrupt), running_services(arguments.port, arguments.data) as services:
+        for stage in STAGES:
+            print(f"  {stage:<10} {services.addresses[stage]}", file=sys.stderr)
+        print(f"Tonfall is ready at {services.addresses['gateway']}", flush=True)
+        while True:
+            time.sleep(1)
+            services.restart_dead()
+    return 0

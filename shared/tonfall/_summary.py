@@ -1,0 +1,31 @@
+"""A Turn for people to read."""
+
+from tonfall._text import likeliest_mood
+from tonfall._turn import Turn, Word
+
+
+def summarise(turn: Turn, *, with_scores: bool = True) -> str:
+    text = turn.text if turn.evidence else " ".join(word.normal for word in turn.words)
+    lines = [f"{turn.speaker}: {text}" if turn.speaker else text or "(no words)"]
+    if turn.translation:
+        lines.append(f"→ {turn.translation}")
+    if turn.segments:
+        width = max(len(segment.act) for segment in turn.segments)
+        lines += ["", *(f"  {segment.act:<{width}}  {segment.text}" for segment in turn.segments)]
+    if with_scores and turn.evidence and turn.words:
+        lines += ["", *_scores(turn.words), f"  scored from: {', '.join(turn.evidence)}"]
+    return "\n".join(lines)
+
+
+def _scores(words: list[Word]) -> list[str]:
+    width = max(4, *(len(word.normal) for word in words))
+    timed = any(word.start is not None for word in words)
+    lines = [f"  {'word':<{width}}{'   start' if timed else ''}  boundary  accent  mood"]
+    for word in words:
+        start = "" if not timed else " " * 8 if word.start is None else f"{word.start:8.2f}"
+        line = f"  {word.normal:<{width}}{start}  {word.boundary or 0:8.2f}  {word.accent or 0:6.2f}"
+        if word.mood and ((word.boundary or 0) >= 0.5 or word is words[-1]):
+            mood = likeliest_mood(word, final=word is words[-1])
+            line += f"  {mood} {getattr(word.mood, mood):.2f}"
+        lines.append(line)
+    return lines
