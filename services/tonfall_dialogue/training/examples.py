@@ -1,0 +1,88 @@
+"""Labelled turns from the corpora, in the spelling that the stage will see."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+from tonfall._corpus import Record, read_training
+from tonfall._stage import Attachments, run_stage
+from tonfall._turn import Turn
+from tonfall_dialogue.features import Spans, Timing
+from tonfall_dialogue.training.act_rules import ActRules
+
+_MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly
+_CONTRACTED = 0.6
+
+
+@dataclass(frozen=True)
+class Example:
+    words: list[str]
+    spans: Spans
+    acts: list[str]
+    timing: Timing | None = None
+    weight: float = 1.0
+    """Of its acts, in training."""
+
+
+def read_examples(corpora: Path, language: str) -> list[Example]:
+    if language == "de":
+        return [german_turn(record) for record in read_training(corpora, "de-verbmobil")]
+    rules = ActRules()
+    meetings = [meeting_turn(record, rules) for record in read_training(corpora, "en-ami-times")]
+    units = read_training(corpora, "en-verbmobil")
+    return [*meetings, *joined_turns(units, rules, seed=0), *joined_turns(units, rules, seed=1)]
+
+
+def german_turn(record: Record) -> Example:
+    return Example([spelling(word, "de") for word in record["words"]], _spans(record), record["acts"])
+
+
+def meeting_turn(record: Record, rules: ActRules) -> Example:
+    spans = _spans(record)
+    acts = [
+        rules.from_ami(act, record["words"][first:end], question=record["mood"][end - 1] == "question")
+        for act, (first, end) in zip(record["acts"], spans, strict=True)
+    ]
+    timing = list(zip(record["start"], record["end"], strict=True))
+    return Example([spelling(word, "en") for word in record["words"]], spans, acts, timing, _MEETING_WEIGHT)
+
+
+def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterator[Example]:
+    """The corpus has its units in order but no turns, so runs of one to four units stand in for them."""
+    chance = random.Random(seed)
+    short_forms = {tuple(full): short for short, full in rules.contractions.items()}
+    first = 0
+    while run := units[first : first + chance.randint(1, 4)]:
+        first += len(run)
+        acts = [rules.label(unit["words"], question=unit["mood"][-1] == "question") for unit in run]
+        said = [_contract(unit["words"], short_forms, chance) for unit in run]
+        spans = list(pairwise([0, *accumulate(map(len, said))]))
+        yield Example([spelling(word, "en") for unit in said for word in unit], spans, acts)
+
+
+@cache
+def spelling(word: str, language: str) -> str:
+    """The word's `normal`."""
+    words = run_stage("ingest", Turn(language=language, text=word), Attachments()).words
+    return words[0].normal if words else word
+
+
+def _spans(record: Record) -> Spans:
+    ends = [place for place, boundary in enumerate(record["boundary"], 1) if boundary]
+    return list(pairwise([0, *ends]))
+
+
+def _contract(
+    words: Sequence[str], short_forms: dict[tuple[str, ...], str], chance: random.Random
+) -> list[str]:
+    said: list[str] = []
+    for word in words:
+        short = short_forms.get((*said[-1:], word))
+        if short and chance.random() < _CONTRACTED:
+            said[-1] = short
+        else:
+            said.append(word)
+    return said

@@ -1,0 +1,98 @@
+"""From labelled turns to the content of a model file."""
+
+import logging
+import random
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tonfall._data import read_sections
+from tonfall._model_files import save_model
+from tonfall_dialogue.features import (
+    Reader,
+    Vocabulary,
+    fingerprint,
+    time_features,
+    unit_features,
+    word_features,
+)
+from tonfall_dialogue.model import FORMAT, KIND
+from tonfall_dialogue.training.act_rules import DATA
+from tonfall_dialogue.training.examples import Example
+from tonfall_dialogue.training.linear import fit_linear
+from tonfall_dialogue.training.network import TIME_COLUMNS, Encoded, fit_network
+from tonfall_dialogue.training.recipe import Recipe
+
+logger = logging.getLogger("tonfall")
+Arrays = dict[str, NDArray[Any]]
+
+
+def fit(examples: Sequence[Example], language: str, recipe: Recipe, path: Path) -> None:
+    reader = Reader(language, read_sections(DATA / f"{language}-groups.txt"))
+    acts = sorted({act for example in examples for act in example.acts})
+    arrays = _networks(examples, reader, acts, recipe) | _linear(examples, reader, acts, recipe)
+    halved = {name: a.astype(np.float16) if a.dtype.kind == "f" else a for name, a in arrays.items()}
+    header = {"language": language, "acts": acts, "groups": reader.groups}
+    save_model(path, kind=KIND, version=FORMAT, header=header, arrays=halved)
+
+
+def _vocabulary(lists: Iterable[Iterable[str]], rarest: int) -> Vocabulary:
+    counts = Counter(feature for features in lists for feature in features)
+    kept = {fingerprint(feature) for feature, count in counts.items() if count >= rarest}
+    return Vocabulary(np.array(sorted(kept), np.uint32))
+
+
+def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], recipe: Recipe) -> Arrays:
+    spellings = {word for example in examples for word in example.words}
+    own = {word: word_features(reader.token(word)) for word in spellings}
+    timed = [time_features(example.timing) if example.timing else [] for example in examples]
+    everything = [own[word] for example in examples for word in example.words]
+    vocabulary = _vocabulary(everything + [word for turn in timed for word in turn], recipe.rarest_word)
+    rows = {word: vocabulary.rows(features) for word, features in own.items()}
+    turns = []
+    for example, times in zip(examples, timed, strict=True):
+        time_rows = [vocabulary.rows(word) for word in times] or [[0] * TIME_COLUMNS] * len(example.words)
+        table = np.hstack([[rows[word] for word in example.words], time_rows])
+        lengths = [end - first for first, end in example.spans]
+        turns.append(Encoded(table, lengths, [acts.index(act) for act in example.acts], example.weight))
+
+    members = []
+    for seed in range(recipe.members):
+        logger.info("dialogue, %s: network %d of %d", reader.language, seed + 1, recipe.members)
+        members.append(fit_network(turns, len(vocabulary), len(acts), recipe, seed).export())
+    arrays = {name: np.stack([member[name] for member in members]) for name in members[0]}
+    for name in ("act", "act_bias"):
+        arrays[name] *= recipe.network_share
+    return arrays | {"word_features": vocabulary.fingerprints}
+
+
+def _linear(examples: Sequence[Example], reader: Reader, acts: list[str], recipe: Recipe) -> Arrays:
+    logger.info("dialogue, %s: the log-linear act model", reader.language)
+    units: list[list[str]] = []
+    labels: list[int] = []
+    previous: list[int] = []
+    chance = random.Random(0)
+    # Drawing turns by their weight does as well as weighing them, in a fraction of the time.
+    for example in (example for example in examples if chance.random() < example.weight):
+        tokens = [reader.token(word) for word in example.words]
+        numbers = [acts.index(act) for act in example.acts]
+        units += (unit_features(tokens, span) for span in example.spans)
+        labels += numbers
+        previous += [-1, *numbers[:-1]]
+    vocabulary = _vocabulary(units, recipe.rarest_in_unit)
+    rows = [vocabulary.rows(unit) for unit in units]
+    table, transitions = fit_linear(rows, labels, previous, (len(vocabulary), len(acts)), recipe)
+    return {
+        "unit_features": vocabulary.fingerprints,
+        "linear": _coarse(table * recipe.linear_share),
+        "transitions": transitions * recipe.linear_share,
+    }
+
+
+def _coarse(weights: NDArray[Any]) -> NDArray[Any]:
+    """Most weights are nearly zero. Rounded, they compress to a quarter."""
+    return np.asarray(np.round(weights * 32) / 32 + 0.0)  # adding zero turns -0 into 0

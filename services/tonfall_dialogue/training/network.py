@@ -1,0 +1,117 @@
+"""Trains a bidirectional LSTM that finds a turn's unit ends and labels its units."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
+
+from tonfall_dialogue.training.recipe import Recipe
+
+WORD_COLUMNS = 5
+TIME_COLUMNS = 3
+_NAMING_COLUMNS = 2
+
+
+@dataclass(frozen=True)
+class Encoded:
+    rows: NDArray[np.int64]
+    """(word, feature): the word's own columns, then those of its times."""
+    lengths: list[int]
+    """Of the units, in words."""
+    acts: list[int]
+    weight: float
+
+
+class Network(nn.Module):
+    """tonfall_dialogue.network is the same computation in numpy."""
+
+    def __init__(self, features: int, acts: int, recipe: Recipe) -> None:
+        super().__init__()
+        self.embedding = nn.Embedding(features, recipe.embedding, padding_idx=0)
+        self.embedding.weight.data *= 0.1
+        self.ways = nn.ModuleList(nn.LSTM(recipe.embedding, recipe.state, batch_first=True) for _ in range(2))
+        self.gap = nn.Linear(4 * recipe.state, recipe.state)
+        self.end = nn.Linear(recipe.state, 1)
+        self.act = nn.Linear(4 * recipe.state, acts)
+        self.dropout = recipe.dropout
+
+    def forward(self, rows: Tensor, sizes: Tensor, unit_lengths: Tensor) -> tuple[Tensor, Tensor]:
+        """End logits for every word of the padded turns, flattened, and act logits for every unit."""
+        places = torch.arange(rows.shape[1])
+        real = places < sizes[:, None]
+        # Padding stays at the end in both directions; packed sequences are several times slower on a CPU.
+        mirror = torch.arange(len(rows))[:, None], torch.where(real, sizes[:, None] - 1 - places, places)
+        words = self._drop(self.embedding(rows).sum(dim=2))
+        both = [self.ways[0](words)[0], self.ways[1](words[mirror])[0][mirror]]
+        states = self._drop(torch.cat(both, dim=-1)[real])
+        sides = torch.cat([states, states.roll(-1, 0)], dim=-1)
+        pooled = [torch.segment_reduce(states, how, lengths=unit_lengths) for how in ("max", "mean")]
+        return self.end(self.gap(sides).relu())[:, 0], self.act(self._drop(torch.cat(pooled, dim=-1)))
+
+    def _drop(self, values: Tensor) -> Tensor:
+        if not self.training:
+            return values
+        return values * ((torch.rand_like(values) > self.dropout) / (1 - self.dropout))
+
+    def export(self) -> dict[str, NDArray[Any]]:
+        own = {name: value.numpy() for name, value in self.state_dict().items()}
+        ways = ("ways.0", "ways.1")
+        arrays = {
+            "embedding": own["embedding.weight"],
+            "input": np.stack([own[f"{way}.weight_ih_l0"].T for way in ways]),
+            "recurrent": np.stack([own[f"{way}.weight_hh_l0"].T for way in ways]),
+            "bias": np.stack([own[f"{way}.bias_ih_l0"] + own[f"{way}.bias_hh_l0"] for way in ways]),
+        }
+        for layer in ("gap", "end", "act"):
+            arrays |= {layer: own[f"{layer}.weight"].T, f"{layer}_bias": own[f"{layer}.bias"]}
+        return arrays
+
+
+def fit_network(turns: Sequence[Encoded], features: int, acts: int, recipe: Recipe, seed: int) -> Network:
+    torch.manual_seed(seed)
+    chance = random.Random(seed)
+    network = Network(features, acts, recipe)
+    batches = [batch for _ in range(recipe.epochs) for batch in _batches(turns, recipe.batch_words, chance)]
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=recipe.weight_decay, fused=True)
+    for step, batch in enumerate(batches):
+        done = (step + 0.5) / len(batches)
+        optimiser.param_groups[0]["lr"] = recipe.learning_rate * min(20 * done, 1 - done)
+        optimiser.zero_grad()
+        _loss(network, batch, recipe).backward()
+        optimiser.step()
+    return network.eval()
+
+
+def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> Iterator[list[Encoded]]:
+    """Turns of like length, in random order."""
+    batches: list[list[Encoded]] = [[]]
+    for turn in sorted(turns, key=lambda turn: len(turn.rows) * chance.uniform(0.8, 1.25)):
+        if len(batches[-1]) * len(turn.rows) >= words:
+            batches.append([])
+        batches[-1].append(turn)
+    chance.shuffle(batches)
+    yield from batches
+
+
+def _loss(network: Network, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
+    rows = nn.utils.rnn.pad_sequence([torch.from_numpy(turn.rows) for turn in batch], batch_first=True)
+    rows[..., :_NAMING_COLUMNS] *= torch.rand(*rows.shape[:2], 1) > recipe.word_dropout
+    rows[..., WORD_COLUMNS:] *= torch.rand(len(rows), 1, 1) > recipe.time_dropout
+    sizes = torch.tensor([len(turn.rows) for turn in batch])
+    lengths = torch.tensor([length for turn in batch for length in turn.lengths])
+    end_logits, act_logits = network(rows, sizes, lengths)
+
+    ends, inner = torch.zeros_like(end_logits), torch.ones_like(end_logits)
+    ends[lengths.cumsum(0) - 1] = 1
+    inner[sizes.cumsum(0) - 1] = 0
+    end_loss = binary_cross_entropy_with_logits(end_logits, ends, inner, reduction="sum")
+    acts = torch.tensor([act for turn in batch for act in turn.acts])
+    weights = torch.tensor([turn.weight for turn in batch for _ in turn.acts])
+    act_loss = cross_entropy(act_logits, acts, reduction="none") @ weights
+    return (end_loss + recipe.act_weight * act_loss) / recipe.batch_words

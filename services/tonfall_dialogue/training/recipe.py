@@ -1,0 +1,37 @@
+"""Sizes and rates for training. They were chosen on held-out dialogues of the training data."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Recipe:
+    members: int = 3
+    """Networks in the ensemble."""
+    embedding: int = 48
+    state: int = 64
+    epochs: int = 22
+    batch_words: int = 400
+    learning_rate: float = 0.008
+    weight_decay: float = 0.1
+    dropout: float = 0.4
+    word_dropout: float = 0.15
+    time_dropout: float = 0.3
+    """The share of turns that are shown without their times."""
+    act_weight: float = 1.0
+    """The networks' loss on acts, against that on unit ends."""
+    rarest_word: int = 2
+    """A word's feature that occurs less often than this is left out."""
+    rarest_in_unit: int = 3
+    linear_steps: int = 60
+    linear_penalty: float = 0.035
+    network_share: float = 0.45
+    linear_share: float = 0.52
+    """The two shares weigh the act scores. Their sum sets how sure the probabilities are."""
+
+
+RECIPES = {
+    "de": Recipe(),
+    "en": Recipe(
+        members=1, state=80, epochs=3, batch_words=1200, dropout=0.15, rarest_word=5, rarest_in_unit=8
+    ),
+}

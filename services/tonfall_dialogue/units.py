@@ -1,0 +1,57 @@
+"""Decides which clause ends are also ends of dialogue-act units."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tonfall._turn import Clause, Turn, Word
+from tonfall_dialogue.features import Spans
+from tonfall_dialogue.network import Floats
+
+_SURE = 0.85
+"""A sentence end that prosody gives this probability ends a unit, whatever the words say."""
+_COMMA_SHARE = 0.35
+"""About this share of the boundaries that only continue a sentence end a unit."""
+_CLIP = 0.01
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A unit ends where the weighted sum of log odds is above zero."""
+
+    words: float
+    prosody: float
+    parsed: float
+    """For each of the two clauses beside the boundary that has a full parse."""
+    bias: float
+
+
+_WEIGHTS = Weights(words=0.75, prosody=0.35, parsed=0.1, bias=0.4)
+
+
+def cut_units(turn: Turn, word_logits: Floats) -> Spans:
+    """`word_logits` are the word model's log odds of a unit end after each word but the last."""
+    ends = [
+        before.span[1]
+        for before, after in pairwise(turn.clauses)
+        if _ends_unit(turn.words[before.span[1] - 1], word_logits[before.span[1] - 1], before, after)
+    ]
+    return list(pairwise([0, *ends, len(turn.words)]))
+
+
+def _ends_unit(word: Word, word_logit: float, before: Clause, after: Clause) -> bool:
+    if word.boundary is None or word.mood is None:
+        return word_logit > 0
+    sentence = word.boundary * (1 - word.mood.continuation)
+    if sentence >= _SURE:
+        return True
+    heard = sentence + _COMMA_SHARE * (word.boundary - sentence)
+    parsed = sum(clause.parse.status == "full" for clause in (before, after))
+    weights = _WEIGHTS
+    return (
+        weights.words * word_logit + weights.prosody * _logit(heard) + weights.parsed * parsed > -weights.bias
+    )
+
+
+def _logit(probability: float) -> float:
+    return math.log((probability + _CLIP) / (1 - probability + _CLIP))
