@@ -4,7 +4,7 @@ from tonfall._text import likeliest_mood
 from tonfall._turn import Turn, Word
 
 
-def summarise(turn: Turn, *, with_scores: bool = True) -> str:
+def summarise(turn: Turn) -> str:
     text = turn.text if turn.evidence else " ".join(word.normal for word in turn.words)
     lines = [f"{turn.speaker}: {text}" if turn.speaker else text or "(no words)"]
     if turn.translation:
@@ -12,7 +12,7 @@ def summarise(turn: Turn, *, with_scores: bool = True) -> str:
     if turn.segments:
         width = max(len(segment.act) for segment in turn.segments)
         lines += ["", *(f"  {segment.act:<{width}}  {segment.text}" for segment in turn.segments)]
-    if with_scores and turn.evidence and turn.words:
+    if turn.evidence and turn.words:
         lines += ["", *_scores(turn.words), f"  scored from: {', '.join(turn.evidence)}"]
     return "\n".join(lines)
 

@@ -1,0 +1,36 @@
+# Each target sets up what it needs in .venv, from Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo up test lint proto
+
+demo: .venv/with-default
+	$(BIN)/tonfall demo
+
+up: .venv/with-default
+	$(BIN)/tonfall up
+
+test: .venv/with-test
+	$(BIN)/python -m pytest
+
+lint: .venv/with-test .venv/with-train .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+proto: .venv/with-default
+	$(BIN)/python scripts/make_proto.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit("Tonfall needs Python 3.11 or later; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/with-default: pyproject.toml | $(BIN)/pip
+	$(PIP) --editable .
+	@touch $@
+
+.venv/with-%: pyproject.toml | $(BIN)/pip
+	$(PIP) --editable '.[$*]'
+	@touch $@

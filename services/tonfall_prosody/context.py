@@ -1,0 +1,79 @@
+"""Word hypotheses with their neighbours. In a graph, those are the words on the best path through each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tonfall._dag import NO_EDGE
+from tonfall._graph import best_paths
+from tonfall._turn import Graph
+
+Places = NDArray[np.intp]
+Times = NDArray[np.float64]
+NOBODY = -1
+
+
+@dataclass(frozen=True)
+class Hypotheses:
+    words: list[str]
+    before: Places
+    """The place of each one's preceding word, or `NOBODY`."""
+    after: Places
+    path: Places
+    """The places of the words on the best path, in order."""
+    start: Times | None = None
+    end: Times | None = None
+
+    @classmethod
+    def on_one_path(cls, words: list[str], start: Times | None = None, end: Times | None = None) -> Self:
+        places = np.arange(len(words))
+        return cls(words, places - 1, np.append(places[1:], NOBODY), places, start, end)
+
+    @classmethod
+    def in_graph(cls, graph: Graph) -> Self:
+        """One for each word edge, in the order of `graph.edges`."""
+        paths = best_paths(graph)
+        dag = paths.dag
+        spoken = [number for number, edge in enumerate(graph.edges) if edge.kind == "word"]
+        place = {number: place for place, number in enumerate(spoken)}
+        last, first = [NOBODY] * dag.size, [NOBODY] * dag.size
+        for node in dag.order:
+            if (edge := paths.into[node]) != NO_EDGE:
+                last[node] = place.get(edge, last[dag.sources[edge]])
+        for node in reversed(dag.order):
+            if (edge := paths.out_of[node]) != NO_EDGE:
+                first[node] = place.get(edge, first[dag.targets[edge]])
+        edges = [graph.edges[number] for number in spoken]
+        start, end = (np.array([getattr(edge, name) for edge in edges], float) for name in ("start", "end"))
+        timed = bool((end > start).any()) and not np.isnan(end - start).any()
+        return cls(
+            [edge.spelling for edge in edges],
+            np.array([last[dag.sources[number]] for number in spoken], np.intp),
+            np.array([first[dag.targets[number]] for number in spoken], np.intp),
+            np.array([place[number] for number in paths.path() if number in place], np.intp),
+            start if timed else None,
+            end if timed else None,
+        )
+
+    @cached_property
+    def forwards(self) -> list[Places]:
+        """The hypotheses in groups, each group's preceding words being in the group before."""
+        return _levels(self.before)
+
+    @cached_property
+    def backwards(self) -> list[Places]:
+        return _levels(self.after)
+
+
+def _levels(parents: Places) -> list[Places]:
+    children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
+    for child, parent in enumerate(parents.tolist()):
+        children[parent].append(child)
+    levels, level = [], children[NOBODY]
+    while level:
+        levels.append(np.array(level))
+        level = [child for parent in level for child in children[parent]]
+    return levels

@@ -1,0 +1,79 @@
+"""Labelled word sequences, from either form of corpus line: labelled `words`, or punctuated `text`."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from tonfall._corpus import Record
+from tonfall_prosody.models import Odds
+from tonfall_prosody.pitch import Floats
+
+_TOKEN = re.compile(r"(<\S+>|[\w$][^\s]*?)([.,;:!?…\"„“”»«')]*)(?:\s+[-–—]+)?(?=\s|$)")
+_DOTTED = re.compile(r"\d{1,2}|dr|mr|mrs|ms|st|prof|nr|ca|z\.b|a\.m|p\.m", re.I)
+
+
+@dataclass(frozen=True)
+class Example:
+    words: list[str]
+    targets: Floats
+    """One row a word and one column for each of `Odds`; NaN where the corpus does not say."""
+
+    def __add__(self, other: "Example") -> "Example":
+        return Example(self.words + other.words, np.vstack([self.targets, other.targets]))
+
+    def __getitem__(self, part: slice) -> "Example":
+        return Example(self.words[part], self.targets[part].copy())
+
+
+def unlabelled(words: list[str]) -> Example:
+    return Example(words, np.full((len(words), len(Odds)), np.nan, np.float32))
+
+
+def set_mood(row: Floats, mood: str | None) -> None:
+    """No mood means no boundary."""
+    row[Odds.BOUNDARY] = mood is not None
+    row[Odds.CONTINUATION] = np.nan if mood is None else mood == "continuation"
+    row[Odds.QUESTION] = mood == "question" if mood in ("question", "statement") else np.nan
+
+
+def from_text(text: str) -> Example:
+    tokens = list(_TOKEN.finditer(text))
+    example, opening = unlabelled([token[1] for token in tokens]), True
+    for token, row in zip(tokens, example.targets, strict=True):
+        word, marks, last = token[1], token[0][len(token[1]) :], token is tokens[-1]
+        if _DOTTED.fullmatch(word) and not last:
+            marks = marks.removeprefix(".")
+        mood = "question" if "?" in marks else "statement" if set(marks) & set(".!…") else None
+        set_mood(row, mood or ("continuation" if set(marks) & set(",;:-–—") else None))
+        if not opening and not text.islower() and word[1:].islower():
+            row[Odds.CAPITAL] = word[0].isupper()
+        opening = mood is not None or ":" in marks
+    return example
+
+
+def capitals_only(text: str) -> Example:
+    example = from_text(text)
+    example.targets[:, : Odds.CAPITAL] = np.nan
+    return example
+
+
+def from_record(record: Record) -> Example:
+    if "words" not in record:
+        return from_text(record["text"])
+    example = unlabelled(record["words"])
+    targets = example.targets
+    if "mood" in record:
+        for row, mood in zip(targets, record["mood"], strict=True):
+            set_mood(row, mood)
+    if "acts" in record:
+        targets[:, Odds.UNIT] = record["boundary"]
+        # A unit's end is a boundary. Where the corpus also has punctuation, that is the label to learn.
+        if "mood" not in record:
+            targets[targets[:, Odds.UNIT] == 1, Odds.BOUNDARY] = 1
+    if "accent" in record:
+        targets[:, Odds.ACCENT] = np.array(record["accent"], float)
+    if len((written := from_text(record.get("text", ""))).words) == len(example.words):
+        targets[:, Odds.CAPITAL] = written.targets[:, Odds.CAPITAL]
+    targets[-1:, Odds.BOUNDARY] = 1
+    return example

@@ -1,0 +1,128 @@
+"""The torch side of `tonfall_prosody.network`, and the training loop that both kinds of model share."""
+
+import logging
+import random
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+from torch.nn import functional
+from torch.nn.utils.rnn import pad_sequence
+from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
+
+from tonfall_prosody.lexical import MOST_CUES
+from tonfall_prosody.models import PROSODIC, Odds
+
+logger = logging.getLogger("tonfall")
+Sample = tuple[NDArray[Any], ...]
+"""A network's inputs and then the targets, each with one row a word."""
+
+
+class Network(nn.Module):
+    def __init__(self, inputs: int, states: int, outputs: int, dropout: float) -> None:
+        super().__init__()
+        self.ahead = nn.LSTM(inputs, states, batch_first=True)
+        self.behind = nn.LSTM(inputs, states, batch_first=True)
+        self.hidden, self.output = nn.Linear(inputs + 3 * states, states), nn.Linear(states, outputs)
+        self.dropout = nn.Dropout(dropout)
+
+    def run(self, inputs: Tensor, lengths: Tensor) -> Tensor:
+        steps = torch.arange(inputs.shape[1])
+        mirror = (lengths[:, None] - 1 - steps).clamp(min=0)
+        rows = torch.arange(len(inputs))[:, None]
+        inputs = self.dropout(inputs)
+        backward = self.behind(inputs[rows, mirror])[0][rows, mirror] * (steps < lengths[:, None])[..., None]
+        following = functional.pad(backward[:, 1:], (0, 0, 0, 1))
+        states = self.dropout(torch.cat([self.ahead(inputs)[0], backward, following], dim=2))
+        outputs: Tensor = self.output(self.hidden(torch.cat([inputs, states], dim=2)).relu())
+        return outputs
+
+
+class WordNetwork(Network):
+    def __init__(self, vocabulary: int) -> None:
+        super().__init__(64, 96, len(Odds), dropout=0.2)
+        self.embedding = nn.Embedding(vocabulary, 64)
+        nn.init.normal_(self.embedding.weight, std=0.1)
+        # A word's own form is hidden now and then, so that the model learns to read unknown words too.
+        self.register_buffer("hiding", torch.tensor([0.15] + [0.05] * (MOST_CUES - 1)), persistent=False)
+
+    def forward(self, rows: Tensor, shares: Tensor, lengths: Tensor) -> Tensor:
+        if self.training:
+            shares = shares * (torch.rand_like(shares) > self.get_buffer("hiding"))
+        flat = functional.embedding_bag(
+            rows.flatten(0, 1), self.embedding.weight, mode="sum", per_sample_weights=shares.flatten(0, 1)
+        )
+        return self.run(flat.unflatten(0, rows.shape[:2]), lengths)
+
+
+class SoundNetwork(Network):
+    def __init__(self, features: int) -> None:
+        super().__init__(96, 48, PROSODIC, dropout=0.2)
+        self.entry = nn.Linear(features, 96)
+
+    def forward(self, inputs: Tensor, lengths: Tensor) -> Tensor:
+        prior = 3 * inputs[..., :PROSODIC]
+        if self.training:
+            inputs = inputs + 0.1 * torch.randn_like(inputs)
+        return prior + self.run(self.entry(inputs).relu(), lengths)
+
+
+def _loss(odds: Tensor, targets: Tensor, emphasis: Tensor) -> Tensor:
+    known = ~targets.isnan()
+    targets = targets.nan_to_num()
+    if odds.shape[2] > Odds.UNIT:
+        # A unit ends where there is a boundary and that boundary ends a unit.
+        both = functional.logsigmoid(odds[..., Odds.BOUNDARY]) + functional.logsigmoid(odds[..., Odds.UNIT])
+        both = both.clamp(max=-1e-4)
+        odds = torch.cat([odds[..., : Odds.UNIT], (both - torch.log(-torch.expm1(both)))[..., None]], dim=2)
+    losses = functional.binary_cross_entropy_with_logits(odds, targets, reduction="none")
+    return (losses * known * emphasis).sum() / known.any(dim=2).sum().clamp(min=1)
+
+
+def _batches(samples: Sequence[Sample], words: int, chance: random.Random) -> list[list[Sample]]:
+    batches: list[list[Sample]] = [[]]
+    for sample in sorted(samples, key=lambda sample: len(sample[0]) * chance.uniform(0.85, 1.15)):
+        if (len(batches[-1]) + 1) * len(sample[0]) > words and batches[-1]:
+            batches.append([])
+        batches[-1].append(sample)
+    chance.shuffle(batches)
+    return batches
+
+
+def fit(
+    network: Network,
+    draw: Callable[[], Sequence[Sample]],
+    *,
+    name: str,
+    epochs: int,
+    batch_words: int,
+    emphasis: Sequence[float],
+    decay: float,
+) -> dict[str, NDArray[np.float16]]:
+    """`draw` makes each epoch's samples anew. Returns a moving average of the weights."""
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=decay, fused=True)
+    average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.95))
+    chance, weights = random.Random(0), torch.tensor(emphasis)
+    for epoch in range(epochs):
+        batches, total = _batches(draw(), batch_words, chance), 0.0
+        for number, batch in enumerate(batches):
+            progress = (epoch + number / len(batches)) / epochs
+            optimiser.param_groups[0]["lr"] = 4e-3 * min(0.1 + 30 * progress, 1.05 - progress)
+            *inputs, targets = (
+                [torch.from_numpy(array) for array in part] for part in zip(*batch, strict=True)
+            )
+            lengths = torch.tensor([len(rows) for rows in targets])
+            odds = network(*(pad_sequence(part, batch_first=True) for part in inputs), lengths)
+            loss = _loss(odds, pad_sequence(targets, batch_first=True, padding_value=np.nan), weights)
+            optimiser.zero_grad()
+            loss.backward()
+            nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+            optimiser.step()
+            total += loss.item()
+            if number % 10 == 0:
+                average.update_parameters(network)
+        logger.info("%s: epoch %d of %d, loss %.4f", name, epoch + 1, epochs, total / len(batches))
+    return {key: value.numpy().astype(np.float16) for key, value in average.module.state_dict().items()}

@@ -1,0 +1,51 @@
+"""Corpus turns with their times and their measured sound."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tonfall._audio import RATE, Samples, read_audio
+from tonfall._corpus import Record
+from tonfall._request import read_file
+from tonfall_prosody.context import Times
+from tonfall_prosody.track import Track, measure
+from tonfall_prosody.training.examples import Example, from_record
+
+
+@dataclass(frozen=True)
+class Recording:
+    language: str
+    speaker: str
+    example: Example
+    start: Times
+    end: Times
+    tracks: tuple[Track, ...]
+    """As recorded, and through a poor channel; none if the corpus has times only."""
+
+
+def load_recording(record: Record, folder: Path, chance: np.random.Generator) -> Recording:
+    tracks: tuple[Track, ...] = ()
+    if "audio" in record:
+        samples = read_audio(read_file(folder / record["audio"]), record["audio"])
+        tracks = (measure(samples), measure(_degraded(samples, chance)))
+    times = np.array(record["start"], float), np.array(record["end"], float)
+    return Recording(record["language"], str(record.get("speaker")), from_record(record), *times, tracks)
+
+
+def _degraded(samples: Samples, chance: np.random.Generator) -> Samples:
+    """With noise, and often a room's echo or a telephone's band."""
+    size = 1 << (len(samples) + RATE // 2).bit_length()
+    hertz, spectrum = np.fft.rfftfreq(size, 1 / RATE), np.fft.rfft(samples, size)
+    if chance.random() < 0.4:
+        seconds = np.arange(RATE // 2) / RATE
+        echo = chance.standard_normal(len(seconds)) * np.exp(-7 * seconds / chance.uniform(0.15, 0.6))
+        echo *= chance.uniform(0.2, 0.7) / np.linalg.norm(echo)
+        echo[0] = 1
+        spectrum = spectrum * np.fft.rfft(echo, size)
+    if chance.random() < 0.4:
+        spectrum = spectrum / (1 + (chance.uniform(150, 320) / (hertz + 1)) ** 6) / (1 + (hertz / 3400) ** 12)
+    noise = np.fft.rfft(chance.standard_normal(size)) / (hertz + 100) ** chance.uniform(0, 1)
+    noise *= np.linalg.norm(spectrum) / np.linalg.norm(noise) * np.sqrt(size / len(samples))
+    mixed = np.fft.irfft(spectrum + noise * 10 ** (-chance.uniform(14, 38) / 20), size)
+    return mixed[: len(samples)].astype(np.float32)

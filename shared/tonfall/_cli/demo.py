@@ -1,0 +1,35 @@
+"""`tonfall demo`"""
+
+import sys
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+
+from tonfall._client import Client
+from tonfall._errors import TonfallError
+from tonfall._request import Request, attach
+from tonfall._summary import summarise
+from tonfall._supervisor import running_services
+
+_CLIPS = Path(__file__).parent.parent / "demo"
+_READINGS = {
+    "samstag-statement": "ja zur Not geht's auch am Samstag (one fall)",
+    "samstag-question": "ja zur Not ‖ geht's auch am Samstag (a fall, a pause, a rise)",
+    "termin-another": "dann müssen wir NOCH einen Termin ausmachen",
+    "termin-still": "dann müssen wir noch einen TERMIN ausmachen",
+}
+
+
+def run(arguments: Namespace) -> int:
+    print("Starting Redis, six stages and the gateway ...", file=sys.stderr)
+    with running_services(0, None) as services, closing(Client(services.addresses["gateway"])) as client:
+        print(
+            f"The clips are synthetic speech, and their lattices are synthetic too: {_CLIPS}", file=sys.stderr
+        )
+        for name, reading in _READINGS.items():
+            files = attach(_CLIPS / f"{name}.flac", _CLIPS / f"{name}.slf")
+            [turn] = client.run_file(Request(language="de"), files)
+            if turn.error:
+                raise TonfallError(turn.error.code, turn.error.message)
+            print(f"\nSpoken: {reading}\n\n{summarise(turn)}", flush=True)
+    return 0

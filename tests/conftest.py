@@ -1,0 +1,24 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+import processes
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+for name in [name for name in os.environ if name.startswith("TONFALL_")]:
+    del os.environ[name]
+
+
+@pytest.fixture(params=["embedded", "installed"])
+def redis_url(request):
+    with processes.redis_server(request.param) as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def running():
+    """One `tonfall up` for all tests that leave it as it was."""
+    with processes.up(max_upload_mb=5) as process:
+        yield process

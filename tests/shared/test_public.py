@@ -1,0 +1,76 @@
+"""The promises to programs: the Python names, the generated proto/ files, and a light start."""
+
+import inspect
+import json
+import runpy
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+
+import tonfall
+from builders import ROOT
+from processes import DEMO
+from tonfall._cli import arguments
+from tonfall._turn import STAGES
+
+
+def test_the_public_names_are_these():
+    assert tonfall.__all__ == ["Attachments", "TonfallError", "Turn", "analyse"]
+    assert [getattr(tonfall, name).__name__ for name in tonfall.__all__] == tonfall.__all__
+    assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
+        "audio lattice text language stop_after now density node_times encoding"
+    )
+
+
+def test_the_command_line_knows_every_stage():
+    assert arguments.STAGES == STAGES
+
+
+def test_proto_is_current():
+    for name, document in runpy.run_path(str(ROOT / "scripts" / "make_proto.py"))["documents"]().items():
+        assert json.loads((ROOT / "proto" / name).read_bytes()) == document, "run `make proto`"
+
+
+def test_a_result_fits_the_published_schema():
+    turn = tonfall.analyse(DEMO / "samstag-question.flac", lattice=DEMO / "samstag-question.slf")
+    document = json.loads(turn.model_dump_json())
+    schema = json.loads((ROOT / "proto" / "turn.schema.json").read_bytes())
+    jsonschema.validate(document, schema)
+    document["graph"]["edges"][0].pop("from")
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(document, schema)
+
+
+def test_analyse_takes_bytes_as_well_as_paths():
+    files = DEMO / "termin-still.flac", DEMO / "termin-still.slf"
+    by_path = tonfall.analyse(str(files[0]), lattice=files[1], stop_after="prosody")
+    by_content = tonfall.analyse(files[0].read_bytes(), lattice=files[1].read_bytes(), stop_after="prosody")
+    assert by_path.words == by_content.words
+    assert (by_path.status, list(by_path.timings)) == ("done", ["ingest", "prosody"])
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [
+        ({}, "no_words"),
+        ({"text": "ja", "lattice": b"ja"}, "bad_option"),
+        ({"text": "oui", "language": "fr"}, "bad_option"),
+        ({"text": "ja", "audio": b"no sound"}, "bad_audio"),
+        ({"lattice": "no/such/file.slf"}, "bad_file"),
+    ],
+)
+def test_analyse_raises_with_a_code(options, code):
+    with pytest.raises(tonfall.TonfallError) as raised:
+        tonfall.analyse(**options)
+    assert raised.value.code == code
+
+
+def test_analysing_loads_no_torch_and_no_server_code():
+    program = "import sys, tonfall; tonfall.analyse(text='ja'); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "tonfall_transfer" in loaded
+    assert not {"torch", "fastapi", "redis"} & set(loaded)

@@ -1,0 +1,62 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from builders import scored_turn
+from tonfall import TonfallError
+from tonfall._turn import load_turn
+
+
+def changed(change):
+    document = json.loads(scored_turn("er kommt morgen.").model_dump_json())
+    change(document)
+    return json.dumps(document)
+
+
+def contains(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and contains(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(contains, whole, part))
+    return whole == part
+
+
+def test_a_stored_turn_of_schema_1_opens_whole():
+    stored = (Path(__file__).parent.parent / "stored" / "turn-1.json").read_bytes()
+    assert contains(json.loads(load_turn(stored).model_dump_json()), json.loads(stored))
+
+
+def test_a_partners_own_fields_are_kept():
+    document = changed(lambda turn: turn["graph"]["edges"][0].update(phones=["e:", "6"]))
+    assert json.loads(load_turn(document).model_dump_json())["graph"]["edges"][0]["phones"] == ["e:", "6"]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda turn: turn.update(schema=2), "upgrade Tonfall"),
+        (lambda turn: turn["graph"]["edges"][2].update(to=0), "cycle"),
+        (lambda turn: turn["graph"]["edges"][2].update(to=9), "names node 9"),
+        (lambda turn: turn["graph"]["edges"][2].update(id=0), "same id"),
+        (lambda turn: turn["graph"]["edges"][1].update({"from": 0}), "one start and one end"),
+        (lambda turn: turn["graph"]["edges"][1].update(start=2, end=1), "ends before it starts"),
+        (lambda turn: turn["graph"]["edges"][1].update(boundary=1.5), "edges.1.boundary"),
+        (lambda turn: turn["words"][0].update(edge=7), "names edge 7"),
+        (lambda turn: turn.update(clauses=[{"span": [0, 2], "parse": {"status": "none"}}]), "without gaps"),
+    ],
+)
+def test_an_invalid_turn_is_refused_with_the_cause(change, cause):
+    with pytest.raises(TonfallError, match=cause):
+        load_turn(changed(change))
+
+
+@pytest.mark.parametrize(
+    ("spoken", "text"),
+    [
+        ("ja, zur Not. geht's auch am Samstag?", "Ja, zur Not. Geht's auch am Samstag?"),
+        ("<äh> iPhone. <äh> gut,", "<äh> iPhone. <äh> Gut."),
+    ],
+)
+def test_text_gets_its_marks_and_capitals_from_the_scores(spoken, text):
+    assert scored_turn(spoken).text == text
