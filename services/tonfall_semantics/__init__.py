@@ -1,1 +1,20 @@
-"""The semantics service."""
+"""The semantics stage: an underspecified discourse representation structure for each German segment."""
+
+from tonfall._stage import Attachments, Stage, require
+from tonfall._turn import Turn
+from tonfall_semantics.knowledge import particle_readings, table
+from tonfall_semantics.segments import interpret
+
+
+def process(turn: Turn, attachments: Attachments) -> Turn:
+    require(turn, "dialogue", present=bool(turn.segments) or not turn.words)
+    if turn.language != "de":
+        return turn
+    segments = [
+        segment.model_copy(update={"semantics": interpret(segment, turn.clauses, turn.words)})
+        for segment in turn.segments
+    ]
+    return turn.model_copy(update={"segments": segments})
+
+
+stage = Stage(process, warm_up=lambda: (particle_readings(), table("numbers")))

@@ -1,0 +1,77 @@
+"""A DRS under construction: fresh names, and the bookkeeping of boxes and holes."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from tonfall._turn import Word
+from tonfall._turn.meaning import Condition, Presupposition, Referent, Semantics
+
+Span = tuple[int, int]
+_LETTERS = {"utterance": "u", "event": "e", "ellipsis": "e", "property": "s", "date": "t", "clock": "t"}
+
+
+class UninterpretableError(Exception):
+    """A tree has a shape or a word for which there is no rule of construction."""
+
+
+class Drs:
+    def __init__(self, words: Sequence[Word]) -> None:
+        self.words = words
+        self.semantics = Semantics()
+        self.referents: dict[str, Referent] = {}
+        self._counts: Counter[str] = Counter()
+        self._tops: dict[str, str] = {}
+
+    def fresh(self, letter: str) -> str:
+        self._counts[letter] += 1
+        return f"{letter}{self._counts[letter]}"
+
+    def open_box(self, top: str) -> str:
+        """A clause's box. It and the boxes of its operators all lie in the hole `top`."""
+        box = self.fresh("l")
+        self._tops[box] = top
+        self.semantics.constraints.append((box, top))
+        return box
+
+    def introduce(
+        self, box: str, kind: str, predicate: str, span: Span, features: Mapping[str, str] | None = None
+    ) -> str:
+        name = self.fresh(_LETTERS.get(kind, "x"))
+        referent = self.referents[name] = Referent(id=name, box=box, kind=kind, features=dict(features or {}))
+        self.semantics.referents.append(referent)
+        self.state("predicate", predicate, [name], span)
+        return name
+
+    def state(self, kind: str, predicate: str, arguments: list[str], span: Span) -> Condition:
+        """A condition, in the box of its first argument."""
+        if not predicate:
+            raise UninterpretableError
+        box = self.referents[arguments[0]].box
+        condition = Condition(box=box, kind=kind, predicate=predicate, arguments=arguments, span=span)
+        self.semantics.conditions.append(condition)
+        return condition
+
+    def operate(self, kind: str, predicate: str, arguments: list[str], span: Span) -> Condition:
+        """An operator that outscopes its first argument's box. Its rank among other operators stays open."""
+        condition = self.state(kind, predicate, arguments, span)
+        if (top := self._tops.get(below := condition.box)) is not None:
+            condition.box, condition.scope = self.open_box(top), self.fresh("h")
+            self.semantics.constraints.append((below, condition.scope))
+        return condition
+
+    def rank(self, operators: Sequence[Condition]) -> None:
+        """Fix the scope of operators whose order syntax does tell, widest first."""
+        for outer, inner in pairwise(operators):
+            if outer.scope is not None:
+                self.semantics.constraints.append((inner.box, outer.scope))
+
+    def presuppose(self, kind: str, about: str, span: Span) -> None:
+        self.semantics.presuppositions.append(Presupposition(kind=kind, about=about, span=span))
+
+    def checkpoint(self) -> dict[str, int]:
+        return {name: len(value) for name, value in self.semantics if isinstance(value, list)}
+
+    def restore(self, checkpoint: dict[str, int]) -> None:
+        for name, size in checkpoint.items():
+            del getattr(self.semantics, name)[size:]

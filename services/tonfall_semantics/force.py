@@ -1,0 +1,41 @@
+"""What an utterance does (state, ask, request, propose), from its word order and its mood."""
+
+from tonfall._turn import Tree
+from tonfall_semantics.knowledge import word_class
+from tonfall_semantics.trees import child, children, finite_verb, lemma
+
+
+def forces(content: Tree | None) -> tuple[str, str]:
+    """The force on a fall and the force on a rise. Where the two are equal, syntax has decided."""
+    if content is None:
+        return "statement", "question"
+    if content.category == "S" and child(content, "head") is None and (first := child(content, "conjunct")):
+        return forces(first)
+    order = content.features.get("type")
+    phrases = [content] if content.category == "S" else content.children
+    if order != "vfinal" and any(phrase.features.get("wh") == "+" for phrase in phrases):
+        return "question", "question"
+    verb = finite_verb(content)
+    if order == "imperative":
+        force = "proposal" if lemma(child(content, "causee")) in word_class("speakers") else "request"
+        return force, force
+    if order != "v1" or verb is None:
+        return "statement", "question"
+    return _verb_first(content, verb)
+
+
+def _verb_first(clause: Tree, verb: Tree) -> tuple[str, str]:
+    subject = lemma(child(clause, "subject"))
+    modifiers = {lemma(modifier) for modifier in children(clause, "modifier")}
+    plain = verb.features.get("tense") == "pres" and verb.features.get("mood") == "ind"
+    if modifiers & word_class("asking"):
+        return "question", "question"
+    if plain and lemma(verb) not in word_class("no imperative"):
+        for persons, force in (("hearer", "request"), ("speakers", "proposal")):
+            if subject in word_class(persons) and verb.features.get("num") != "sg":
+                return force, force if modifiers & word_class("urging") else "question"
+    consulting = plain and lemma(verb) in word_class("consulting")
+    if subject in word_class("hearer") or (consulting and subject in word_class("speakers")):
+        return "question", "question"
+    # On a fall, the topic has been dropped: "finde ich schon", "passt mir gut".
+    return "statement", "question"

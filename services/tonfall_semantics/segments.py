@@ -1,0 +1,142 @@
+"""A segment's DRS: one utterance for each clause or fragment, and the gaps between them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from tonfall._text import is_spoken_word, likeliest_mood
+from tonfall._turn import Clause, MoodName, Segment, Tree, Word
+from tonfall._turn.meaning import Decision, Semantics
+from tonfall_semantics.drs import Drs, Span, UninterpretableError
+from tonfall_semantics.force import forces
+from tonfall_semantics.knowledge import word_class
+from tonfall_semantics.particles import CLOSE
+from tonfall_semantics.phrases import Composer
+from tonfall_semantics.trees import child, leaves
+
+_LETTER = re.compile(r"(?:[Dd]oppel-)?[A-ZÄÖÜ]|ß")
+
+
+def interpret(segment: Segment, clauses: Sequence[Clause], words: Sequence[Word]) -> Semantics:
+    drs = Drs(words)
+    first, end = segment.span
+    spellings = list(_spellings(words, segment.span))
+    spelled = {place for span in spellings for place in range(*span)}
+    understood = set(spelled)
+    trees = [
+        (tree, clause)
+        for clause in clauses
+        if first <= clause.span[0] and clause.span[1] <= end
+        for tree in _utterances(clause)
+        if not spelled.issuperset(range(*tree.span))
+    ]
+    drs.semantics.mood = segment.mood
+    for tree, clause in trees:
+        last = tree is trees[-1][0]
+        own = [other for other, mother in trees if mother is clause]
+        closing = clause.span[1] - 1 if tree is own[-1] else tree.span[1] - 1
+        mood = segment.mood if last else _inner_mood(words[closing])
+        covered = {place for leaf in leaves(tree) for place in range(*leaf.span)}
+        rest = {p for p in range(*clause.span) if is_spoken_word(words[p].normal)} - covered - spelled
+        whole = clause.parse.status == "full" or not rest
+        checkpoint = drs.checkpoint()
+        try:
+            force = _utter(drs, _without(tree, spelled), mood, closing, whole=whole)
+        except UninterpretableError:
+            drs.restore(checkpoint)
+            continue
+        understood |= set(range(*clause.span)) if whole else set(range(*tree.span))
+        if last and (force == "question") != (mood == "question"):
+            drs.semantics.mood = "question" if force == "question" else "statement"
+    for span in spellings:
+        letters = " ".join(word.normal for word in words[slice(*span)])
+        box = drs.fresh("l")
+        utterance = drs.introduce(box, "utterance", "statement", span)
+        drs.state("role", "content", [utterance, drs.introduce(box, "spelling", letters, span)], span)
+    drs.semantics.gaps = _runs([p for p in range(first, end) if _is_lost(words[p], p in understood)])
+    return drs.semantics
+
+
+def _is_lost(word: Word, understood: bool) -> bool:
+    """A hesitation never is; a word that the recogniser did not know always is."""
+    if is_spoken_word(word.normal):
+        return not understood
+    return word.normal.lower() in word_class("unknown words")
+
+
+def _runs(places: Sequence[int]) -> list[Span]:
+    runs = [[place for _, place in run] for _, run in groupby(enumerate(places), lambda p: p[1] - p[0])]
+    return [(run[0], run[-1] + 1) for run in runs]
+
+
+def _spellings(words: Sequence[Word], span: Span) -> Iterator[Span]:
+    """Two letters or more in a row. A single one is more often a word broken off."""
+    letters = [place for place in range(*span) if _LETTER.fullmatch(words[place].normal)]
+    return (run for run in _runs(letters) if run[1] - run[0] > 1)
+
+
+def _without(tree: Tree, spelled: set[int]) -> Tree:
+    """The tree less the letters of a spelling, which are an utterance of their own."""
+    if spelled.isdisjoint(range(*tree.span)):
+        return tree
+    kept = [_without(node, spelled) for node in tree.children if not spelled.issuperset(range(*node.span))]
+    return tree.model_copy(update={"children": kept})
+
+
+def _utterances(clause: Clause) -> list[Tree]:
+    """The clause's `Unit`, or one made of each of its fragments."""
+    tree = clause.parse.tree
+    if tree is None or tree.span[1] > clause.span[1]:
+        return []
+    if tree.category == "Unit":
+        return [tree]
+    units = []
+    for fragment in tree.children:
+        inner = fragment.model_copy(
+            update={"function": "discourse" if fragment.category == "Interj" else "head"}
+        )
+        if fragment.category not in ("S", "Interj"):
+            inner = Tree(category="Ellipsis", span=inner.span, function="head", children=[inner])
+        units.append(Tree(category="Unit", span=inner.span, children=[inner]))
+    return units
+
+
+def _inner_mood(word: Word) -> MoodName:
+    return likeliest_mood(word) if word.boundary is None or word.boundary >= 0.5 else "continuation"
+
+
+def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, *, whole: bool) -> str:
+    """Add an utterance that ends with the word `closing`, and return its force."""
+    content = child(unit, "head")
+    falling, rising = forces(content)
+    force, other = (rising, falling) if mood == "question" else (falling, rising)
+    scores = drs.words[closing].mood
+    if scores is not None and force != other:
+        score = scores.question if mood == "question" else 1 - scores.question
+        drs.semantics.decisions.append(
+            Decision(
+                kind="mood",
+                word=closing,
+                score=scores.question,
+                reading=force,
+                probability=round(score, 3),
+                runner_up=other if score < CLOSE else None,
+            )
+        )
+    features = {"continued": "+"} if mood == "continuation" and force != "question" else {}
+    if not whole:
+        features["fragment"] = "+"
+    box = drs.fresh("l")
+    utterance = drs.introduce(box, "utterance", force, unit.span, features)
+    for daughter in unit.children:
+        if daughter is content:
+            hole = drs.fresh("h")
+            # A tag asks; the clause before it does not: "das geht, oder?"
+            tagged = unit.children[-1].features.get("sort") == "tag" and falling != "question"
+            tagged = tagged and content.features.get("type") != "v1"
+            event = Composer(drs, drs.open_box(hole), falling if tagged else force).refer(content)
+            drs.state("role", "content", [utterance, event], content.span).scope = hole
+            drs.referents[event].features["force"] = falling if tagged else force
+        else:
+            Composer(drs, box).attach(utterance, daughter)
+    return force

@@ -1,0 +1,61 @@
+"""The deep engine: each utterance of a DRS through the transfer rules and the generator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tonfall._turn import Word
+from tonfall._turn.meaning import Semantics
+from tonfall_transfer import generator
+from tonfall_transfer.lexicon import assign_sorts
+from tonfall_transfer.nodes import Node, UntranslatableError, read_utterances
+from tonfall_transfer.rules import transfer
+
+
+@dataclass(frozen=True)
+class Piece:
+    """An utterance in English, or a gap."""
+
+    span: tuple[int, int]
+    text: str | None
+    """None where there is no translation; '' for words that need none."""
+    mark: str = ","
+    fragment: bool = False
+    fault: str = ""
+    """Why there is no text."""
+
+
+def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[Node]:
+    trees = read_utterances(semantics, words)
+    for tree in trees:
+        assign_sorts(tree)
+        for node in tree.walk():
+            node.features["act"] = act
+    return trees
+
+
+def translate_utterance(tree: Node) -> Piece:
+    """A word that the lexicon lacks leaves a gap in the text."""
+    mark = "?" if tree.source == "question" else "," if "continued" in tree.features else "."
+    fragment = "fragment" in tree.features
+    try:
+        transfer(tree)
+        return Piece(tree.span, generator.utterance(tree), mark, fragment)
+    except UntranslatableError as error:
+        return Piece(tree.span, None, mark, fragment, str(error))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def closed(text: str, mark: str) -> str:
+    """The stop of "p.m." also ends the sentence."""
+    return text if mark == "." and text.endswith(".") else text + mark
+
+
+def join(pieces: Sequence[tuple[str, str]]) -> str:
+    """Texts with their marks, as sentences. The first gets no capital, since it may continue another."""
+    text = ""
+    for piece, mark in pieces:
+        text += " " + closed(capitalised(piece) if text.endswith((".", "?")) else piece, mark)
+    return text.strip()

@@ -1,0 +1,207 @@
+"""Deep transfer: rewriting a German tree into an English one, from the root down."""
+
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+
+from tonfall_transfer.lexicon import DATA, assign_sorts, entries, look_up, statements
+from tonfall_transfer.nodes import GAP, Node, UntranslatableError
+from tonfall_transfer.notation import Rule, Term, parse_rule
+
+RULE_FILES = ("utterances", "clauses", "particles", "verbs", "modality", "times", "nouns", "prepositions")
+"""In the order in which they apply."""
+_OF_UTTERANCES = (
+    "content",
+    "discourse",
+    "vocative",
+    "connective",
+    "theme",
+    "conjunct",
+    "modifier",
+    "oblique",
+)
+_OF_CLAUSES = (
+    "subject",
+    "object",
+    "dative",
+    "predicate",
+    "causee",
+    "complement",
+    "modal",
+    "negation",
+    "degree",
+)
+_OF_PHRASES = (
+    "determiner",
+    "attribute",
+    "quantity",
+    "name",
+    "apposition",
+    "genitive",
+    "relative",
+    "month",
+    "year",
+)
+ROLES = frozenset((*_OF_UTTERANCES, *_OF_CLAUSES, *_OF_PHRASES))
+"""What the generator can place. Any other role in a result is an English preposition."""
+_VERBATIM = ("name", "spelling", "number", "ordinal", "date", "clock")
+_WORDLESS = ("utterance", "ellipsis")
+_NEW_KINDS = {"modifier": "adverb", "predicate": "property", "attribute": "property", "complement": "event"}
+
+
+@dataclass
+class _Match:
+    bound: dict[str, Node] = field(default_factory=dict)
+    consumed: list[Node] = field(default_factory=list)
+
+
+@cache
+def rules() -> list[Rule]:
+    paths = [DATA / f"{name}.rules" for name in RULE_FILES]
+    return [parse_rule(text, place) for path in paths for text, place in statements(path)]
+
+
+@lru_cache(maxsize=4096)
+def _rules_for(word: str, sorts: frozenset[str]) -> list[tuple[int, Rule]]:
+    return [(n, rule) for n, rule in enumerate(rules()) if _head_fits(rule.pattern, word, sorts)]
+
+
+def _head_fits(term: Term, word: str, sorts: frozenset[str] | set[str]) -> bool:
+    return not (term.words or term.sorts) or word in term.words or not term.sorts.isdisjoint(sorts)
+
+
+def _fits(term: Term, node: Node) -> bool:
+    if (term.roles and node.role not in term.roles) or not _head_fits(term, node.source, node.sorts):
+        return False
+    for name, wanted, values in term.features:
+        special = {"sort": node.sorts, "word": {node.source}}.get(name)
+        own = {node.features.get(name, "")} if special is None else special
+        if own.isdisjoint(values) == wanted:
+            return False
+    return True
+
+
+def _match(term: Term, node: Node, *, keep: bool, whole: bool = False) -> _Match | None:
+    """With `keep`, nothing is consumed. With `whole`, every dependent but an article must be matched."""
+    if not _fits(term, node):
+        return None
+    match, free = _Match(), list(node.children)
+    for dependent in term.dependents:
+        if "^" in dependent.mode:
+            found = node.parent is not None and _match(dependent, node.parent, keep=True) is not None
+            if found == ("!" in dependent.mode):
+                return None
+            continue
+        kept = keep or bool(dependent.mode)
+        eaten = not kept and not dependent.variable
+        tries = ((child, _match(dependent, child, keep=kept, whole=eaten)) for child in free)
+        child, inner = next(((child, inner) for child, inner in tries if inner), (None, None))
+        if (inner is None) != (dependent.mode == "!"):
+            return None
+        if child is not None and inner is not None:
+            free.remove(child)
+            match.bound |= inner.bound | ({dependent.variable: child} if dependent.variable else {})
+            match.consumed += [*inner.consumed, *([child] if eaten else [])]
+    return None if whole and any("article" not in child.sorts for child in free) else match
+
+
+def _build(term: Term, node: Node, bound: dict[str, Node]) -> None:
+    for role in term.roles:
+        node.role, node.preposition = (role, "") if role in ROLES else ("oblique", role)
+    for word in term.words:
+        if word.startswith("~"):
+            node.source, node.spoken = word[1:].casefold(), word[1:]
+            assign_sorts(node)
+        else:
+            node.word = "" if word == "-" else word
+    for name, _, (value,) in term.features:
+        if name == "kind":
+            node.kind = value
+        elif name == "sort":
+            node.sorts.add(value)
+        else:
+            node.features[name] = value
+    for dependent in term.dependents:
+        role = next(iter(dependent.roles), "")
+        kind = _NEW_KINDS.get(role, role if role in ("modal", "determiner", "negation") else "noun")
+        child = bound.get(dependent.variable) or Node(kind, role, span=node.span)
+        node.adopt(child)
+        _build(dependent, child, bound)
+
+
+def _promote(child: Node, node: Node) -> None:
+    """The dependent takes its head's place, and its other dependents."""
+    child.detach()
+    for other in list(child.children):
+        node.adopt(other)
+    place = {key: node.features[key] for key in ("member", "side", "force") if key in node.features}
+    node.kind, node.source, node.spoken, node.word = child.kind, child.source, child.spoken, child.word
+    node.features, node.sorts, node.span = child.features | place, child.sorts, child.span
+
+
+def _rewrite(node: Node) -> None:
+    """Apply every rule that fits, in order. Only the first to give the node an English word does so."""
+    done = -1
+    while True:
+        key = (node.source, frozenset(node.sorts))
+        for number, rule in _rules_for(*key):
+            result = rule.result
+            if number <= done or (node.word is not None and (result.words or result.variable)):
+                continue
+            if (match := _match(rule.pattern, node, keep=False)) is None:
+                continue
+            if result.mode == "!":
+                if node.word is None:
+                    raise UntranslatableError(f"{node.spoken} ({rule.place})")
+                continue
+            for eaten in match.consumed:
+                eaten.detach()
+            done = number
+            if result.variable:
+                _promote(match.bound[result.variable], node)
+                done = -1
+            _build(result, node, match.bound)
+            if done < 0 or key != (node.source, frozenset(node.sorts)):
+                break
+        else:
+            return
+
+
+def _default(node: Node) -> None:
+    if node.role not in ROLES and node.parent is not None:
+        preposition = entries().get(("preposition", node.role))
+        if preposition is None:
+            raise UntranslatableError(f"{node.role}:{node.spoken}")
+        node.role, node.preposition = "oblique", preposition.english
+    if node.word is not None:
+        return
+    if entry := look_up(node):
+        node.word = entry.english
+        node.features = (
+            entry.features | node.features | {k: v for k, v in entry.features.items() if k == "num"}
+        )
+        if node.kind == "property" and entry.category == "adverb":
+            node.kind = "adverb"
+    elif node.kind in _WORDLESS:
+        node.word = ""
+    elif node.kind in _VERBATIM or node.role == "name":
+        node.word = node.spoken
+    elif node.kind in ("noun", "property", "adverb"):
+        node.word = GAP
+    else:
+        raise UntranslatableError(f"{node.kind} {node.source}")
+
+
+def transfer(node: Node) -> None:
+    """Turn a tree with sorts into English. An unknown noun or modifier becomes a gap."""
+    _rewrite(node)
+    _default(node)
+    done: list[Node] = []
+    while child := next((child for child in node.children if child not in done), None):
+        transfer(child)
+        done.append(child)
+    # Words without an English counterpart go last, so that their sisters' rules can still see them.
+    for child in done:
+        if child.word == "" and child.kind not in _WORDLESS and child.parent is node:
+            if any(below.role != "degree" and below.word for below in child.children):
+                raise UntranslatableError(child.spoken)
+            child.detach()
