@@ -1,6 +1,7 @@
 """The stage: cuts a turn into segments and labels them."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from tonfall._morphology import tagger
 from tonfall._stage import Attachments, require
@@ -9,12 +10,14 @@ from tonfall._turn import LANGUAGES, Segment, Turn, Word
 from tonfall_dialogue.acts import act_probabilities
 from tonfall_dialogue.features import Timing
 from tonfall_dialogue.model import model_for
-from tonfall_dialogue.units import cut_units
+from tonfall_dialogue.times import find_times, knowledge_of
+from tonfall_dialogue.units import cut_units, sentence_ends
 
 
 def warm_up() -> None:
     for language in LANGUAGES:
         model_for(language)
+        knowledge_of(language)
         tagger(language)
 
 
@@ -25,7 +28,10 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
         return turn.model_copy(update={"segments": []})
     model = model_for(turn.language)
     reading = model.read([word.normal for word in words], timing_of(words))
-    spans = cut_units(turn, model.end_logits(reading))
+    times, warnings = find_times(
+        words, sentence_ends(words), turn.language, turn.options.now or datetime.now()
+    )
+    spans = cut_units(turn, model.end_logits(reading), [time.span for time in times])
     written = tokens(words)
     segments = [
         Segment(
@@ -34,10 +40,11 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
             mood=likeliest_mood(words[end - 1], final=end == len(words)),
             act=model.acts[acts.argmax()],
             act_probability=round(float(acts.max()), 4),
+            times=[time for time in times if first <= time.span[0] < end],
         )
         for (first, end), acts in zip(spans, act_probabilities(model, reading, words, spans), strict=True)
     ]
-    return turn.model_copy(update={"segments": segments})
+    return turn.model_copy(update={"segments": segments, "warnings": [*turn.warnings, *warnings]})
 
 
 def timing_of(words: Sequence[Word]) -> Timing | None:

@@ -1,6 +1,7 @@
 """Decides which clause ends are also ends of dialogue-act units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -29,12 +30,22 @@ class Weights:
 _WEIGHTS = Weights(words=0.75, prosody=0.35, parsed=0.1, bias=0.4)
 
 
-def cut_units(turn: Turn, word_logits: Floats) -> Spans:
-    """`word_logits` are the word model's log odds of a unit end after each word but the last."""
+def sentence_ends(words: Sequence[Word]) -> set[int]:
+    """The places of the words after which prosody is sure that a sentence ends."""
+    return {place for place, word in enumerate(words) if _sentence_end(word) >= _SURE}
+
+
+def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
+    """`word_logits` are the word model's log odds of a unit end after each word but the last.
+
+    No unit ends inside one of the `phrases`.
+    """
+    inside = {gap for first, end in phrases for gap in range(first + 1, end)}
     ends = [
         before.span[1]
         for before, after in pairwise(turn.clauses)
-        if _ends_unit(turn.words[before.span[1] - 1], word_logits[before.span[1] - 1], before, after)
+        if before.span[1] not in inside
+        and _ends_unit(turn.words[before.span[1] - 1], word_logits[before.span[1] - 1], before, after)
     ]
     return list(pairwise([0, *ends, len(turn.words)]))
 
@@ -42,7 +53,7 @@ def cut_units(turn: Turn, word_logits: Floats) -> Spans:
 def _ends_unit(word: Word, word_logit: float, before: Clause, after: Clause) -> bool:
     if word.boundary is None or word.mood is None:
         return word_logit > 0
-    sentence = word.boundary * (1 - word.mood.continuation)
+    sentence = _sentence_end(word)
     if sentence >= _SURE:
         return True
     heard = sentence + _COMMA_SHARE * (word.boundary - sentence)
@@ -51,6 +62,10 @@ def _ends_unit(word: Word, word_logit: float, before: Clause, after: Clause) -> 
     return (
         weights.words * word_logit + weights.prosody * _logit(heard) + weights.parsed * parsed > -weights.bias
     )
+
+
+def _sentence_end(word: Word) -> float:
+    return (word.boundary or 0.0) * (1 - word.mood.continuation) if word.mood else 0.0
 
 
 def _logit(probability: float) -> float:

@@ -1,0 +1,103 @@
+"""What a date or time expression says, before any calendar is consulted."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from tonfall._turn.dialogue import Grain, PartOfDay
+
+Relation = Literal["from", "after", "until", "before"]
+Section = Literal["early", "middle", "late", "first_half", "second_half"]
+
+CLOCK_SLOTS = {"part", "hour", "minute", "past", "to", "meridiem", "earliest", "number"}
+_REPEATABLE = {"month", "year", "part", "origin"}
+_RIVALS = (
+    ({"feast"}, {"day", "days", "weeks", "months"}),
+    ({"days"}, {"weeks", "months", "years", "week", "section"}),
+    ({"weeks"}, {"months", "years", "week", "week_of_month"}),
+    ({"use"}, {"weeks", "months", "years", "month", "feast"}),
+)
+
+
+class Expression(BaseModel):
+    """The slots that the rules in data/ fill. One that was not said is None."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    year: int | None = None
+    quarter: int | None = None
+    month: int | None = None
+    week: int | None = None
+    """The calendar week, by ISO 8601."""
+    week_of_month: int | None = None
+    """From 1; -1 is the last."""
+    section: Section | None = None
+    feast: str | None = None
+    day: int | None = None
+    weekday: int | None = None
+    """Monday is 1."""
+    nth: int | None = None
+    """Which such weekday of the month; -1 is the last."""
+    which: Literal["this", "last"] | None = None
+    """Of a weekday: today counts, or the latest before today."""
+    length: int | None = None
+    """In days, from the weekday or the week on: a weekend is Saturday, with length 2."""
+    whole: Literal["week"] | None = None
+    """Not the day is meant, but its week: "the week of the ninth"."""
+
+    years: int | None = None
+    months: int | None = None
+    weeks: int | None = None
+    days: int | None = None
+    """These four count calendar units from the present one: 1 is the next."""
+    origin: Literal["focus"] | None = None
+    """They count from the date named before, if there is one: "the day after"."""
+
+    part: PartOfDay | None = None
+    hour: int | None = None
+    minute: int | None = None
+    past: int | None = None
+    to: int | None = None
+    """Minutes past, and minutes to, the hour."""
+    meridiem: Literal["am", "pm"] | None = None
+    earliest: int | None = None
+    """An hour below this is in the afternoon, unless something else tells."""
+    number: int | None = None
+    """A bare number: an hour, or a day if it is one end of a range of days."""
+
+    count: float | None = None
+    unit: Grain | None = None
+    use: Literal["ahead", "ago", "coming", "recent"] | None = None
+    """Of the count: in two weeks, two weeks ago, the next two weeks, the last two. None is a duration."""
+
+    @property
+    def slots(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.items() if value is not None}
+
+    @property
+    def is_duration(self) -> bool:
+        return self.count is not None and self.use is None
+
+    @property
+    def names_date(self) -> bool:
+        return not self.slots.keys() <= CLOCK_SLOTS
+
+    @property
+    def names_clock(self) -> bool:
+        return self.hour is not None or self.number is not None
+
+    def but(self, **changes: Any) -> "Expression":
+        return self.model_copy(update=changes)
+
+    def joined(self, other: "Expression") -> "Expression | None":
+        """Both at once; None if they are two different times."""
+        mine, theirs = self.slots, other.slots
+        if self.is_duration or other.is_duration or (self.names_clock and other.names_clock):
+            return None
+        if any(name not in _REPEATABLE or mine[name] != theirs[name] for name in mine.keys() & theirs.keys()):
+            return None
+        if any(
+            mine.keys() & one and theirs.keys() & two for pair in _RIVALS for one, two in (pair, pair[::-1])
+        ):
+            return None
+        return self.but(**theirs)

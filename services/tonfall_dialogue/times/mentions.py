@@ -1,0 +1,202 @@
+"""Puts pieces together: "Montag" and "um drei" are one time, "Montag bis Mittwoch" is one range."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import cast
+
+from tonfall_dialogue.times.expression import CLOCK_SLOTS, Expression, Relation
+from tonfall_dialogue.times.rules import Knowledge
+from tonfall_dialogue.times.scanning import Piece, Script, scan
+
+_FRAME = ("year", "years", "month", "months", "week", "weeks", "origin")
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A whole expression. `first`, `core` and `end` count characters of the script."""
+
+    first: int
+    core: int
+    """Where it starts without its prepositions."""
+    end: int
+    expression: Expression
+    sure: bool
+    relation: Relation | None = None
+    within_day: bool = False
+    """The relation is the clock time's: "Montag ab drei" ends with that Monday."""
+    until: Expression | None = None
+    """The far end of a range."""
+    step: Expression | None = None
+    """The weekday or the duration in "Montag nach Ostern" and "two days before Christmas"."""
+
+
+def find_mentions(script: Script, knowledge: Knowledge) -> list[Mention]:
+    assembler = _Assembler(script, knowledge)
+    points = _merged(assembler.points(scan(script, knowledge)), assembler.extended)
+    mentions = assembler.share_in_lists(_merged(points, assembler.ranged))
+    return [_settled(mention) for mention in mentions if mention.sure and _is_possible(mention)]
+
+
+class _Assembler:
+    def __init__(self, script: Script, knowledge: Knowledge) -> None:
+        self._script, self._knowledge = script, knowledge
+
+    def points(self, pieces: Iterable[Piece]) -> Iterator[Mention]:
+        end = 0
+        for piece in pieces:
+            found = self._knowledge.lead.search(self._script.before(piece.first, end))
+            lead, said, end = found[0] if found else "", piece.expression, piece.end
+            relation = None if said.is_duration else self._relation(lead.split())
+            yield Mention(
+                piece.first - len(lead), piece.first, end, said, piece.sure, relation, not said.names_date
+            )
+
+    def extended(self, left: Mention, right: Mention) -> Mention | None:
+        """Two pieces of one point in time."""
+        link = self._link(left, right)
+        if not self._all(link, "lead", "article", "glue", "relation"):
+            return None
+        if right.expression.number is not None and link and self._all(link, "until") and not right.sure:
+            return None
+        if right.relation and right.expression.names_date:
+            counts = right.sure and right.relation in ("after", "before") and not left.relation
+            return (
+                replace(right, first=left.first, step=left.expression)
+                if counts and _is_step(left.expression)
+                else None
+            )
+        if right.relation and (left.relation or not left.sure):
+            return None
+        if right.expression.number is not None and not (right.sure or _takes_clock(left.expression)):
+            return None
+        if left.expression.number is not None and not (left.sure or _takes_clock(right.expression)):
+            return None
+        if (both := left.expression.joined(right.expression)) is None:
+            return None
+        sure = left.sure or right.sure or both.weekday is not None
+        return replace(
+            right if right.relation else left,
+            first=left.first,
+            core=left.core,
+            end=right.end,
+            expression=both,
+            sure=sure,
+        )
+
+    def ranged(self, left: Mention, right: Mention) -> Mention | None:
+        """The two ends of a range."""
+        if left.until or left.step or right.step or left.expression.unit or right.expression.unit:
+            return None
+        opening = self._script.before(left.core).split()[-3:]
+        table = "and" if any(self._knowledge.has("between", word) for word in opening) else "until"
+        link = self._link(left, right)
+        linking = [word for word in link if self._all([word], table, "until")]
+        if not linking or not self._all(link, table, "until", "lead", "article", "glue"):
+            return None
+        opened = self._knowledge.opener.search(self._script.before(left.core)) is not None
+        start, until = _complete(left.expression, right.expression)
+        return Mention(
+            left.first, left.core, right.end, start, left.sure or right.sure or opened, until=until
+        )
+
+    def share_in_lists(self, mentions: list[Mention]) -> list[Mention]:
+        """In "am dritten oder vierten Mai" both are days, and both are in May."""
+        listed = [place for place, pair in enumerate(pairwise(mentions)) if self._listed(*pair)]
+        for place in reversed(listed):
+            left, right = mentions[place : place + 2]
+            if right.sure and not left.until:
+                mentions[place] = replace(
+                    left, sure=True, expression=_framed(left.expression, right.expression)
+                )
+        for place in listed:
+            if mentions[place].sure:
+                mentions[place + 1] = replace(mentions[place + 1], sure=True)
+        return mentions
+
+    def _listed(self, left: Mention, right: Mention) -> bool:
+        one, other = left.expression, right.expression
+        between = self._script.text[left.end : right.first].lstrip(".").split()
+        if not self._all(between, "and", "or"):
+            return False
+        if one.names_clock and other.names_clock:
+            return bool(between)
+        return bool(one.slots.keys() & other.slots.keys() & {"day", "weekday", "month", "week_of_month"})
+
+    def _link(self, left: Mention, right: Mention) -> list[str]:
+        """The words between the two, with the second's prepositions."""
+        return self._script.text[left.end : right.core].lstrip(".").replace("(", " ").split()
+
+    def _all(self, words: Iterable[str], *tables: str) -> bool:
+        return all(any(self._knowledge.has(table, word) for table in tables) for word in words)
+
+    def _relation(self, lead: Sequence[str]) -> Relation | None:
+        values = (self._knowledge.tables["relation"].value(word) for word in lead)
+        return cast(Relation | None, next(filter(None, values), None))
+
+
+def _merged(mentions: Iterable[Mention], join: Callable[[Mention, Mention], Mention | None]) -> list[Mention]:
+    found: list[Mention] = []
+    for mention in mentions:
+        if found and (both := join(found[-1], mention)):
+            found[-1] = both
+        else:
+            found.append(mention)
+    return found
+
+
+def _is_step(expression: Expression) -> bool:
+    return expression.is_duration or expression.slots.keys() - {"length"} == {"weekday"}
+
+
+def _takes_clock(expression: Expression) -> bool:
+    return bool(expression.slots.keys() & {"day", "days", "weekday", "part", "feast"})
+
+
+def _framed(inner: Expression, outer: Expression) -> Expression:
+    """`inner`, in the week, month or year that only `outer` names."""
+    if inner.month is not None:
+        return (
+            inner.but(year=outer.year) if inner.year is None and inner.month <= (outer.month or 0) else inner
+        )
+    if not inner.names_date or inner.slots.keys() & {*_FRAME, "days", "feast"}:
+        return inner
+    frame = {slot: value for slot, value in outer.slots.items() if slot in _FRAME}
+    if inner.day is None and outer.day is not None:
+        return inner
+    if inner.week_of_month is None:
+        frame["week_of_month"] = outer.week_of_month
+    if inner.day is not None and outer.day is not None and outer.month and inner.day > outer.day:
+        frame["month"] = outer.month - 1 or 12
+        if outer.month == 1 and outer.year:
+            frame["year"] = outer.year - 1
+    return inner.but(**frame)
+
+
+def _complete(start: Expression, until: Expression) -> tuple[Expression, Expression]:
+    """What only the far end of a range says, the near end shares. The other way round needs the calendar."""
+    if start.slots.keys() == {"number"} and until.day is not None and not until.names_clock:
+        start = Expression(day=start.number)
+    elif until.number is not None and start.day is not None and not start.names_clock:
+        until = until.but(day=until.number, number=None)
+    if start.names_clock and until.names_clock and not start.names_date:
+        dated = {slot: value for slot, value in until.slots.items() if slot not in CLOCK_SLOTS}
+        return start.but(**dated), until.but(**dict.fromkeys(dated))
+    return _framed(start, until), until
+
+
+def _is_possible(mention: Mention) -> bool:
+    return all((end.number or 0) <= 24 for end in (mention.expression, mention.until) if end)
+
+
+def _settled(mention: Mention) -> Mention:
+    """A number that is still bare is an hour."""
+
+    def settle(expression: Expression) -> Expression:
+        return (
+            expression if expression.number is None else expression.but(hour=expression.number, number=None)
+        )
+
+    return replace(
+        mention, expression=settle(mention.expression), until=mention.until and settle(mention.until)
+    )

@@ -1,0 +1,95 @@
+"""Reads a language's tables and rules for dates and times. data/written.txt describes the notation."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from tonfall_dialogue.times.expression import Expression
+from tonfall_dialogue.times.numbers import ORDINAL, read_numbers
+
+_DATA = Path(__file__).parent / "data"
+_END = rf"(?![^\W_]|{ORDINAL}|[.:,]\d|(?<!:\d\d)/\d|-[^\W\d]|'[a-z])"
+"""Not in the middle of a word or a number."""
+
+
+class Table:
+    """Forms and their values."""
+
+    def __init__(self, lines: list[str]) -> None:
+        entries = [line.split(maxsplit=1) for line in lines]
+        self._entries = [(value, re.compile(forms)) for value, forms in entries]
+        self.pattern = f"(?:{'|'.join(forms for _, forms in entries)})"
+
+    def value(self, text: str) -> str | None:
+        for value, forms in self._entries:
+            if forms.fullmatch(text):
+                return text.rstrip(f".{ORDINAL}").replace(",", ".") if value == "*" else value
+        return None
+
+
+@dataclass(frozen=True)
+class Rule:
+    pattern: re.Pattern[str]
+    tables: dict[str, Table]
+    """By slot."""
+    fixed: dict[str, str]
+    needs: re.Pattern[str] | None
+    """Unless the words before end like this, a match counts only as part of a longer expression."""
+    no_noun: bool
+
+    def expression(self, match: re.Match[str]) -> Expression:
+        said = {slot: self.tables[slot].value(text) for slot, text in match.groupdict().items() if text}
+        return Expression.model_validate(self.fixed | said)
+
+
+class Knowledge:
+    def __init__(self, language: str) -> None:
+        sections: dict[str, list[str]] = {}
+        for name in ("written", language, f"{language}-feasts"):
+            _read(_DATA / f"{name}.txt", sections)
+        lines = sections.pop("rules")
+        self.numbers = read_numbers(_DATA / f"{language}-numbers.txt")
+        self.tables = {name: Table(entries) for name, entries in sections.items()}
+        self.rules = [self._rule(line) for line in lines]
+        relation, lead, article = (self.tables[name].pattern for name in ("relation", "lead", "article"))
+        self.lead = re.compile(rf"(?<![^ ])(?:{relation} )*(?:{lead} )?(?:{article} )*$")
+        """The prepositions and articles at the end of a stretch of text."""
+        self.opener = self._cue("opener")
+
+    def has(self, table: str, text: str) -> bool:
+        return self.tables[table].value(text) is not None
+
+    def _cue(self, table: str) -> re.Pattern[str]:
+        return re.compile(rf"(?<![^ ]){self.tables[table].pattern} $")
+
+    def _rule(self, line: str) -> Rule:
+        notation, _, settings = line.partition(" => ")
+        fixed = {name: value for name, _, value in (item.partition("=") for item in settings.split())}
+        tables: dict[str, Table] = {}
+
+        def expand(found: re.Match[str]) -> str:
+            if found["plain"]:
+                return self.tables[found["plain"]].pattern
+            table = tables[found["slot"]] = self.tables[found["table"] or found["slot"]]
+            return f"(?P<{found['slot']}>{table.pattern})"
+
+        places = r"<(?P<plain>[a-z_]+)>|\{(?P<slot>[a-z_]+)(?::(?P<table>[a-z_]+))?\}"
+        pattern = re.compile(f"(?:{re.sub(places, expand, notation.strip())}){_END}")
+        needs = self._cue(fixed.pop("needs")) if "needs" in fixed else None
+        no_noun = fixed.pop("no_noun", None) is not None
+        return Rule(pattern, tables, fixed, needs, no_noun)
+
+
+@cache
+def knowledge_of(language: str) -> Knowledge:
+    return Knowledge(language)
+
+
+def _read(path: Path, sections: dict[str, list[str]]) -> None:
+    lines: list[str] = []
+    for line in re.sub(r"\n +", "", path.read_text(encoding="utf-8")).splitlines():
+        if heading := re.fullmatch(r"\[(\w+)\]", line):
+            lines = sections.setdefault(heading[1], [])
+        elif line and not line.startswith("#"):
+            lines.append(line)

@@ -1,0 +1,141 @@
+"""Finds the smallest pieces of date and time expressions in a turn's words."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from tonfall._morphology import word_classes
+from tonfall._text import is_spoken_word
+from tonfall._turn import Word
+from tonfall_dialogue.times.expression import Expression
+from tonfall_dialogue.times.numbers import ORDINAL
+from tonfall_dialogue.times.rules import Knowledge, Rule
+
+_STOP = "‖"
+_LONGEST_NUMBER = 5  # words
+_NOMINAL = ("NN", "ADJ(A)", "AJ0")
+_STARTS = re.compile(r"(?<![^ (/–-])[^ ]")
+_CUE_REACH = 60  # characters
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`first` and `end` count characters of the script."""
+
+    first: int
+    end: int
+    expression: Expression
+    sure: bool
+    """False if it is a time only beside another piece, as a bare number is."""
+
+
+class Script:
+    """A turn as the rules read it: small letters, numbers in digits, no hesitations and no commas."""
+
+    def __init__(
+        self, words: Sequence[Word], sentence_ends: Collection[int], language: str, knowledge: Knowledge
+    ) -> None:
+        self._words, self._language, self._knowledge = words, language, knowledge
+        self._offsets: list[int] = []
+        self._spans: list[tuple[int, int]] = []
+        stops = {
+            place for place in range(len(words)) if self._ends_sentence(place, heard=place in sentence_ends)
+        }
+        parts, length = [], 0
+        for text, span in self._tokens(stops):
+            parts.append(f"{text} {_STOP} " if span[1] - 1 in stops else f"{text} ")
+            self._offsets.append(length)
+            self._spans.append(span)
+            length += len(parts[-1])
+        self.text = "".join(parts).removesuffix(f"{_STOP} ")
+
+    def span(self, first: int, end: int) -> tuple[int, int]:
+        """From characters to words."""
+        return self._span_at(first)[0], self._span_at(end - 1)[1]
+
+    def before(self, offset: int, floor: int = 0) -> str:
+        return self.text[max(floor, offset - _CUE_REACH) : offset]
+
+    def noun_follows(self, end: int) -> bool:
+        place = self._span_at(end - 1)[1]
+        if place == len(self._words) or (self._words[place - 1].boundary or 0) >= 0.8:
+            return False
+        word = self._words[place].normal.lower()
+        if not word.isalpha() or self._knowledge.has("no_noun", word):
+            return False
+        return any(tag.startswith(_NOMINAL) for tag, _ in word_classes(word, self._language)[:1])
+
+    def _span_at(self, offset: int) -> tuple[int, int]:
+        return self._spans[bisect_right(self._offsets, offset) - 1]
+
+    def _ends_sentence(self, place: int, *, heard: bool) -> bool:
+        """The full stops of "Mo. 19. Jun." end no sentence, unless one such as "Am ..." follows."""
+        word = self._words[place]
+        form = word.normal.lower().rstrip(".")
+        dotted = (word.mark or "").startswith(".") or word.normal.endswith(".")
+        if not dotted or not (form[-1:].isdigit() or self._knowledge.has("abbreviation", form)):
+            return heard
+        following = [after.word for after in self._words[place + 1 : place + 2]]
+        return any(after.istitle() and self._knowledge.has("lead", after.lower()) for after in following)
+
+    def _tokens(self, stops: Collection[int]) -> Iterator[tuple[str, tuple[int, int]]]:
+        forms = [word.normal.lower() for word in self._words]
+        place = 0
+        while place < len(forms):
+            text, end = self._number(forms, place, stops) or (self._written(place), place + 1)
+            if is_spoken_word(text) and not self._knowledge.has("hesitation", text):
+                yield text, (place, end)
+            elif place in stops:
+                yield "", (place, end)
+            place = end
+
+    def _number(self, forms: Sequence[str], first: int, stops: Collection[int]) -> tuple[str, int] | None:
+        found, joined = None, ""
+        for place in range(first, min(first + _LONGEST_NUMBER, len(forms))):
+            joined += forms[place].replace("-", "")
+            if digits := self._knowledge.numbers.get(joined):
+                found = digits, place + 1
+            if place in stops or self._words[place].mark:
+                break
+        return found
+
+    def _written(self, place: int) -> str:
+        word = self._words[place]
+        mark = word.mark or ""
+        form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
+        head, hyphen, rest = form.partition("-")
+        if hyphen and head in self._knowledge.numbers:  # "two-hour"
+            form = f"{self._knowledge.numbers[head]}-{rest}"
+        if not form[:1].isdigit():
+            form = form.rstrip(".")
+        elif form[-1].isdigit() and mark.startswith("."):
+            form += "."
+        form = re.sub(rf"(?<=\d){self._knowledge.tables['ordinal_ending'].pattern}\b", ORDINAL, form)
+        # Ingest takes a dash between spaces for punctuation.
+        return f"{form} -" if mark.endswith(("-", "–", "—")) else form
+
+
+def scan(script: Script, knowledge: Knowledge) -> Iterator[Piece]:
+    """From left to right, the longest match; of equals, one that has its cue, then the earlier rule's."""
+    text = script.text
+    matches = {
+        start: [(match, rule) for rule in knowledge.rules if (match := rule.pattern.match(text, start))]
+        for start in (found.start() for found in _STARTS.finditer(text))
+    }
+
+    def stands(match: re.Match[str], rule: Rule) -> bool:
+        if not rule.no_noun or text[match.end()] != " ":
+            return True
+        return bool(matches.get(match.end() + 1)) or not script.noun_follows(match.end())
+
+    def cued(match: re.Match[str], rule: Rule) -> bool:
+        return rule.needs is None or rule.needs.search(script.before(match.start())) is not None
+
+    done = 0
+    for start, found in matches.items():
+        if start >= done and (standing := [pair for pair in found if stands(*pair)]):
+            match, rule = max(standing, key=lambda pair: (pair[0].end(), cued(*pair)))
+            done = match.end()
+            if (expression := rule.expression(match)).slots:
+                yield Piece(start, done, expression, cued(match, rule))

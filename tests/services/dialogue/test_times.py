@@ -1,0 +1,140 @@
+"""Dates and times. The expected values were read from a calendar; `NOW` is Monday, 5 May 1997, 9:00."""
+
+import random
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+from builders import scored_turn
+from tonfall._stage import Attachments, run_stage
+from tonfall._turn import Options, Turn, load_turn
+from tonfall_dialogue.times import find_times
+from tonfall_dialogue.times.days import easter
+
+NOW = datetime(1997, 5, 5, 9)
+
+
+def find(text, language="de", now=NOW):
+    words = run_stage("ingest", Turn(language=language, text=text), Attachments()).words
+    ends = {place for place, word in enumerate(words) if word.mark in (".", "?")}
+    return find_times(words, ends, language, now)
+
+
+def brief(time):
+    interval = f"{time.start or ''}..{time.end or ''}".replace("1997-", "")
+    return time.duration or " ".join(filter(None, [interval, time.part_of_day]))
+
+
+def cases(language):
+    lines = (Path(__file__).parent / f"times-{language}.txt").read_text(encoding="utf-8").splitlines()
+    pairs = (line.split(" =") for line in lines if line and not line.startswith("#"))
+    return [pytest.param(language, text, expected.strip(), id=text) for text, expected in pairs]
+
+
+def analyse(notation, now=NOW):
+    turn = scored_turn(notation).model_copy(update={"options": Options(now=now)})
+    for name in ("syntax", "dialogue"):
+        turn = run_stage(name, turn, Attachments())
+    return load_turn(turn.model_dump_json())
+
+
+@pytest.mark.parametrize(("language", "text", "expected"), cases("de") + cases("en"))
+def test_an_expression_gets_its_interval(language, text, expected):
+    times, warnings = find(text, language)
+    assert (", ".join(map(brief, times)), warnings) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "grain"),
+    [
+        ("um halb drei", "minute"),
+        ("um drei", "hour"),
+        ("Ende April", "day"),
+        ("nächste Woche", "week"),
+        ("im Juni", "month"),
+        ("nächstes Jahr", "year"),
+        ("von zehn bis elf Uhr dreißig", "minute"),
+        ("zwei Wochen", "week"),
+    ],
+)
+def test_the_grain_is_as_fine_as_the_words(text, grain):
+    assert [time.grain for time in find(text)[0]] == [grain]
+
+
+def test_a_segment_holds_its_times_with_their_prepositions():
+    first, second = analyse("ja zur Not. geht's auch am Samstag?", datetime(2026, 12, 21)).segments[-2:]
+    assert first.times == []
+    assert [time.model_dump(exclude_none=True) for time in second.times] == [
+        {"span": (5, 7), "start": "2026-12-26", "end": "2026-12-27", "grain": "day"}
+    ]
+
+
+def test_a_date_completes_one_in_a_later_segment():
+    segments = analyse("am Mittwoch habe ich Zeit. geht es um drei?").segments
+    assert [[time.start for time in segment.times] for segment in segments] == [
+        ["1997-05-07"],
+        ["1997-05-07T15:00"],
+    ]
+
+
+def test_a_sentence_end_parts_an_expression_and_a_comma_does_not():
+    assert [[time.span for time in s.times] for s in analyse("am Montag. um drei.").segments] == [
+        [(0, 2)],
+        [(2, 4)],
+    ]
+    assert [[time.span for time in s.times] for s in analyse("am Montag, um drei.").segments] == [[(0, 4)]]
+
+
+def test_without_now_the_present_counts():
+    before = date.today()
+    (time,) = analyse("heute.", now=None).segments[0].times
+    assert before <= date.fromisoformat(time.start) <= date.today()
+
+
+def test_a_time_zone_keeps_its_own_wall_clock():
+    (time,), _ = find("in zwei Stunden", now=datetime.fromisoformat("1997-05-05T23:30+09:00"))
+    assert time.start == "1997-05-06T01:30"
+
+
+@pytest.mark.parametrize(
+    "text", ["am einunddreißigsten Februar", "am 29.2.1997", "vom 9.6.1997 bis 2.6.1997"]
+)
+def test_a_date_that_does_not_exist_gives_a_warning_and_no_time(text):
+    turn = analyse(f"{text} oder morgen.")
+    assert [time.start for segment in turn.segments for time in segment.times] == ["1997-05-06"]
+    assert [(warning.code, text in warning.message) for warning in turn.warnings] == [
+        ("impossible_date", True)
+    ]
+
+
+@pytest.mark.parametrize(
+    "known", ["1818-03-22", "1943-04-25", "1954-04-18", "1981-04-19", "2008-03-23", "2038-04-25"]
+)
+def test_easter_falls_on_its_known_dates(known):
+    assert easter(int(known[:4])).isoformat() == known
+
+
+def test_a_weekday_is_within_the_next_seven_days_on_every_day_of_a_year():
+    for ahead in range(366):
+        now = datetime(2023, 12, 20) + timedelta(days=ahead)
+        (time,), _ = find("am Freitag", now=now)
+        day = date.fromisoformat(time.start)
+        assert (day.isoweekday(), 1 <= (day - now.date()).days <= 7) == (5, True)
+
+
+@pytest.mark.parametrize("language", ["de", "en"])
+def test_shuffled_time_words_give_ordered_spans_and_intervals(language):
+    chance = random.Random(0)
+    stock = [word for case in cases(language) for word in case.values[1].split()]
+    for _ in range(600):
+        said = chance.choices(stock, k=chance.randint(1, 9))
+        now = chance.choice([NOW, NOW, datetime(2024, 2, 29, 23, 59, tzinfo=UTC), datetime.max, datetime.min])
+        times, _ = find(" ".join(["so", *said]), language, now)
+        spans = [time.span for time in times]
+        assert spans == sorted(spans), said
+        assert all(first < end <= len(said) + 1 for first, end in spans), said
+        for time in times:
+            assert time.start or time.end or time.duration, said
+            if time.start and time.end:
+                assert datetime.fromisoformat(time.start) < datetime.fromisoformat(time.end), said
