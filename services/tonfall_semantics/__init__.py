@@ -11,8 +11,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     if turn.language != "de":
         return turn
     segments = [
-        segment.model_copy(update={"semantics": interpret(segment, turn.clauses, turn.words)})
-        for segment in turn.segments
+        segment.model_copy(update={"semantics": interpret(segment, turn)}) for segment in turn.segments
     ]
     return turn.model_copy(update={"segments": segments})
 

@@ -16,8 +16,10 @@ class UninterpretableError(Exception):
 
 
 class Drs:
-    def __init__(self, words: Sequence[Word]) -> None:
+    def __init__(self, words: Sequence[Word], *, heard: bool) -> None:
         self.words = words
+        self.heard = heard
+        """False if the accent scores rest on the words alone, and so tell only what is usual."""
         self.semantics = Semantics()
         self.referents: dict[str, Referent] = {}
         self._counts: Counter[str] = Counter()

@@ -19,6 +19,10 @@ def forces(content: Tree | None) -> tuple[str, str]:
     if order == "imperative":
         force = "proposal" if lemma(child(content, "causee")) in word_class("speakers") else "request"
         return force, force
+    if order == "v2" and verb is not None and content.children[0].category == "AdvP":
+        falling, rising = _verb_first(content, verb)
+        if falling == rising != "question":  # "dann machen Sie doch einen Vorschlag"
+            return falling, rising
     if order != "v1" or verb is None:
         return "statement", "question"
     return _verb_first(content, verb)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from tonfall._turn import Tree, Word
+from tonfall._turn import Tree
 from tonfall._turn.meaning import Decision
 from tonfall_semantics.drs import Drs
 from tonfall_semantics.knowledge import Reading, particle_readings, usual_accent, word_class
@@ -14,6 +14,7 @@ CLOSE = 0.75
 """Below this probability, a decision keeps its runner-up."""
 _RIVAL_WEIGHT = 0.5  # a focus word is often accented as well as the particle, so its score says less
 _RIVAL_FLOOR = -1.0  # log odds; flat speech is no evidence that the particle was stressed
+_UNHEARD_WEIGHT = 0.1
 _DISTANCE = 0.7  # log odds for each phrase between a particle and its focus
 _TIMES = ("weekday", "month", "date", "daypart", "clock", "period", "day", "phase")
 
@@ -31,16 +32,18 @@ def _logit(probability: float) -> float:
     return math.log(probability / (1 - probability))
 
 
-def _surprise(word: Word, category: str) -> float:
+def _surprise(drs: Drs, place: int, category: str) -> float:
     """Log odds by which a word is more accented than words of its category usually are."""
-    return 0.0 if word.accent is None else _logit(word.accent) - _logit(usual_accent(category))
+    accent = drs.words[place].accent
+    surprise = 0.0 if accent is None else _logit(accent) - _logit(usual_accent(category))
+    return surprise if drs.heard else surprise * _UNHEARD_WEIGHT
 
 
-def _peak(tree: Tree, particle: Tree, words: Sequence[Word]) -> tuple[float, int]:
+def _peak(drs: Drs, tree: Tree, particle: Tree) -> tuple[float, int]:
     """The surprise and the place of a phrase's most prominent word."""
     own = [leaf for leaf in leaves(tree) if leaf is not particle]
     content = [leaf for leaf in own if leaf.category not in ("P", "Det", "Conj")] or own
-    return max((_surprise(words[leaf.span[0]], leaf.category), leaf.span[0]) for leaf in content)
+    return max((_surprise(drs, leaf.span[0], leaf.category), leaf.span[0]) for leaf in content)
 
 
 def is_time(tree: Tree) -> bool:
@@ -91,7 +94,7 @@ def _decide(drs: Drs, word: int, rival: int | None, names: tuple[str, str], log_
 def _choose_focus(drs: Drs, particle: Tree, candidates: Sequence[Phrase]) -> Phrase:
     ranked = []
     for distance, phrase in enumerate(candidates):
-        surprise, place = _peak(phrase.tree, particle, drs.words)
+        surprise, place = _peak(drs, phrase.tree, particle)
         ranked.append((surprise - _DISTANCE * distance, place, phrase))
     ranked.sort(key=lambda entry: -entry[0])
     if len(ranked) > 1:
@@ -118,8 +121,8 @@ def interpret_particle(
         # The rival is the phrase that would carry the main accent if the particle did not.
         rivals = [p for p in (*fitting[True][1][:1], *candidates[:1]) if p is not verb]
         rivals = [p for p in rivals if p.tree.span[1] > place] or [verb]
-        surprise, rival = _peak(rivals[0].tree, particle, drs.words)
-        odds = marked.bias + _surprise(drs.words[place], "particle")
+        surprise, rival = _peak(drs, rivals[0].tree, particle)
+        odds = marked.bias + _surprise(drs, place, "particle")
         odds -= _RIVAL_WEIGHT * max(surprise, _RIVAL_FLOOR)
         names = (marked.name, reading.name) if odds > 0 else (reading.name, marked.name)
         _decide(drs, place, rival, names, abs(odds))

@@ -8,7 +8,7 @@ from tonfall_semantics.drs import Drs, UninterpretableError
 from tonfall_semantics.knowledge import particle_readings, word_class
 from tonfall_semantics.particles import Phrase, interpret_particle, is_time
 from tonfall_semantics.tense import read_verbs
-from tonfall_semantics.trees import child, children, leaves, lemma
+from tonfall_semantics.trees import child, children, finite_verb, leaves, lemma
 
 _KINDS = {"N": "noun", "Name": "name", "Pron": "pronoun", "Rel": "relative", "Adj": "property"}
 _WORD_CONDITIONS = {
@@ -43,7 +43,9 @@ class Composer:
         if tree.features.get("sort") == "clock" and (head.category != "N" or child(tree, "hour")):
             return self._around(tree, self._clock(tree, child(tree, "hour") or head), _CLOCK)
         if tree.features.get("sort") == "date" and head.category == "Ord":
-            return self._around(tree, self._days(tree), ("head", *_COORDINATION))
+            days = [part for part in tree.children if _is_day(part) or part.function in _COORDINATION]
+            rest = tree.model_copy(update={"children": [c for c in tree.children if c not in days]})
+            return self._around(rest, self._days(days, dated=child(tree, "month") is not None), ())
         return self._around(tree, self.refer(head), ("head",))
 
     def attach(self, host: str, tree: Tree, role: str | None = None) -> str | None:
@@ -118,16 +120,18 @@ class Composer:
         fraction = "_".join(lemma(word) for word in children(tree, "fraction", "marker"))
         spoken = "".join(lemma(leaf) for leaf in leaves(hour))
         time = numerals.clock(spoken, lemma(child(tree, "minute")), fraction)
+        # Without "Uhr", "von zwanzig bis dreißig" is as likely a price.
+        if not fraction and child(tree, "hour") is None and (numerals.cardinal(spoken) or 0) > 12:
+            return self._number(hour)
         if time is None:
             raise UninterpretableError
         return self.drs.introduce(self.box, "clock", f"{time[0]}:{time[1]:02}", hour.span)
 
-    def _days(self, tree: Tree) -> str:
-        parts = children(tree, "head", *_COORDINATION)
+    def _days(self, parts: Sequence[Tree], *, dated: bool) -> str:
         ordinals = [part for part in parts if part.function != "conjunction"]
         values = [numerals.ordinal(lemma(part)) or 0 for part in ordinals]
         # In "am vierzehnten fünften" the second is the month; in "am achten neunten", another day.
-        numeric = len(parts) == 2 and child(tree, "month") is None and values[1] < min(values[0], 13)
+        numeric = len(parts) == 2 and not dated and values[1] < min(values[0], 13)
         days = {
             id(part): self.drs.introduce(self.box, "date", _written(value or None), part.span)
             for part, value in zip(ordinals[: 1 if numeric else None], values, strict=False)
@@ -170,6 +174,8 @@ class Composer:
             raise UninterpretableError
         words = [lemma(word) for layer in layers for word in children(layer, "head", "marker")]
         referent = self.refer(inner)
+        if inner.features.get("case") == "acc" and words[0] in word_class("place or goal"):
+            self.drs.referents[referent].features["goal"] = "+"
         self.drs.state("preposition", " ".join(words), [host, referent], phrase.span)
         for layer in layers:
             for daughter in layer.children:
@@ -206,6 +212,8 @@ class Composer:
             rest = [node for node in daughter.children if not any(node is p for p in lifted)]
             if referent := self.attach(event, daughter.model_copy(update={"children": rest}), role):
                 phrases.append(Phrase(daughter, referent))
+                if role == "subject" and (finite := finite_verb(tree)) and "num" in finite.features:
+                    self.drs.referents[referent].features.setdefault("num", finite.features["num"])
         negated = any(leaf.category == "Neg" for leaf in tree.children)
         tests = features | {"verb": lemma(head), "force": self.force, "negated": "yes" if negated else "no"}
         for particle in particles:
@@ -213,6 +221,11 @@ class Composer:
             verb = Phrase(head if tree.category == "S" else particle.model_copy(), event)
             interpret_particle(self.drs, particle, phrases, verb, tests | {"time": "yes" if timed else "no"})
         return event
+
+
+def _is_day(leaf: Tree) -> bool:
+    """The grammar may take the first ordinal of "am achten neunten" for an adjective."""
+    return leaf.category == "Ord" or (leaf.category == "Adj" and numerals.ordinal(lemma(leaf)) is not None)
 
 
 def _written(value: float | None) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from tonfall._text import is_spoken_word, likeliest_mood
-from tonfall._turn import Clause, MoodName, Segment, Tree, Word
+from tonfall._turn import Clause, MoodName, Segment, Tree, Turn, Word
 from tonfall._turn.meaning import Decision, Semantics
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
 from tonfall_semantics.force import forces
@@ -15,14 +15,18 @@ from tonfall_semantics.phrases import Composer
 from tonfall_semantics.trees import child, leaves
 
 _LETTER = re.compile(r"(?:[Dd]oppel-)?[A-ZÄÖÜ]|ß")
+_LONGEST_SLIP = 4  # letters
+_REPAIR_REACH = 3  # words from a slip to its repair
 
 
-def interpret(segment: Segment, clauses: Sequence[Clause], words: Sequence[Word]) -> Semantics:
-    drs = Drs(words)
+def interpret(segment: Segment, turn: Turn) -> Semantics:
+    words, clauses = turn.words, turn.clauses
+    drs = Drs(words, heard="sound" in turn.evidence or not turn.evidence)
     first, end = segment.span
     spellings = list(_spellings(words, segment.span))
     spelled = {place for span in spellings for place in range(*span)}
-    understood = set(spelled)
+    repairs = {place for place in range(first, end) if _is_repaired(words, place)}
+    understood = spelled | repairs
     trees = [
         (tree, clause)
         for clause in clauses
@@ -38,15 +42,24 @@ def interpret(segment: Segment, clauses: Sequence[Clause], words: Sequence[Word]
         mood = segment.mood if last else _inner_mood(words[closing])
         covered = {place for leaf in leaves(tree) for place in range(*leaf.span)}
         rest = {p for p in range(*clause.span) if is_spoken_word(words[p].normal)} - covered - spelled
+        rest -= repairs
         whole = clause.parse.status == "full" or not rest
+        # What follows a fragment may be the rest of it, unless that is a clause of its own.
+        later = [child(other, "head") for other in own if other.span[0] >= tree.span[1]]
+        clausal = bool(later) and later[0] is not None and later[0].features.get("type") == "v2"
+        fragment = None if whole else "closed" if clausal or max(rest) < tree.span[1] else "open"
+        if tree.span[1] in spelled:
+            mood = "continuation"
         checkpoint = drs.checkpoint()
         try:
-            force = _utter(drs, _without(tree, spelled), mood, closing, whole=whole)
+            force = _utter(drs, _without(tree, spelled), mood, closing, fragment)
         except UninterpretableError:
             drs.restore(checkpoint)
             continue
-        understood |= set(range(*clause.span)) if whole else set(range(*tree.span))
-        if last and (force == "question") != (mood == "question"):
+        # The parser steps over what it takes for broken words. A long one may have meant something.
+        passed = range(*(clause if whole else tree).span)
+        understood |= covered | {place for place in passed if len(words[place].normal) <= _LONGEST_SLIP}
+        if last and (force == "question") != (segment.mood == "question"):
             drs.semantics.mood = "question" if force == "question" else "statement"
     for span in spellings:
         letters = " ".join(word.normal for word in words[slice(*span)])
@@ -55,6 +68,12 @@ def interpret(segment: Segment, clauses: Sequence[Clause], words: Sequence[Word]
         drs.state("role", "content", [utterance, drs.introduce(box, "spelling", letters, span)], span)
     drs.semantics.gaps = _runs([p for p in range(first, end) if _is_lost(words[p], p in understood)])
     return drs.semantics
+
+
+def _is_repaired(words: Sequence[Word], place: int) -> bool:
+    """Whether the word is said again, or finished, just after."""
+    word = words[place].normal.casefold()
+    return any(later.normal.casefold().startswith(word) for later in words[place + 1 :][:_REPAIR_REACH])
 
 
 def _is_lost(word: Word, understood: bool) -> bool:
@@ -105,7 +124,7 @@ def _inner_mood(word: Word) -> MoodName:
     return likeliest_mood(word) if word.boundary is None or word.boundary >= 0.5 else "continuation"
 
 
-def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, *, whole: bool) -> str:
+def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | None) -> str:
     """Add an utterance that ends with the word `closing`, and return its force."""
     content = child(unit, "head")
     falling, rising = forces(content)
@@ -124,8 +143,8 @@ def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, *, whole: bool) -
             )
         )
     features = {"continued": "+"} if mood == "continuation" and force != "question" else {}
-    if not whole:
-        features["fragment"] = "+"
+    if fragment:
+        features["fragment"] = fragment
     box = drs.fresh("l")
     utterance = drs.introduce(box, "utterance", force, unit.span, features)
     for daughter in unit.children:

@@ -1,7 +1,7 @@
 """The deep engine: each utterance of a DRS through the transfer rules and the generator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tonfall._turn import Word
 from tonfall._turn.meaning import Semantics
@@ -16,10 +16,15 @@ class Piece:
     """An utterance in English, or a gap."""
 
     span: tuple[int, int]
-    text: str | None
+    text: str | None = None
     """None where there is no translation; '' for words that need none."""
     mark: str = ","
-    fragment: bool = False
+    fragment: str = ""
+    """For part of a partial parse: `open` if the words after it may belong to it, else `closed`."""
+    clause: bool = False
+    """Whether it has a finite verb."""
+    dependent: bool = False
+    """Whether it may be the end of a sentence whose start was cut off."""
     fault: str = ""
     """Why there is no text."""
 
@@ -35,13 +40,20 @@ def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[
 
 def translate_utterance(tree: Node) -> Piece:
     """A word that the lexicon lacks leaves a gap in the text."""
-    mark = "?" if tree.source == "question" else "," if "continued" in tree.features else "."
-    fragment = "fragment" in tree.features
+    content = tree.first("content")
+    form = content.features.get("form", "main") if content and "event" in content.sorts else None
+    piece = Piece(
+        tree.span,
+        mark="?" if tree.source == "question" else "," if "continued" in tree.features else ".",
+        fragment=tree.features.get("fragment", ""),
+        clause=form in ("main", "verb-first", "subordinate"),
+        dependent=form in ("bare", "infinitive") or (form == "verb-first" and tree.source == "statement"),
+    )
     try:
         transfer(tree)
-        return Piece(tree.span, generator.utterance(tree), mark, fragment)
+        return replace(piece, text=generator.utterance(tree))
     except UntranslatableError as error:
-        return Piece(tree.span, None, mark, fragment, str(error))
+        return replace(piece, fault=str(error))
 
 
 def capitalised(text: str) -> str:

@@ -33,7 +33,7 @@ def utterance(node: Node) -> str:
     """Without its final mark, and without a capital."""
     parts: list[str] = []
     for child in node.children:
-        text = realise(child) + ("" if child.role == "connective" else ",")
+        text = realise(child) + ("" if child.role == "connective" or "glue" in child.features else ",")
         if text not in parts[-1:]:
             parts.append(text)
     return _tidy(_join(parts))
@@ -163,18 +163,13 @@ def _head(node: Node) -> str:
             return ", ".join(members)
         return f"{', '.join(members[:-1])} {word} {members[-1]}"
     if node.kind in ("property", "adverb"):
-        adverbial = node.kind == "property" and node.role == "modifier" and not _in_ellipsis(node)
-        return english.graded(english.adverb(word) if adverbial else word, node.features.get("degree"))
+        return english.graded(
+            english.adverb(word) if node.is_adverbial() else word, node.features.get("degree")
+        )
     if node.kind == "noun" and node.features.get("num") == "pl" and "invariant" not in node.sorts:
         return english.plural(word)
-    speaks = node.role == "subject" or (
-        node.role == "conjunct" and node.parent and node.parent.role == "subject"
-    )
-    return word if speaks or node.role == "theme" else english.table("object forms").get(word, word)
-
-
-def _in_ellipsis(node: Node) -> bool:
-    return node.parent is not None and node.parent.kind == "ellipsis"
+    role = node.parent.role if node.role == "conjunct" and node.parent else node.role
+    return word if role in ("subject", "theme") else english.table("object forms").get(word, word)
 
 
 def _phrase(node: Node) -> str:
@@ -188,7 +183,7 @@ def _phrase(node: Node) -> str:
     leading = take("modifier", side="before")
     inside = [child for child in leading if "approximate" in child.sorts]
     determiners = [realise(child) for child in take("determiner")]
-    front = [_say(take("degree", side="before")), _say(take("quantity")), _say(take("attribute"))]
+    front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]
     core = _join([*front, _head(node), _say(take("degree")), _say(take("name"))])
     if node.features.get("num") == "pl":
         determiners = [english.table("plural determiners").get(word, word) for word in determiners]

@@ -68,28 +68,41 @@ def _compound(word: str) -> Entry | None:
     """`Hotelbuchung` is a `hotel booking`, and has the sorts of a booking."""
     for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART):
         head = entries().get(("noun", word[cut:]))
-        if head is None or "simple" in head.sorts:
+        if head is None or head.sorts & {"simple", "naming"}:
             continue
         start = word[:cut].rstrip("-")
         for stem in (start.removesuffix(joint) for joint in _JOINTS):
             first = entries().get(("noun", stem)) or entries().get(("name", stem))
             if first is not None and "simple" not in first.sorts:
-                return Entry("noun", f"{first.english} {head.english}", head.sorts, head.features)
+                order = "{1} of {0}" if "month" in first.sorts else "{0} {1}"
+                return Entry("noun", order.format(first.english, head.english), head.sorts, head.features)
     return None
+
+
+@cache
+def _name_endings() -> list[tuple[str, Entry]]:
+    return [(word, entry) for (category, word), entry in entries().items() if category == "ending"]
 
 
 def look_up(node: Node) -> Entry | None:
     categories = _CATEGORIES.get(node.kind, (node.kind,))
-    if node.role == "name":  # Frau Berg is no mountain
-        categories = ("name",)
-    elif node.kind == "property" and node.role == "modifier" and "degree" not in node.features:
+    titled = node.role == "name" and node.parent is not None and "title" in node.parent.features.values()
+    if titled or "proper" in node.features:
+        categories = ("name",)  # Frau Berg is no mountain
+    elif node.is_adverbial() and "degree" not in node.features:
         categories = ("adverb", "adjective")
     # The spoken form stands in where the morphology got a lemma wrong.
     for form in (node.source, node.spoken.casefold()):
         for category in categories:
             if entry := entries().get((category, form)):
                 return entry
-    return _compound(node.source) if node.kind == "noun" else None
+    if node.kind == "noun" and node.role != "name" and (entry := _compound(node.source)):
+        return entry
+    # "Fora-Hotel" and "Gildenhof" are names, though they end in a noun.
+    for ending, entry in _name_endings() if node.kind in ("noun", "name") else ():
+        if node.source.endswith(ending):
+            return Entry("name", node.spoken[:1].upper() + node.spoken[1:], entry.sorts, entry.features)
+    return None
 
 
 def assign_sorts(node: Node) -> None:
@@ -103,6 +116,8 @@ def assign_sorts(node: Node) -> None:
         if node.kind == "name" and entry.category == "noun":
             node.kind = "noun"
             node.sorts ^= {"name", "noun"}
+    if node.kind == "noun" and ("verb", node.spoken.casefold()) in entries():
+        node.sorts.add("infinitive")
     if "sort" in node.features:
         node.sorts.add(node.features["sort"])
     if node.kind == "group" and (members := node.members()):

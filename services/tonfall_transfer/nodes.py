@@ -54,6 +54,11 @@ class Node:
     def first(self, *roles: str) -> Node | None:
         return next((child for child in self.children if child.role in roles), None)
 
+    def is_adverbial(self) -> bool:
+        """An adjective that modifies a verb."""
+        modifies = self.role == "modifier" and self.parent is not None and self.parent.kind == "event"
+        return self.kind == "property" and modifies
+
     def members(self) -> list[Node]:
         """A group's conjuncts, which may have prepositions of their own: "am Montag oder im Mai"."""
         return [child for child in self.children if "member" in child.features]

@@ -73,7 +73,7 @@ def _fits(term: Term, node: Node) -> bool:
     if (term.roles and node.role not in term.roles) or not _head_fits(term, node.source, node.sorts):
         return False
     for name, wanted, values in term.features:
-        special = {"sort": node.sorts, "word": {node.source}}.get(name)
+        special = {"sort": node.sorts, "word": {node.source}, "spoken": {node.spoken.casefold()}}.get(name)
         own = {node.features.get(name, "")} if special is None else special
         if own.isdisjoint(values) == wanted:
             return False
@@ -116,6 +116,10 @@ def _build(term: Term, node: Node, bound: dict[str, Node]) -> None:
     for name, _, (value,) in term.features:
         if name == "kind":
             node.kind = value
+            if value == "event" and "infinitive" in node.sorts:
+                node.source = node.spoken.casefold()
+            if value not in _WORDLESS:
+                assign_sorts(node)
         elif name == "sort":
             node.sorts.add(value)
         else:
@@ -133,9 +137,9 @@ def _promote(child: Node, node: Node) -> None:
     child.detach()
     for other in list(child.children):
         node.adopt(other)
-    place = {key: node.features[key] for key in ("member", "side", "force") if key in node.features}
+    node.features.pop("num", None)
     node.kind, node.source, node.spoken, node.word = child.kind, child.source, child.spoken, child.word
-    node.features, node.sorts, node.span = child.features | place, child.sorts, child.span
+    node.features, node.sorts, node.span = child.features | node.features, child.sorts, child.span
 
 
 def _rewrite(node: Node) -> None:
@@ -183,8 +187,8 @@ def _default(node: Node) -> None:
             node.kind = "adverb"
     elif node.kind in _WORDLESS:
         node.word = ""
-    elif node.kind in _VERBATIM or node.role == "name":
-        node.word = node.spoken
+    elif node.kind in _VERBATIM:
+        node.word = node.spoken[:1].upper() + node.spoken[1:] if node.kind == "name" else node.spoken
     elif node.kind in ("noun", "property", "adverb"):
         node.word = GAP
     else:
