@@ -2,8 +2,11 @@
 
 from tonfall._stage import Attachments, Stage, require
 from tonfall._turn import Turn
+from tonfall_semantics.boxes import render_boxes
 from tonfall_semantics.knowledge import particle_readings, table
 from tonfall_semantics.segments import interpret
+
+__all__ = ["render_boxes", "stage"]
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:

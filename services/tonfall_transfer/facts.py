@@ -95,11 +95,14 @@ def _continues(before: float, value: float) -> bool:
 def _whole_numbers(words: Sequence[str]) -> list[str]:
     """`zwei hundert fünfzig` as one word, and `18:30` as `18 uhr 30`."""
     merged: list[str] = []
+    clock = _table("de clock")
     for word in words:
         before = _cardinal(merged[-1]) if merged and merged[-1].isalpha() else None
         value = _cardinal(word) if word.isalpha() else None
         if time := re.fullmatch(r"([0-9]{1,2})[:.]([0-9]{2})", word):
-            merged += [time[1], *_table("de clock"), time[2]]
+            merged += [time[1], *clock, time[2]]
+        elif word in clock and merged[-2:-1] == [word] and merged[-1].isdecimal():
+            continue  # "18:30 Uhr"
         elif before and value and _continues(before, value):
             merged[-1] += word
         else:

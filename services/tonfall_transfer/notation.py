@@ -90,6 +90,9 @@ def parse_rule(text: str, place: str) -> Rule:
         if not arrow:
             raise ValueError("a rule needs =>")
         pattern, result = _whole_term(left.casefold()), _whole_term(right)
+        for term in result.walk():
+            if max(map(len, (term.roles, term.words, *(values for _, _, values in term.features)))) > 1:
+                raise ValueError("a result has no alternatives")
         bound, used = ({term.variable for term in side.walk()} - {""} for side in (pattern, result))
         if unbound := used - bound:
             raise ValueError(f"${min(unbound)} is not in the pattern")

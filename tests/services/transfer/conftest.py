@@ -1,0 +1,38 @@
+import pytest
+
+from builders import scored_turn
+from tonfall._stage import Attachments, run_stage
+from tonfall._text import likeliest_mood
+from tonfall._turn import Segment
+
+
+@pytest.fixture
+def interpreted():
+    """A Turn as the semantics stage hands it on: one segment, or with `split` one for each clause."""
+
+    def build(notation, act="inform", *, split=False, language="de", act_probability=None):
+        turn = run_stage("syntax", scored_turn(notation, language), Attachments())
+        spans = [clause.span for clause in turn.clauses] if split else [(0, len(turn.words))]
+        turn.segments = [
+            Segment(
+                span=span,
+                text="",
+                mood=likeliest_mood(turn.words[span[1] - 1]),
+                act=act,
+                act_probability=act_probability,
+            )
+            for span in spans
+        ]
+        return run_stage("semantics", turn, Attachments())
+
+    return build
+
+
+@pytest.fixture
+def translated(interpreted):
+    def translate(*arguments, **options):
+        turn = run_stage("transfer", interpreted(*arguments, **options), Attachments())
+        assert turn.error is None
+        return turn
+
+    return translate

@@ -1,0 +1,117 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from tonfall._stage import Attachments, run_stage
+
+LINES = (Path(__file__).parent / "minimal_pairs.txt").read_text(encoding="utf-8").splitlines()
+READINGS = [line.split(" | ") for line in LINES if line and not line.startswith("#")]
+PAIRS = list(zip(READINGS[::2], READINGS[1::2], strict=True))
+
+# The dialogue in Görz et al., "Research on architectures for integrated speech/language systems in Verbmobil"
+INTARC = {
+    "guten Tag Herr Klein.": "Hello, Mr. Klein.",
+    "können wir uns am Montag treffen?": "Can we meet on Monday?",
+    "ja der Montag passt mir nicht so gut.": "Well, Monday doesn't suit me so well.",
+    "ja dann treffen wir uns doch am Dienstag.": "Yes, then let's meet on Tuesday.",
+    "am Dienstag habe ich leider eine Vorlesung.": "Unfortunately, I have a lecture on Tuesday.",
+    "besser wäre es bei mir am Mittwoch mittags.": "It would be better for me on Wednesday at noon.",
+    "also am Mittwoch um zehn bis vierzehn Uhr habe ich Zeit.": (
+        "So, I have time on Wednesday from 10 o'clock to 2 p.m."
+    ),
+    "dann lieber gleich nach meinem Doktorandentreffen.": (
+        "Then preferably right after my meeting with the doctoral students."
+    ),
+    "wollen wir uns nicht lieber in meinem Büro treffen?": "Shouldn't we meet in my office instead?",
+    "na ja das würde gehen.": "Well, that would be possible.",
+    "ja Herr Klein wollen wir *noch einen Termin ausmachen?": (
+        "Well, Mr. Klein, shall we arrange another appointment?"
+    ),
+    "vielleicht ginge es am Mittwoch in meinem Büro.": (
+        "Maybe it would be possible in my office on Wednesday."
+    ),
+    "das ist der vierzehnte Mai.": "That is the 14th of May.",
+    "am Mittwoch den vierzehnten passt es mir nicht so gut.": (
+        "It doesn't suit me so well on Wednesday, the 14th."
+    ),
+    "am Dienstag in dieser Woche hätte ich noch einen Termin.": (
+        "I would still have a slot on Tuesday this week."
+    ),
+    "also dann am Dienstag den dreizehnten Mai.": "So, then on Tuesday, the 13th of May.",
+    "vormittags oder am Nachmittag?": "In the morning or in the afternoon?",
+    "ja machen Sie doch einen Vorschlag.": "Yes, make a suggestion.",
+    "ja dann lassen Sie uns doch den Vormittag nehmen.": "Yes, then let's take the morning.",
+    "ja gut tschüss.": "Yes, good, bye.",
+}
+
+CONSTRUCTIONS = {
+    # Agreement, tense and do-support
+    "die Züge fahren stündlich.": "The trains run every hour.",
+    "es gibt zwei Hotels.": "There are two hotels.",
+    "wann beginnt die Konferenz?": "When does the conference start?",
+    "wer bucht das Hotel?": "Who books the hotel?",
+    "ich habe das Zimmer schon reserviert.": "I have already reserved the room.",
+    "wir sind gestern geflogen.": "We flew yesterday.",
+    "das Hotel wird von der Firma bezahlt.": "The hotel is paid by the company.",
+    "ich hole Sie am Bahnhof ab.": "I will pick you up at the station.",
+    # Modals and negation
+    "wir müssen nicht fliegen.": "We don't have to fly.",
+    "wir dürfen den Zug nicht verpassen.": "We mustn't miss the train.",
+    "ich könnte am Freitag kommen.": "I could come on Friday.",
+    "das weiß ich noch nicht.": "I don't know that yet.",
+    "am Freitag kann ich auch nicht.": "I can't make it on Friday either.",
+    "ich würde lieber fliegen.": "I would prefer to fly.",
+    # Clauses in clauses
+    "ich glaube dass der Flug zu teuer ist.": "I think that the flight is too expensive.",
+    "wenn Sie Zeit haben gehen wir ins Kino.": "If you have time, we will go to the cinema.",
+    "ich kenne ein Hotel das eine Sauna hat.": "I know a hotel that has a sauna.",
+    # Dates, times and amounts
+    "um halb drei.": "At 2:30.",
+    "um Viertel vor acht.": "At 7:45.",
+    "um achtzehn Uhr zwanzig.": "At 6:20 p.m.",
+    "vom zweiten bis zum einundzwanzigsten Juni.": "From the 2nd to the 21st of June.",
+    "am vierzehnten fünften.": "On the 14th of May.",
+    "am achten neunten April.": "On the 8th, the 9th of April.",
+    "in der ersten Maiwoche.": "In the first week of May.",
+    "nächste Woche bin ich im Urlaub.": "I am on vacation next week.",
+    "das Zimmer kostet hundert fünfundvierzig Mark.": "The room costs 145 marks.",
+    # Words that depend on their context, and words that no lexicon lists
+    "der Termin passt mir gut.": "The date suits me well.",
+    "am Montag geht es bei mir nicht.": "It doesn't work for me on Monday.",
+    "es geht um die Reise.": "It is about the trip.",
+    "mein Name ist Quirnbach.": "My name is Quirnbach.",
+    "ich brauche eine Taxiadresse.": "I need a taxi address.",
+}
+
+
+def test_there_are_forty_pairs_and_only_their_prosody_differs():
+    assert len(PAIRS) >= 40
+    for (one, one_english), (other, other_english) in PAIRS:
+        assert re.sub(r"[*.,?]", "", one) == re.sub(r"[*.,?]", "", other)
+        assert one_english != other_english
+
+
+@pytest.mark.parametrize(("german", "english"), [*READINGS, *INTARC.items(), *CONSTRUCTIONS.items()])
+def test_deep_transfer_gives_the_english(translated, german, english):
+    turn = translated(german)
+    assert (turn.translation, turn.segments[0].translation.engine) == (english, "deep")
+
+
+@pytest.mark.parametrize(
+    "german", ["ja, zur Not geht's auch am Samstag.", "ja, zur Not. geht's auch am Samstag?"]
+)
+def test_the_turn_reads_the_same_however_its_clauses_are_grouped(translated, german):
+    assert translated(german, split=True).translation == translated(german).translation
+
+
+def test_the_act_tells_a_free_slot_from_an_appointment(translated):
+    words = "am Montag hätte ich einen Termin."
+    assert translated(words, "suggest").translation == "I would have a slot on Monday."
+    assert translated(words, "exclude").translation == "I would have an appointment on Monday."
+
+
+def test_transfer_follows_the_semantics_in_the_turn_and_not_the_accents(interpreted):
+    turn = interpreted("wir brauchen noch ein *Zimmer.")
+    turn.segments[0].semantics = interpreted("wir brauchen *noch ein Zimmer.").segments[0].semantics
+    assert run_stage("transfer", turn, Attachments()).translation == "We need another room."
