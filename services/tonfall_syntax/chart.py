@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tonfall_syntax.grammar import Category, Grammar, Rule, State
+from tonfall_syntax.prediction import Predictor
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,10 +48,20 @@ Way = tuple[Rule, Item | None, Item | None]
 
 
 class Chart:
-    """`before` gives each position the regret of reaching it."""
+    """`before` gives each position the regret of reaching it.
 
-    def __init__(self, grammar: Grammar, arcs: Sequence[Arc], before: Sequence[float]) -> None:
-        self.grammar, self._before = grammar, before
+    With a `predictor`, a rule begins only where it can lead to something that `expect` has asked for.
+    """
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        arcs: Sequence[Arc],
+        before: Sequence[float],
+        predictor: Predictor | None = None,
+    ) -> None:
+        self.grammar, self._before, self._predictor = grammar, before, predictor
+        self._expected = [0 if predictor else ~0] * len(before)
         self.steps = 0
         self._items: dict[tuple[Category | State, int, int], Item] = {}
         self._agenda: list[tuple[float, int, Item]] = []
@@ -95,7 +106,18 @@ class Chart:
                     self._use(item.label, item)
         return True
 
+    def expect(self, position: int, rules: int) -> None:
+        """Let these rules begin here, with the constituents already found too."""
+        if new := rules & ~self._expected[position]:
+            self._expected[position] |= new
+            for found in self.found[position].values():
+                for category, item in found:
+                    if category.opens & new:
+                        self._begin(category, item, new)
+
     def _extend(self, state: State, item: Item) -> None:
+        if self._predictor is not None:
+            self.expect(item.end, self._predictor.for_state(state))
         self._waiting[item.end].setdefault(state.wants, []).append((state, item))
         found = self.found[item.end].get(state.wants, ())
         self.steps += len(found)
@@ -107,14 +129,18 @@ class Chart:
     def _use(self, category: Category, item: Item) -> None:
         self.found[item.start].setdefault(category.name, []).append((category, item))
         waiting = self._waiting[item.start].get(category.name, ())
-        openings = self.grammar.openings(category)
-        self.steps += len(waiting) + len(openings)
+        self.steps += len(waiting)
         known, bits = category.known, category.bits
         for state, earlier in waiting:
             if not (bits ^ state.bits) & known & state.known:
                 self._combine(state, earlier, category, item)
-        for state in openings:
-            self._combine(state, None, category, item)
+        self._begin(category, item, self._expected[item.start])
+
+    def _begin(self, category: Category, item: Item, rules: int) -> None:
+        for state in self.grammar.openings(category):
+            if state.rule.bit & rules:
+                self.steps += 1
+                self._combine(state, None, category, item)
 
     def _combine(self, state: State, earlier: Item | None, category: Category, daughter: Item) -> None:
         if state.then is not None and state.then not in self._ahead[daughter.end]:

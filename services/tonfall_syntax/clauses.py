@@ -1,20 +1,27 @@
 """The stage: chooses a path through the word graph, and gives it clauses and parses."""
 
-from collections.abc import Sequence
+import gc
+import itertools
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from tonfall._graph import words_on
 from tonfall._morphology import tagger
 from tonfall._stage import Attachments, require
 from tonfall._text import punctuate
 from tonfall._turn import LANGUAGES, Clause, Edge, Notice, Parse, Tree, Turn
+from tonfall._turn.syntax import Alternative
 from tonfall_syntax.language import load_language
 from tonfall_syntax.lattice import Lattice, Token
 from tonfall_syntax.pieces import cut
 from tonfall_syntax.search import Analysis, analyse
 from tonfall_syntax.settings import Settings
-from tonfall_syntax.trees import build
+from tonfall_syntax.trees import build, shape
 
 _MOST_READINGS = 2**53 - 1  # what every JSON reader holds exactly
+_TRIES_PER_TREE = 3  # many readings differ only in features
+_LOCK = threading.Lock()
 _LIMIT = "the parser reached its limit on work, so some clauses may lack a parse that the grammar has"
 
 
@@ -28,6 +35,21 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     return parse_turn(turn, Settings())
 
 
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """One thread at a time, since a grammar grows its tables while it is used. And no cycle collection:
+    a chart is freed by its reference counts, and scanning it meanwhile takes a quarter of the time."""
+    with _LOCK:
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()
+
+
+@undisturbed()
 def parse_turn(turn: Turn, settings: Settings) -> Turn:
     graph = turn.graph
     scored = graph is not None and all(
@@ -39,14 +61,14 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     path: list[Edge] = []
     clauses: list[Clause] = []
     within_limits = True
-    for piece in cut(graph, settings.word_beam):
+    for piece in cut(graph, settings):
         said = [link.edge for link in piece.best if link.edge.kind == "word"]
         if any(link.spoken for link in piece.best):
             lattice = Lattice(piece, language, settings)
             analyses, finished = analyse(lattice, language, settings, len(said))
             within_limits &= finished
             for analysis in analyses:
-                clauses.append(_clause(analysis, lattice.tokens, len(path)))
+                clauses.append(_clause(analysis, lattice.tokens, len(path), settings.trees))
                 path += (edge for number in analysis.tokens for edge in lattice.tokens[number].edges)
         elif said:
             clauses.append(Clause(span=(len(path), len(path) + len(said)), parse=Parse(status="none")))
@@ -60,18 +82,32 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     return turn.model_copy(update=changes)
 
 
-def _clause(analysis: Analysis, tokens: Sequence[Token], first: int) -> Clause:
+def _clause(analysis: Analysis, tokens: Sequence[Token], first: int, most_trees: int) -> Clause:
     places, last = {}, first
     for number in analysis.tokens:
         places[number] = last + tokens[number].place
         last += len(tokens[number].edges)
-    function = None if analysis.readings else "fragment"
-    trees = [tree for part in analysis.parts for tree in build(part, places, function)]
     if analysis.readings:
-        parse = Parse(status="full", readings=min(analysis.readings, _MOST_READINGS), tree=trees[0])
-    elif trees:
+        parse = _full_parse(analysis, places, most_trees)
+    elif trees := [tree for part in analysis.fragments for tree in build(part, places, "fragment")]:
         span = (trees[0].span[0], trees[-1].span[1])
         parse = Parse(status="partial", tree=Tree(category="Fragments", span=span, children=trees))
     else:
         parse = Parse(status="none")
     return Clause(span=(first, last), parse=parse)
+
+
+def _full_parse(analysis: Analysis, places: Mapping[int, int], most_trees: int) -> Parse:
+    distinct: dict[object, tuple[float, Tree]] = {}
+    for cost, derivation in itertools.islice(analysis.trees, _TRIES_PER_TREE * most_trees):
+        (tree,) = build(derivation, places)
+        distinct.setdefault(shape(tree), (cost, tree))
+        if len(distinct) == most_trees:
+            break
+    (least, best), *others = distinct.values()
+    return Parse(
+        status="full",
+        readings=min(analysis.readings, _MOST_READINGS),
+        tree=best,
+        alternatives=[Alternative(cost=round(max(cost - least, 0.0), 3), tree=tree) for cost, tree in others],
+    )

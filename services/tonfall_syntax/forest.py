@@ -1,14 +1,13 @@
-"""Reading a packed forest: how many trees it holds, and which is the best."""
+"""Reading a packed forest: its items in order, and how many trees it holds."""
 
 import math
 from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import dataclass
 
 from tonfall_syntax.chart import Arc, Item, Way
 from tonfall_syntax.grammar import Category, Rule, instance
 
 
-def _bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Iterator[Item]:
+def bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Iterator[Item]:
     """Each item after its parts, except where a rule cycle makes it a part of itself."""
     seen: set[Item] = set()
     stack = [(root, False) for root in roots]
@@ -29,7 +28,7 @@ def _bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Ite
 def count_trees(roots: list[Item], allowed: Callable[[Arc], bool] = lambda arc: True) -> int:
     """The number of trees over the allowed arcs, without listing them. A cycle is not gone round."""
     counts: dict[Item | None, int] = {None: 1}
-    for item in _bottom_up(roots):
+    for item in bottom_up(roots):
         total = sum(map(allowed, item.arcs))
         for _, earlier, daughter in item.ways:
             total += counts.get(earlier, 0) * counts.get(daughter, 0)
@@ -63,55 +62,3 @@ def _daughters(way: Way) -> list[tuple[Item, ...]]:
     if earlier is None:
         return [last]
     return [parts + last for earlier_way in earlier.ways for parts in _daughters(earlier_way)]
-
-
-@dataclass(frozen=True)
-class Derivation:
-    """One tree, as the rules built it."""
-
-    category: Category
-    source: Rule | Arc
-    daughters: list["Derivation"]
-
-    def arcs(self) -> list[Arc]:
-        if isinstance(self.source, Arc):
-            return [self.source]
-        return [arc for daughter in self.daughters for arc in daughter.arcs()]
-
-
-class BestTrees:
-    """Viterbi over the forest: regrets plus the costs of rules and lexicon entries."""
-
-    def __init__(self) -> None:
-        self._costs: dict[Item | None, float] = {None: 0.0}
-        self._choices: dict[Item, Way | Arc] = {}
-
-    def cost(self, root: Item) -> float:
-        costs = self._costs
-        for item in _bottom_up([root], costs):
-            least = math.inf
-            for arc in item.arcs:
-                if arc.regret + arc.cost < least:
-                    least, self._choices[item] = arc.regret + arc.cost, arc
-            for way in item.ways:
-                rule, earlier, daughter = way
-                cost = costs.get(daughter, math.inf)
-                cost += rule.cost if earlier is None else costs.get(earlier, math.inf)
-                if cost < least:
-                    least, self._choices[item] = cost, way
-            costs[item] = least
-        return costs[root]
-
-    def derivation(self, item: Item) -> Derivation:
-        """For a constituent whose `cost` has been asked."""
-        assert isinstance(item.label, Category)
-        choice = self._choices[item]
-        if isinstance(choice, Arc):
-            return Derivation(item.label, choice, [])
-        rule, daughters = choice[0], []
-        while not isinstance(choice, Arc) and choice[2] is not None:
-            daughters.append(self.derivation(choice[2]))
-            if choice[1] is None:
-                break
-            choice = self._choices[choice[1]]
-        return Derivation(item.label, rule, daughters[::-1])

@@ -20,6 +20,10 @@ class Rule:
     """Each daughter's grammatical function."""
     lemma: str | None = None
     """Set where the rule stands for a lexicon entry of several words."""
+    surprisal: float = 0.0
+    """The negative logarithm of its learnt probability."""
+    bit: int = 0
+    """Its place in a set of rules that is held as an integer."""
 
 
 @dataclass(eq=False, slots=True)
@@ -32,6 +36,8 @@ class Category:
     known: int
     bits: int
     openings: "list[State] | None" = None
+    opens: int = 0
+    """The set of the rules in `openings`."""
 
 
 @dataclass(eq=False, slots=True)
@@ -48,6 +54,7 @@ class State:
     known: int
     bits: int
     moves: "dict[Category, State | Category | None]" = field(default_factory=dict)
+    predicts: int | None = None
 
 
 def make_rule(production: Production) -> Rule:
@@ -65,8 +72,8 @@ class Grammar:
             {(rule.names, identity(rule.nodes), rule.functions): rule for rule in rules}.values()
         )
         self._slashed = any(SLASH in node for rule in self.rules for node in rule.nodes if node)
-        for rule in self.rules:
-            rule.nodes = self._with_defaults(rule.nodes)
+        for number, rule in enumerate(self.rules):
+            rule.nodes, rule.bit = self._with_defaults(rule.nodes), 1 << number
         self.empty = [(rule, self._category(list(rule.nodes))) for rule in self.rules if len(rule.names) == 1]
         self._by_first: dict[str, list[State]] = {}
         for rule in self.rules:
@@ -147,6 +154,7 @@ class Grammar:
                 for state in self._by_first.get(category.name, ())
                 if not (state.bits ^ category.bits) & state.known & category.known
             ]
+            category.opens = sum(state.rule.bit for state in category.openings)
         return category.openings
 
     def advance(self, state: State, category: Category) -> State | Category | None:

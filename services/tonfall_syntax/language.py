@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 
+from tonfall._model_files import find_model
 from tonfall_syntax.features import NAME, Node
 from tonfall_syntax.grammar import Category, Grammar, Rule, make_rule
 from tonfall_syntax.lexicon import Entry, Lexicon, fold
 from tonfall_syntax.notation import Production, read_grammar, terminal
+from tonfall_syntax.prediction import Predictor
+from tonfall_syntax.probabilities import read_counts, set_surprisals
 
 GRAMMARS = Path(__file__).parent / "grammars"
 BOUNDARY = "PSCB"
+LETTER = "Letter"
 
 Reading = tuple[Category, str, float]
 """A word's category, lemma and cost."""
@@ -21,6 +25,7 @@ class Language:
         self._lexicon = Lexicon(folder / f"{code}.lexicon", code)
         start, productions = read_grammar(folder / f"{code}.fcfg")
         self.grammar = Grammar(start, [*map(_annotated, productions), *self._phrase_rules()])
+        self.predictor = Predictor(self.grammar)
         self.comma = self._category(Entry(BOUNDARY, {"end": "-"}))
         self.stop = self._category(Entry(BOUNDARY, {"end": "+"}))
         self.readings = lru_cache(maxsize=20_000)(self._readings)
@@ -34,6 +39,10 @@ class Language:
 
     def _category(self, entry: Entry) -> Category:
         return self.grammar.category(Production([_node(entry)], [0]))
+
+    def is_word(self, word: str) -> bool:
+        """Whether it has a reading other than as a spelled letter."""
+        return any(category.name != LETTER for category, _, _ in self.readings(word)[0])
 
     def _readings(self, word: str) -> list[list[Reading]]:
         """The readings of each part of a word. Only a word with a clitic has two parts."""
@@ -50,7 +59,9 @@ class Language:
 
 @cache
 def load_language(code: str) -> Language:
-    return Language(GRAMMARS, code)
+    language = Language(GRAMMARS, code)
+    set_surprisals(language.grammar.rules, read_counts(find_model(GRAMMARS / f"{code}.counts")))
+    return language
 
 
 def _node(entry: Entry) -> Node:

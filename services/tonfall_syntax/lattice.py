@@ -17,7 +17,7 @@ from tonfall_syntax.pieces import Link, Piece
 from tonfall_syntax.repairs import abandoned
 from tonfall_syntax.settings import Settings
 
-_SUREST = 0.999  # prosody never forbids
+_SUREST = 0.98  # prosody never forbids: even its surest verdict is within the last beam
 _LEAST_COMMA = 0.02
 _LEAST_STOP = 0.5  # a clause may well end in a rise
 _REPAIR_COST = 2.0
@@ -53,7 +53,7 @@ class Lattice:
         self._language, self._settings = language, settings
         self.tokens: list[Token] = []
         self.arcs: list[Arc] = []
-        found = list(_spell_out(piece))
+        found = list(_spell_out(piece, language))
         nodes = sorted({node for start, end, *_ in found for node in (start, end)})
         position = {node: place for place, node in enumerate(nodes)}
         self.end = len(nodes) - 1
@@ -100,7 +100,7 @@ class Lattice:
             self.arcs.append(Arc(pause, end, self._language.comma, cost=weight * comma))
 
 
-def _spell_out(piece: Piece) -> Iterator[tuple[int, int, _Stretch, Link, float]]:
+def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _Stretch, Link, float]]:
     """Each token's first node, last node, links, spoken word and cost."""
     first, last = piece.best[0].source, piece.best[-1].target
     # From each node: the best wordless way to each node where a word starts or the piece ends.
@@ -119,7 +119,7 @@ def _spell_out(piece: Piece) -> Iterator[tuple[int, int, _Stretch, Link, float]]
     # The ways into a word: from its own node, from the start of the piece, or over abandoned words.
     leads = {node: [(first, stretch, 0.0)] for node, stretch in gaps[first].items() if node != first}
     spoken = [place for place, link in enumerate(piece.best) if link.spoken]
-    for repair in abandoned([fold(piece.best[place].edge.spelling) for place in spoken]):
+    for repair in abandoned([fold(piece.best[place].edge.spelling) for place in spoken], language.is_word):
         over = piece.best[spoken[repair.start] if repair.start else 0 : spoken[repair.stop]]
         leads.setdefault(over[-1].target, []).append(
             (over[0].source, _Stretch(0.0, tuple(over)), _REPAIR_COST)

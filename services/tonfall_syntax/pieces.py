@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tonfall._text import is_spoken_word
 from tonfall._turn import Edge, Graph
+from tonfall_syntax.settings import Settings
 
 _LONGEST_PIECE = 30
 _SHORTEST_PIECE = 8
@@ -19,6 +20,8 @@ class Link:
     target: int
     regret: float
     """In nats: the best path on through this edge, against the best path on from its first node."""
+    behind: float
+    """The best whole path through this edge, against the best of all."""
 
     @property
     def spoken(self) -> bool:
@@ -33,8 +36,8 @@ class Piece:
     """That path and its close rivals, ordered by their first nodes."""
 
 
-def cut(graph: Graph, word_beam: float) -> Iterator[Piece]:
-    """An edge is a rival if some path through it is within `word_beam` nats of the best path."""
+def cut(graph: Graph, settings: Settings) -> Iterator[Piece]:
+    """An edge is a rival if some path through it is within the word beam of the best path."""
     dag = graph.dag()
     weights = dag.weights([edge.posterior for edge in graph.edges])
     paths = dag.best_paths(weights)
@@ -44,16 +47,19 @@ def cut(graph: Graph, word_beam: float) -> Iterator[Piece]:
     links, leaving = {}, dict[int, list[Link]]()
     for number, (source, target) in enumerate(zip(dag.sources, dag.targets, strict=True)):
         onward = weights[number] + paths.after[target]
-        if number in on_best or paths.after[dag.start] - paths.before[source] - onward < word_beam:
+        behind = paths.after[dag.start] - paths.before[source] - onward
+        if number in on_best or behind < settings.word_beam:
             regret = 0.0 if number in on_best else max(paths.after[source] - onward, 1e-6)
-            links[number] = Link(graph.edges[number], rank[source], rank[target], regret)
+            links[number] = Link(graph.edges[number], rank[source], rank[target], regret, behind)
             leaving.setdefault(rank[source], []).append(links[number])
     for best in _stretches([links[number] for number in chosen]):
         first, last = best[0].source, best[-1].target
         inside = [
             link for node in range(first, last) for link in leaving.get(node, ()) if link.target <= last
         ]
-        yield Piece(best, inside)
+        rivals = sorted((link for link in inside if link.regret), key=lambda link: link.behind)
+        room = settings.rivals_per_word * sum(link.spoken for link in best)
+        yield Piece(best, sorted([*best, *rivals[:room]], key=lambda link: link.source))
 
 
 def _stretches(path: Sequence[Link]) -> Iterator[list[Link]]:

@@ -1,23 +1,29 @@
 """Finds the words that a speaker broke off or said again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 _LONGEST_REPEAT = 3
+_LONGEST_SCRAP = 2  # letters
+_LONGEST_SLIP = 4  # letters: an article or a pronoun, not a day or a name
 
 
-def abandoned(words: Sequence[str]) -> list[range]:
-    """Stretches that the next words start over: `wir können wir können`, `fl fliegen`, `prinzen prinzenhof`.
+def abandoned(words: Sequence[str], is_word: Callable[[str], bool]) -> list[range]:
+    """Broken words (`g morgen`, `Diens- Mittwoch`), and stretches that the next words start over
+    (`wir können wir können`, `Bahn Bahnhof`, `mit den mit der`).
 
     The parser may step over them, at a cost; `die die` can also be good grammar.
     """
     found = []
-    for first in range(len(words)):
+    for first, word in enumerate(words[:-1]):
+        broken = word.endswith("-") or (len(word) <= _LONGEST_SCRAP and not is_word(word))
         for length in range(1, _LONGEST_REPEAT + 1):
             said, again = words[first : first + length], words[first + length : first + 2 * length]
-            if (
-                len(again) == length
-                and said[:-1] == again[:-1]
-                and again[-1].startswith(said[-1].rstrip("-"))
-            ):
+            if (broken and length == 1) or (len(again) == length and _starts_over(said, again)):
                 found.append(range(first, first + length))
     return found
+
+
+def _starts_over(said: Sequence[str], again: Sequence[str]) -> bool:
+    old, new = said[-1].rstrip("-"), again[-1]
+    slip = len(said) > 1 and max(len(old), len(new)) <= _LONGEST_SLIP and old[:1] == new[:1]
+    return said[:-1] == again[:-1] and (slip or new.startswith(old))

@@ -1,17 +1,21 @@
 """Finds the cheapest sequence of clauses through a piece: full parses, or else fragments."""
 
+import itertools
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tonfall_syntax.chart import Chart, Item
-from tonfall_syntax.forest import BestTrees, Derivation, count_trees
+from tonfall_syntax.chart import Arc, Chart, Item
+from tonfall_syntax.forest import count_trees
 from tonfall_syntax.language import Language
 from tonfall_syntax.lattice import Lattice, Token
+from tonfall_syntax.ranking import Derivation, Ranking
 from tonfall_syntax.settings import Settings
 from tonfall_syntax.trees import FRAGMENTS
 
 _LONE_WORD_COST = 1.5
+_WHOLE_CLAUSE_COST = 1.0  # two clauses in a row are likelier a missed boundary than two fragments
 
 
 @dataclass(frozen=True)
@@ -19,10 +23,11 @@ class Analysis:
     """A clause."""
 
     tokens: list[int]
-    parts: list[Derivation]
-    """One tree, or the fragments."""
-    readings: int
+    readings: int = 0
     """0 without a full parse."""
+    trees: Iterable[tuple[float, Derivation]] = ()
+    """The readings with their costs, the best first."""
+    fragments: Iterable[Derivation] = ()
 
 
 @dataclass(frozen=True)
@@ -36,40 +41,62 @@ class _Step:
     full: bool = False
 
 
+def first_pass(lattice: Lattice, language: Language, beam: float) -> Chart:
+    """A chart, not yet run, that looks for clauses only where prosody lets one begin within the beam."""
+    chart = Chart(language.grammar, lattice.arcs, lattice.before, language.predictor)
+    _expect_clauses(chart, lattice, language, beam)
+    return chart
+
+
+def _expect_clauses(chart: Chart, lattice: Lattice, language: Language, beam: float) -> None:
+    rules = language.predictor.for_name(language.grammar.start.name)
+    for node in [0, *(token.end for token in lattice.tokens if lattice.before[token.pause] <= beam)]:
+        chart.expect(node, rules)
+
+
 def analyse(
     lattice: Lattice, language: Language, settings: Settings, words: int
 ) -> tuple[list[Analysis], bool]:
     """The clauses, and whether the search ended before its limits."""
-    chart = Chart(language.grammar, lattice.arcs, lattice.before)
+    chart = first_pass(lattice, language, settings.beams[0])
+    allowance = settings.steps_per_word * (words + 5)
     deadline = time.monotonic() + 1 + settings.seconds_per_word * words
-    for beam in settings.beams:
-        finished = chart.run(beam, settings.steps_per_word * (words + 5), deadline)
-        best = BestTrees()
+    for number, beam in enumerate(settings.beams):
+        if number:
+            _expect_clauses(chart, lattice, language, beam)
+            for node, name in itertools.product(range(lattice.end), FRAGMENTS):
+                chart.expect(node, language.predictor.for_name(name))
+        finished = chart.run(beam, allowance, deadline)
+        best = Ranking()
         steps = _cheapest(lattice, chart, best, settings)
         if not finished or all(step.full for step in steps):
             break
     clauses, tokens, parts = [], list[int](), list[Derivation]()
     for step in steps:
         if isinstance(step.part, Item):
-            parts.append(best.derivation(step.part))
+            parts.append(best.best(step.part))
             tokens += dict.fromkeys(arc.token for arc in parts[-1].arcs() if arc.token is not None)
         elif step.part is not None:
             tokens.append(step.part)
         if step.closes:
-            readings = _readings(chart, step.part, tokens) if step.full and isinstance(step.part, Item) else 0
-            clauses.append(Analysis(tokens, parts, readings))
+            whole = step.part if step.full and isinstance(step.part, Item) else None
+            clauses.append(_full(whole, tokens, settings) if whole else Analysis(tokens, fragments=parts))
             tokens, parts = [], []
     return clauses, finished
 
 
-def _readings(chart: Chart, whole: Item, tokens: list[int]) -> int:
-    """Rival words are other clauses, not other readings of this one."""
+def _full(whole: Item, tokens: list[int], settings: Settings) -> Analysis:
     own = {None, *tokens}
-    wholes = [item for item in chart.wholes(whole.start) if item.end == whole.end]
-    return max(1, count_trees(wholes, lambda arc: arc.token in own))
+
+    def allowed(arc: Arc) -> bool:
+        """Rival words make other clauses, not other readings of this one."""
+        return arc.token in own
+
+    ranking = Ranking(learnt=settings.learnt_weight, allowed=allowed)
+    return Analysis(tokens, count_trees([whole], allowed), ranking.trees(whole))
 
 
-def _cheapest(lattice: Lattice, chart: Chart, best: BestTrees, settings: Settings) -> list[_Step]:
+def _cheapest(lattice: Lattice, chart: Chart, best: Ranking, settings: Settings) -> list[_Step]:
     """Viterbi over the nodes, each in two states: between clauses, and among a clause's fragments."""
     leaving: dict[int, list[tuple[int, Token]]] = {}
     for number, token in enumerate(lattice.tokens):
@@ -93,7 +120,8 @@ def _cheapest(lattice: Lattice, chart: Chart, best: BestTrees, settings: Setting
         for name in FRAGMENTS:
             for _, item in chart.found[node].get(name, ()):
                 if item.end <= lattice.end or item.end in after_pause:
-                    step = _Step(base + best.cost(item), among, item, closes=item.end in after_pause)
+                    cost = base + best.cost(item) + _WHOLE_CLAUSE_COST * (name == "S")
+                    step = _Step(cost, among, item, closes=item.end in after_pause)
                     offer(after_pause.get(item.end, item.end), step)
         for number, token in leaving.get(node, ()):
             cost = base + token.cost + _LONE_WORD_COST

@@ -1,10 +1,10 @@
 """From derivations to the Turn's trees: flat, with functions, lemmas and a fixed set of features."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 from tonfall._turn import Tree
 from tonfall_syntax.chart import Arc
-from tonfall_syntax.forest import Derivation
+from tonfall_syntax.ranking import Derivation
 
 FRAGMENTS = ("S", "NP", "PP", "AP", "AdvP", "Interj")
 """The categories that a partial parse is made of."""
@@ -35,6 +35,11 @@ def build(derivation: Derivation, places: Mapping[int, int], function: str | Non
     _join_prefix(children)
     span = (children[0].span[0], children[-1].span[1])
     return [Tree(category=name, span=span, function=function, features=features, children=children)]
+
+
+def shape(tree: Tree) -> Hashable:
+    """Equal for trees that differ at most in their features."""
+    return tree.category, tree.span, tree.function, tree.lemma, *map(shape, tree.children)
 
 
 def _join_prefix(children: list[Tree]) -> None:

@@ -20,6 +20,14 @@ class Tree(Layer):
     children: list["Tree"] = Field(default_factory=list)
 
 
+class Alternative(Layer):
+    """Another reading of a clause."""
+
+    cost: float = Field(ge=0)
+    """How far it is behind the best reading, in nats."""
+    tree: Tree
+
+
 class Parse(Layer):
     """What the grammar makes of a clause."""
 
@@ -28,6 +36,8 @@ class Parse(Layer):
     """How many trees the grammar allows for the clause."""
     tree: Tree | None = None
     """The best of them; for a `partial` parse, the fragments."""
+    alternatives: list[Alternative] = Field(default_factory=list)
+    """The next best, in order. Readings that differ from a better one only in features are left out."""
 
 
 class Clause(Layer):

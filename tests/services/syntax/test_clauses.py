@@ -1,6 +1,8 @@
 """The stage: prosody guides the segmentation, and no turn fails."""
 
+import gc
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -53,8 +55,34 @@ def test_each_segmentation_of_the_paper_follows_from_its_scores(notation, ends):
 
 
 def test_the_grammar_finds_a_boundary_that_prosody_missed():
-    turn = run(scored_turn("das passt mir gut wann fahren wir?"))
+    turn = run(scored_turn("das passt mir nicht wann fahren wir?"))
     assert outline(turn) == [(0, 4, "full"), (4, 7, "full")]
+
+
+@pytest.mark.parametrize(
+    ("notation", "ends"),
+    [
+        ("ja? zur Not geht's? auch am Samstag?", [1, 4, 7]),
+        ("ja. zur Not. geht's auch am Samstag?", [1, 3, 7]),
+        ("ja zur Not. geht's auch? am Samstag.", [3, 5, 7]),
+        ("ja. zur Not. geht's. auch. am Samstag.", [1, 3, 4, 5, 7]),
+    ],
+)
+def test_each_punctuation_of_the_samstag_turn_follows_from_its_scores(notation, ends):
+    assert outline(run(scored_turn(notation))) == [
+        (a, b, "full") for a, b in zip([0, *ends], ends, strict=False)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("notation", "ends"),
+    [("das passt mir nicht wann fahren wir?", [4, 7]), ("wir fahren zum. Flughafen.", [4])],
+)
+def test_even_certain_prosody_forbids_nothing(notation, ends):
+    turn = scored_turn(notation)
+    for edge in turn.graph.edges:
+        edge.boundary = round(edge.boundary)
+    assert outline(run(turn)) == [(a, b, "full") for a, b in zip([0, *ends], ends, strict=False)]
 
 
 def test_the_grammar_overrules_a_boundary_inside_a_phrase():
@@ -71,6 +99,8 @@ def test_a_comma_before_a_subordinate_clause_ends_no_clause():
         "<äh> wir nehmen <ähm> den <unk> Zug <häs>.",
         "wir können wir können morgen fahren.",
         "dann fl fliegen wir zurück.",
+        "dann g fliegen wir am Diens- Mittwoch.",
+        "ich spreche mit den mit der Firma.",
     ],
 )
 def test_hesitations_and_repairs_are_stepped_over_and_kept(notation):
@@ -126,6 +156,20 @@ def test_a_turn_of_hesitations_has_no_parse():
 def test_a_long_turn_is_cut_at_its_sentence_ends():
     turn = run(scored_turn("wir nehmen am Montag den frühen Zug. " * 150))
     assert outline(turn) == [(n, n + 7, "full") for n in range(0, 1050, 7)]
+
+
+def test_a_dense_graph_without_scores_ends_with_clauses():
+    words = ["wir", "das", "die", "am", "Montag", "fahren", "ist", "gut", "ja", "dann"]
+    places = [(n, min(n + length, 12), word) for n in range(12) for length in (1, 2, 3) for word in words]
+    turn = run(turn_of([scored_edge(number, *place) for number, place in enumerate(places)]))
+    assert turn.clauses[-1].span[1] == len(turn.words) > 0
+
+
+def test_threads_get_equal_results_and_the_collector_is_left_on():
+    turn = scored_turn("der Gärtner hätte übermorgen keine Tulpen im Gewächshaus gegossen.")
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(run, [turn] * 8)) == [run(turn)] * 8
+    assert gc.isenabled()
 
 
 def test_the_step_limit_gives_a_warning_and_the_same_result_each_time():

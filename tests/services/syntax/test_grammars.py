@@ -64,12 +64,31 @@ GERMAN = {
     "ich bin nächste Woche weg.": "subject ich, head sein, modifier nächst Woche, modifier weg",
     "ich kümmere mich ums Hotel.": "subject ich, head kümmern, object ich, modifier um Hotel",
     "vormittags oder am Nachmittag?": "head vormittags oder an Nachmittag",
+    "wie sieht's Montag aus?": "modifier wie, head aussehen, subject es, modifier Montag, prefix aus",
+    "haben Sie andere Hotels?": "head haben, subject Sie, object ander Hotel",
+    "ich gebe einem Kollegen das Ticket.": "subject ich, head geben, dative ein Kollege, object der Ticket",
+    "ich hätte kommen sollen.": "subject ich, auxiliary haben, head kommen, auxiliary sollen",
+    "kommen kann ich nicht.": "head kommen, auxiliary können, subject ich, negation nicht",
+    "ruf mich an.": "head anrufen, object ich, prefix an",
+    "hat einen Garten.": "head haben, object ein Garten",
+    "wir fliegen und kommen zurück.": "conjunct wir fliegen, conjunction und, conjunct zurückkommen zurück",
+    "ob das geht, weiß ich nicht.": "complement ob das gehen, head wissen, subject ich, negation nicht",
+    "weder Montag noch Freitag passt.": "subject weder Montag noch Freitag, head passen",
+    "das kostet neun Mark fünfzig.": "subject das, head kosten, object neun Mark fünfzig",
+    "um zehn nach acht geht es.": "modifier um zehn nach acht, head gehen, subject es",
+    "mein Name ist Ott O Doppel-T.": "subject mein Name, head sein, predicate Ott O Doppel-T",
+    "am Montag nicht.": "head an Montag, negation nicht",
 }
 ENGLISH = {
     "I don't have a meeting.": "subject I, auxiliary do, negation not, head have, object a meeting",
     "what do you suggest?": "object what, auxiliary do, subject you, head suggest",
     "is Monday good?": "head be, subject Monday, predicate good",
     "let's meet at two.": "auxiliary let, causee we, head meet, modifier at two",
+    "I want you to come.": "subject I, head want, object you, complement to come",
+    "I'm glad you called.": "subject I, head be, predicate glad, complement you call",
+    "we leave at half past two.": "subject we, head leave, modifier at half past two",
+    "my colleague's office is free.": "subject my colleague 's office, head be, predicate free",
+    "not on Monday.": "negation not, head on Monday",
 }
 
 
@@ -95,6 +114,36 @@ def test_english_constituents_get_their_functions(notation, expected):
 )
 def test_a_clause_has_its_type_tense_and_mood(notation, expected):
     assert expected.items() <= clause(notation).features.items()
+
+
+# The dialogue that the INTARC 2.0 report prints.
+INTARC = """
+guten Tag Herr Klein
+können wir uns am Montag treffen
+ja der Montag passt mir nicht so gut
+ja dann treffen wir uns doch am Dienstag
+am Dienstag habe ich leider eine Vorlesung
+besser wäre es bei mir am Mittwoch mittags
+also am Mittwoch um zehn bis vierzehn Uhr habe ich Zeit
+dann lieber gleich nach meinem Doktorandentreffen
+wollen wir uns nicht lieber in meinem Büro treffen
+na ja das würde gehen
+ja Herr Klein wollen wir noch einen Termin ausmachen
+vielleicht ginge es am Mittwoch in meinem Büro
+das ist der vierzehnte Mai
+am Mittwoch den vierzehnten passt es mir nicht so gut
+am Dienstag in dieser Woche hätte ich noch einen Termin
+also dann am Dienstag den dreizehnten Mai
+vormittags oder am Nachmittag
+ja machen Sie doch einen Vorschlag
+ja dann lassen Sie uns doch den Vormittag nehmen
+ja gut tschüss
+"""
+
+
+@pytest.mark.parametrize("words", INTARC.strip().splitlines())
+def test_each_turn_of_the_intarc_dialogue_is_one_full_clause(words):
+    assert [parse.status for parse in parses(f"{words}.")] == ["full"]
 
 
 def test_a_clitic_shares_the_span_of_its_host():
