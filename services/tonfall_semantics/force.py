@@ -19,6 +19,11 @@ def forces(content: Tree | None) -> tuple[str, str]:
     if order == "imperative":
         force = "proposal" if lemma(child(content, "causee")) in word_class("speakers") else "request"
         return force, force
+    musing = lemma(content) in word_class("musing") and lemma(child(content, "subject")) in word_class(
+        "speaker"
+    )
+    if order == "v2" and musing:  # a rise belongs to what follows: "ich weiß nicht, ob das geht?"
+        return "statement", "statement"
     if order == "v2" and verb is not None and content.children[0].category == "AdvP":
         falling, rising = _verb_first(content, verb)
         if falling == rising != "question":  # "dann machen Sie doch einen Vorschlag"
@@ -39,7 +44,9 @@ def _verb_first(clause: Tree, verb: Tree) -> tuple[str, str]:
             if subject in word_class(persons) and verb.features.get("num") != "sg":
                 return force, force if modifiers & word_class("urging") else "question"
     consulting = plain and lemma(verb) in word_class("consulting")
-    if subject in word_class("hearer") or (consulting and subject in word_class("speakers")):
+    if subject in word_class("hearer") or (
+        consulting and subject in word_class("speakers") | word_class("speaker")
+    ):
         return "question", "question"
     # On a fall, the topic has been dropped: "finde ich schon", "passt mir gut".
     return "statement", "question"

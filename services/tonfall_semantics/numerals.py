@@ -40,14 +40,19 @@ def written(value: float) -> str:
     return f"{value:.6f}".rstrip("0").rstrip(".")
 
 
-def clock(hour: str, minute: str = "", fraction: str = "") -> tuple[int, int] | None:
-    """Hour and minute from their words; `fraction` is a key of the table, such as `viertel_vor`."""
+def clock(hour: str, minute: str = "", fraction: str = "", direction: str = "") -> tuple[int, int] | None:
+    """Hour and minute from their words. In "fünf vor halb drei", `direction` is `vor`."""
     if digits := re.fullmatch(r"([0-9]{1,2})[:.]([0-9]{2})", hour):
         hour, minute = digits.groups()
+    if direction and not minute:  # "Viertel vor"
+        fraction, direction = f"{fraction}_{direction}", ""
     hours, minutes = cardinal(hour), cardinal(minute) if minute else 0
     shift = table("fractions").get(fraction.casefold()) if fraction else 0
-    if hours is None or minutes is None or shift is None or hours % 1 or hours > 24 or minutes > 59:
+    sign = table("directions").get(direction) if direction else 1
+    if hours is None or minutes is None or shift is None or sign is None:
         return None
-    whole, rest = divmod(int(hours * 60 + minutes + shift), 60)
+    if hours % 1 or hours > 24 or minutes > 59:
+        return None
+    whole, rest = divmod(int(hours * 60 + shift + sign * minutes), 60)
     # "halb eins" is half past twelve, by day as by night.
-    return (12 if shift < 0 and whole <= 0 else whole), rest
+    return (12 if whole < hours and whole <= 0 else whole), rest

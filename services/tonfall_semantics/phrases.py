@@ -117,11 +117,11 @@ class Composer:
             hours = {id(part): self._clock(tree if part is parts[-1] else part, part) for part in parts
                      if part.function == "conjunct"}  # fmt: skip
             return self._coordinate(parts, hours)
-        fraction = "_".join(lemma(word) for word in children(tree, "fraction", "marker"))
+        minute, fraction, direction = (lemma(child(tree, part)) for part in ("minute", "fraction", "marker"))
         spoken = "".join(lemma(leaf) for leaf in leaves(hour))
-        time = numerals.clock(spoken, lemma(child(tree, "minute")), fraction)
+        time = numerals.clock(spoken, minute, fraction, direction)
         # Without "Uhr", "von zwanzig bis dreißig" is as likely a price.
-        if not fraction and child(tree, "hour") is None and (numerals.cardinal(spoken) or 0) > 12:
+        if not (fraction or minute) and child(tree, "hour") is None and (numerals.cardinal(spoken) or 0) > 12:
             return self._number(hour)
         if time is None:
             raise UninterpretableError

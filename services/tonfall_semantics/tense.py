@@ -20,6 +20,8 @@ def read_verbs(clause: Tree, force: str) -> tuple[dict[str, str], list[Tree]]:
         features["form"] = "subordinate"
     elif order == "v1":
         features["form"] = "verb-first"
+    if finite is not None and child(clause, "subject") is None and order != "imperative":
+        features |= {key: finite.features[key] for key in ("per", "num") if key in finite.features}
     modals = []
     for verb, governed in zip(chain, [*chain[1:], *children(clause, "head")], strict=False):
         name, form = lemma(verb), governed.features.get("form")

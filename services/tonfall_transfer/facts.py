@@ -110,6 +110,17 @@ def _whole_numbers(words: Sequence[str]) -> list[str]:
     return merged
 
 
+def _minutes_from_hour(words: Sequence[str]) -> tuple[float, float] | None:
+    """`zehn nach acht`, `fünf vor halb drei`."""
+    minute, direction, third, fourth = [*words, "", "", ""][:4]
+    shift = float(_table("de fractions").get(third, 0))
+    minutes, hours = _cardinal(minute), _cardinal(fourth if shift else third)
+    if not minutes or not hours or direction not in _table("de directions") or minutes >= 30 or hours > _NOON:
+        return None
+    hour, rest = divmod(hours * 60 + shift + float(_table("de directions")[direction]) * minutes, 60)
+    return hour or _NOON, rest
+
+
 def _add_german_numbers(facts: Facts, words: Sequence[str]) -> None:
     place, clock, fractions = 0, _table("de clock"), _table("de fractions")
     while place < len(words):
@@ -119,7 +130,10 @@ def _add_german_numbers(facts: Facts, words: Sequence[str]) -> None:
         value = _cardinal(word) or _ordinal(word)
         value = value or _cardinal(re.sub("|".join(f"{end}.*" for end in _table("de counted")), "", word))
         minute = _cardinal(second) if first in clock and third not in clock else None
-        if value is not None and shift and value <= 2 * _NOON:
+        if (time := _minutes_from_hour(words[place : place + 4])) is not None:
+            facts.add_time(*time)
+            place += 3 if second in fractions else 2
+        elif value is not None and shift and value <= 2 * _NOON:
             hour, rest = divmod(value * 60 + float(shift), 60)
             facts.add_time(hour or _NOON, rest)
         elif value is not None and minute is not None and minute < 60:

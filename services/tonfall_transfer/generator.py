@@ -159,9 +159,7 @@ def _head(node: Node) -> str:
         return english.month(word) if node.role == "month" else _FORMS[node.kind](word)
     if node.kind == "group":
         members = [realise(member) for member in node.members()]
-        if not word.strip(",") or len(members) < 2:
-            return ", ".join(members)
-        return f"{', '.join(members[:-1])} {word} {members[-1]}"
+        return _join([", ".join(members[:-1]), word, *members[-1:]])
     if node.kind in ("property", "adverb"):
         return english.graded(
             english.adverb(word) if node.is_adverbial() else word, node.features.get("degree")

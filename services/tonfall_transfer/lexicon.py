@@ -66,7 +66,7 @@ def entries() -> dict[tuple[str, str], Entry]:
 
 def _compound(word: str) -> Entry | None:
     """`Hotelbuchung` is a `hotel booking`, and has the sorts of a booking."""
-    for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART):
+    for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
         head = entries().get(("noun", word[cut:]))
         if head is None or head.sorts & {"simple", "naming"}:
             continue

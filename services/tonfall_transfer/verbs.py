@@ -21,8 +21,6 @@ def person(subject: Node | None, clause: Node) -> str:
         return "3"
     if subject.word in english.listed("first person"):
         return "1"
-    if subject.kind == "relative" and clause.parent is not None:
-        return person(clause.parent, clause.parent)
     if subject.kind == "group":
         return "other" if subject.word == "and" else person(next(iter(subject.members()), None), clause)
     counted = subject.kind != "pronoun" and subject.features.get("num") == "pl"

@@ -122,18 +122,19 @@ def test_ordinals_have_their_values_and_other_words_none():
 
 
 @pytest.mark.parametrize(
-    ("hour", "fraction", "time"),
+    ("words", "time"),
     [
-        ("drei", "halb", (2, 30)),
-        ("eins", "halb", (12, 30)),
-        ("acht", "Viertel_vor", (7, 45)),
-        ("acht", "Viertel_nach", (8, 15)),
-        ("acht", "dreiviertel", (7, 45)),
-        ("dreißig", "", None),
+        ({"fraction": "halb", "hour": "drei"}, (2, 30)),
+        ({"fraction": "halb", "hour": "eins"}, (12, 30)),
+        ({"fraction": "Viertel", "direction": "vor", "hour": "acht"}, (7, 45)),
+        ({"fraction": "Viertel", "direction": "nach", "hour": "acht"}, (8, 15)),
+        ({"fraction": "dreiviertel", "hour": "acht"}, (7, 45)),
+        ({"minute": "fünf", "direction": "vor", "fraction": "halb", "hour": "drei"}, (2, 25)),
+        ({"hour": "dreißig"}, None),
     ],
 )
-def test_a_fraction_counts_towards_the_hour_named(hour, fraction, time):
-    assert clock(hour, fraction=fraction) == time
+def test_a_fraction_counts_towards_the_hour_named(words, time):
+    assert clock(**words) == time
 
 
 def test_words_without_a_parse_are_a_gap(segmented):
