@@ -48,5 +48,7 @@ def _verb_first(clause: Tree, verb: Tree) -> tuple[str, str]:
         consulting and subject in word_class("speakers") | word_class("speaker")
     ):
         return "question", "question"
+    if subject in word_class("topics") or (subject and child(clause, "predicate") is not None):
+        return "question", "question"  # nothing is missing that could have been dropped
     # On a fall, the topic has been dropped: "finde ich schon", "passt mir gut".
     return "statement", "question"

@@ -185,7 +185,7 @@ class Composer:
 
     def _clause(self, tree: Tree, head: Tree) -> str:
         if tree.category == "S":
-            features, modals = read_verbs(tree, self.force)
+            features, modals = read_verbs(tree, self.force, self.drs.words)
             event = self.drs.introduce(self.box, "event", lemma(head), head.span, features)
         else:
             features, modals = {}, []

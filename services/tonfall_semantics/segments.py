@@ -48,7 +48,7 @@ def interpret(segment: Segment, turn: Turn) -> Semantics:
         later = [child(other, "head") for other in own if other.span[0] >= tree.span[1]]
         clausal = bool(later) and later[0] is not None and later[0].features.get("type") == "v2"
         fragment = None if whole else "closed" if clausal or max(rest) < tree.span[1] else "open"
-        if tree.span[1] in spelled:
+        if mood != "question" and not spelled.isdisjoint((tree.span[1] - 1, tree.span[1])):
             mood = "continuation"
         checkpoint = drs.checkpoint()
         try:

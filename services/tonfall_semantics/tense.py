@@ -1,11 +1,13 @@
 """Tense, verbal mood, voice and modality, from a clause's chain of verbs."""
 
-from tonfall._turn import Tree
+from collections.abc import Sequence
+
+from tonfall._turn import Tree, Word
 from tonfall_semantics.knowledge import word_class
 from tonfall_semantics.trees import child, children, finite_verb, lemma
 
 
-def read_verbs(clause: Tree, force: str) -> tuple[dict[str, str], list[Tree]]:
+def read_verbs(clause: Tree, force: str, words: Sequence[Word]) -> tuple[dict[str, str], list[Tree]]:
     """The event's features, and its modal verbs from the widest to the narrowest."""
     finite = finite_verb(clause)
     auxiliaries = [verb for verb in reversed(children(clause, "auxiliary")) if verb is not finite]
@@ -26,7 +28,8 @@ def read_verbs(clause: Tree, force: str) -> tuple[dict[str, str], list[Tree]]:
     for verb, governed in zip(chain, [*chain[1:], *children(clause, "head")], strict=False):
         name, form = lemma(verb), governed.features.get("form")
         if name in word_class("becoming"):
-            if form == "pp":
+            # "gefallen" and "lassen" are participle and infinitive in one.
+            if form == "pp" and words[governed.span[0]].normal.lower() != lemma(governed):
                 features["voice"] = "passive"
             elif features.get("mood") != "subj":
                 features["tense"] = "future"

@@ -180,7 +180,8 @@ def _phrase(node: Node) -> str:
 
     leading = take("modifier", side="before")
     inside = [child for child in leading if "approximate" in child.sorts]
-    determiners = [realise(child) for child in take("determiner")]
+    determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
+    determiners += [realise(owner).removesuffix("s") + "'s" for owner in take("genitive", side="before")]
     front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]
     core = _join([*front, _head(node), _say(take("degree")), _say(take("name"))])
     if node.features.get("num") == "pl":

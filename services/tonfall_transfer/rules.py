@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
+from tonfall._data import read_sections
 from tonfall_transfer.lexicon import DATA, assign_sorts, entries, look_up, statements
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
 from tonfall_transfer.notation import Rule, Term, parse_rule
 
-RULE_FILES = ("utterances", "clauses", "particles", "verbs", "modality", "times", "nouns", "prepositions")
-"""In the order in which they apply."""
 _OF_UTTERANCES = (
     "content",
     "discourse",
@@ -56,7 +55,7 @@ class _Match:
 
 @cache
 def rules() -> list[Rule]:
-    paths = [DATA / f"{name}.rules" for name in RULE_FILES]
+    paths = [DATA / f"{name}.rules" for name in read_sections(DATA / "order.txt")["rules"]]
     return [parse_rule(text, place) for path in paths for text, place in statements(path)]
 
 
@@ -196,12 +195,17 @@ def _default(node: Node) -> None:
 
 
 def transfer(node: Node) -> None:
-    """Turn a tree with sorts into English. An unknown noun or modifier becomes a gap."""
+    """Turn a tree with sorts into English. An unknown word or a failed inner clause becomes a gap."""
     _rewrite(node)
     _default(node)
     done: list[Node] = []
     while child := next((child for child in node.children if child not in done), None):
-        transfer(child)
+        try:
+            transfer(child)
+        except UntranslatableError:
+            if child.kind != "event" or node.kind == "utterance":
+                raise
+            child.kind, child.word, child.children = "adverb", GAP, []
         done.append(child)
     # Words without an English counterpart go last, so that their sisters' rules can still see them.
     for child in done:

@@ -49,7 +49,7 @@ def _templates() -> tuple[list[Template], dict[str, frozenset[str]]]:
 def phrases(node: Node) -> Iterator[Phrase]:
     """The largest phrases of a German tree that have English. The tree is used up."""
     children = list(node.children)
-    timed = "time" in node.sorts
+    timed = "time" in node.sorts and "vague" not in node.sorts
     known = "known" in node.sorts or node.kind not in ("noun", "name", "adverb") or node.role == "vocative"
     plain = all(below.kind not in ("event", "pronoun") for below in node.walk())
     if node.kind in _PHRASES and known and plain and (timed or node.kind != "adverb"):
@@ -79,6 +79,10 @@ def _salient(found: Sequence[Phrase], words: Sequence[Word]) -> list[Phrase]:
     return sorted((p for p in found if p.setting or p in topics), key=lambda phrase: phrase.span)
 
 
+def _listed(found: Sequence[Phrase]) -> str:
+    return ", ".join(dict.fromkeys(phrase.text for phrase in found))
+
+
 def fill(segment: Segment, trees: Sequence[Node], words: Sequence[Word], *, question: bool) -> Iterator[str]:
     """Texts from the templates that fit, the most telling first."""
     spoken = [word.normal.casefold() for word in words[slice(*segment.span)]]
@@ -96,4 +100,4 @@ def fill(segment: Segment, trees: Sequence[Node], words: Sequence[Word], *, ques
     for template in templates:
         fits = all(test[1:] not in holds if test[0] == "!" else test in holds for test in template.tests)
         if fits and ("*" in template.acts or (sure and segment.act in template.acts)):
-            yield template.text.format(phrases=", ".join(dict.fromkeys(phrase.text for phrase in chosen)))
+            yield template.text.format(phrases=_listed(chosen), times=_listed([p for p in chosen if p.time]))

@@ -59,6 +59,8 @@ CONSTRUCTIONS = {
     "wir müssen nicht fliegen.": "We don't have to fly.",
     "wir dürfen den Zug nicht verpassen.": "We mustn't miss the train.",
     "ich könnte am Freitag kommen.": "I could come on Friday.",
+    "Sie brauchen nicht zu kommen.": "You don't need to come.",
+    "wir müssen nichts buchen.": "We don't have to book anything.",
     "das weiß ich noch nicht.": "I don't know that yet.",
     "am Freitag kann ich auch nicht.": "I can't make it on Friday either.",
     "ich würde lieber fliegen.": "I would prefer to fly.",
@@ -69,6 +71,7 @@ CONSTRUCTIONS = {
     # Dates, times and amounts
     "um halb drei.": "At 2:30.",
     "um Viertel vor acht.": "At 7:45.",
+    "um zehn nach acht.": "At 8:10.",
     "um achtzehn Uhr zwanzig.": "At 6:20 p.m.",
     "vom zweiten bis zum einundzwanzigsten Juni.": "From the 2nd to the 21st of June.",
     "am vierzehnten fünften.": "On the 14th of May.",

@@ -57,6 +57,14 @@ def test_a_denial_that_cannot_be_placed_is_a_gap_in_the_turn(translated):
     assert turn.translation == "I have time. […]"
 
 
+def test_a_denial_is_not_spread_over_a_day_that_it_leaves_out(translated):
+    assert "isn't possible on Tuesday" not in translated("Montag geht nicht aber Dienstag.").translation
+
+
+def test_a_failed_inner_clause_leaves_the_outer_one_standing(translated):
+    assert result(translated("ich glaube dass wir jodeln.")) == ("I think […].", "shallow")
+
+
 def test_a_hesitation_alone_leaves_no_gap(translated):
     assert result(translated("<ähm>.")) == ("", "none")
 
