@@ -25,6 +25,8 @@ class Facts:
     times: set[tuple[float, float]] = field(default_factory=set)
     """Clock times that have minutes. A full hour is only a number."""
     negations: int = 0
+    implied: set[float] = field(default_factory=set)
+    """Numbers that a translation may or may not name: the two of "beide"."""
 
     def add_time(self, hour: float, minute: float) -> None:
         if minute:
@@ -153,6 +155,7 @@ def german_facts(spoken: Sequence[str]) -> Facts:
     for word, following in pairwise(words):
         if names.get(following) in months() and (day := _ordinal(word)):
             facts.days.add((day, names[following]))
+    facts.implied = {float(value) for word, value in _table("de implied").items() if word in words}
     _add_german_numbers(facts, _whole_numbers(words))
     return facts
 

@@ -23,7 +23,8 @@ def objection(spoken: Sequence[str], text: str, *, question: bool | None = None)
             target.numbers.add(number)
     if source.names != target.names or not source.days <= target.days:
         return "dates"
-    if source.numbers - _UNCOUNTED != target.numbers - _UNCOUNTED or source.times != target.times:
+    optional = _UNCOUNTED | (source.implied - source.numbers)
+    if (source.numbers ^ target.numbers) - optional or source.times != target.times:
         return "numbers"
     if source.negations != target.negations:
         return "negation"
