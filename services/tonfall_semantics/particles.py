@@ -42,7 +42,7 @@ def _surprise(drs: Drs, place: int, category: str) -> float:
 def _peak(drs: Drs, tree: Tree, particle: Tree) -> tuple[float, int]:
     """The surprise and the place of a phrase's most prominent word."""
     own = [leaf for leaf in leaves(tree) if leaf is not particle]
-    content = [leaf for leaf in own if leaf.category not in ("P", "Det", "Conj")] or own
+    content = [leaf for leaf in own if leaf.category not in ("P", "Conj")] or own
     return max((_surprise(drs, leaf.span[0], leaf.category), leaf.span[0]) for leaf in content)
 
 
@@ -122,7 +122,7 @@ def interpret_particle(
         rivals = [p for p in (*fitting[True][1][:1], *candidates[:1]) if p is not verb]
         rivals = [p for p in rivals if p.tree.span[1] > place] or [verb]
         surprise, rival = _peak(drs, rivals[0].tree, particle)
-        odds = marked.bias + _surprise(drs, place, "particle")
+        odds = marked.bias + _surprise(drs, place, lemma(particle))
         odds -= _RIVAL_WEIGHT * max(surprise, _RIVAL_FLOOR)
         names = (marked.name, reading.name) if odds > 0 else (reading.name, marked.name)
         _decide(drs, place, rival, names, abs(odds))

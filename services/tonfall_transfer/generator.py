@@ -179,7 +179,8 @@ def _phrase(node: Node) -> str:
         return taken
 
     leading = take("modifier", side="before")
-    inside = [child for child in leading if "approximate" in child.sorts]
+    measured = node.first("quantity") is not None or not node.sorts.isdisjoint(("number", "clock"))
+    inside = [child for child in leading if measured and "approximate" in child.sorts]
     determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
     determiners += [realise(owner).removesuffix("s") + "'s" for owner in take("genitive", side="before")]
     front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]

@@ -43,7 +43,7 @@ def _links(clause: Node) -> tuple[list[tuple[str, str]], str]:
         tense = "pres"
     else:
         links = [*([("will", "base")] if tense == "future" else perfect), *links]
-    if features.get("aspect") == "progressive":
+    if features.get("aspect") == "progressive" and clause.word != "be":
         links.append(("be", "ing"))
     if features.get("voice") in ("passive", "state"):
         links.append(("be", "participle"))
