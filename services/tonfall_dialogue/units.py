@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tonfall._turn import Clause, Turn, Word
+from tonfall._turn import Turn, Word
 from tonfall_dialogue.features import Spans
 from tonfall_dialogue.network import Floats
 
@@ -27,7 +27,9 @@ class Weights:
     bias: float
 
 
-_WEIGHTS = Weights(words=0.75, prosody=0.35, parsed=0.1, bias=0.4)
+# Without sound or punctuation, prosody knows little that the word model does not.
+_BY_WORDS = Weights(words=0.8, prosody=0.2, parsed=0.15, bias=0.85)
+_BY_DELIVERY = Weights(words=0.6, prosody=0.5, parsed=0.1, bias=0.6)
 
 
 def sentence_ends(words: Sequence[Word]) -> set[int]:
@@ -41,27 +43,23 @@ def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     No unit ends inside one of the `phrases`.
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
-    ends = [
-        before.span[1]
-        for before, after in pairwise(turn.clauses)
-        if before.span[1] not in inside
-        and _ends_unit(turn.words[before.span[1] - 1], word_logits[before.span[1] - 1], before, after)
-    ]
+    weights = _BY_DELIVERY if {"sound", "punctuation"} & set(turn.evidence) else _BY_WORDS
+    ends = []
+    for before, after in pairwise(turn.clauses):
+        end = before.span[1]
+        parsed = sum(clause.parse.status == "full" for clause in (before, after))
+        if end not in inside and _ends_unit(turn.words[end - 1], word_logits[end - 1], parsed, weights):
+            ends.append(end)
     return list(pairwise([0, *ends, len(turn.words)]))
 
 
-def _ends_unit(word: Word, word_logit: float, before: Clause, after: Clause) -> bool:
-    if word.boundary is None or word.mood is None:
+def _ends_unit(word: Word, word_logit: float, parsed: int, weights: Weights) -> bool:
+    if word.boundary is None:
         return word_logit > 0
-    sentence = _sentence_end(word)
-    if sentence >= _SURE:
+    if (sentence := _sentence_end(word)) >= _SURE:
         return True
-    heard = sentence + _COMMA_SHARE * (word.boundary - sentence)
-    parsed = sum(clause.parse.status == "full" for clause in (before, after))
-    weights = _WEIGHTS
-    return (
-        weights.words * word_logit + weights.prosody * _logit(heard) + weights.parsed * parsed > -weights.bias
-    )
+    heard = _logit(sentence + _COMMA_SHARE * (word.boundary - sentence))
+    return weights.words * word_logit + weights.prosody * heard + weights.parsed * parsed + weights.bias > 0
 
 
 def _sentence_end(word: Word) -> float:

@@ -130,6 +130,8 @@ class Resolver:
         if said.meridiem and hour <= 12:
             hour = hour % 12 + (12 if said.meridiem == "pm" else 0)
         elif part:
+            if part == "night" and said.names_date and hour < _TWELVE_LATER[part].start:
+                hour += 24  # Friday night at two is on Saturday
             hour += 12 if hour in _TWELVE_LATER[part] else 0
         elif 0 < hour < (_OFFICE_OPENS if said.earliest is None else said.earliest):
             hour += 12

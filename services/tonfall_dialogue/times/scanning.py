@@ -16,6 +16,7 @@ _STOP = "‖"
 _LONGEST_NUMBER = 5  # words
 _NOMINAL = ("NN", "ADJ(A)", "AJ0")
 _STARTS = re.compile(r"(?<![^ (/–-])[^ ]")
+_BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|,(?!\d\d?(?![\d:.]))")  # not a decimal one
 _CUE_REACH = 60  # characters
 
 
@@ -104,6 +105,7 @@ class Script:
         word = self._words[place]
         mark = word.mark or ""
         form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
+        form = _BARE_COMMA.sub(" ", form)
         head, hyphen, rest = form.partition("-")
         if hyphen and head in self._knowledge.numbers:  # "two-hour"
             form = f"{self._knowledge.numbers[head]}-{rest}"

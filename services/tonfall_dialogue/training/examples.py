@@ -1,6 +1,7 @@
 """Labelled turns from the corpora, in the spelling that the stage will see."""
 
 import random
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +16,8 @@ from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly
 _CONTRACTED = 0.6
+_GERMAN_TEXTS = ("de-tatoeba", "de-bcontrast")
+_SENTENCE_LENGTHS = range(2, 21)
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,14 @@ class Example:
     acts: list[str]
     timing: Timing | None = None
     weight: float = 1.0
-    """Of its acts, in training."""
+    """Of its acts, in training; 0 if it has none."""
 
 
 def read_examples(corpora: Path, language: str) -> list[Example]:
     if language == "de":
-        return [german_turn(record) for record in read_training(corpora, "de-verbmobil")]
+        spoken = [german_turn(record) for record in read_training(corpora, "de-verbmobil")]
+        texts = [record["text"] for name in _GERMAN_TEXTS for record in read_training(corpora, name)]
+        return [*spoken, *written_turns(texts)]
     rules = ActRules()
     meetings = [meeting_turn(record, rules) for record in read_training(corpora, "en-ami-times")]
     units = read_training(corpora, "en-verbmobil")
@@ -38,6 +43,19 @@ def read_examples(corpora: Path, language: str) -> list[Example]:
 
 def german_turn(record: Record) -> Example:
     return Example([spelling(word, "de") for word in record["words"]], _spans(record), record["acts"])
+
+
+def written_turns(texts: Sequence[str]) -> Iterator[Example]:
+    """Three sentences to a turn. They have no acts, but teach where a German sentence is complete."""
+    sentences = (found for text in texts for found in re.findall(r"[^.?!]+[.?!](?= |$)", text.lower()))
+    split = dict.fromkeys(tuple(re.findall(r"\w[\w'-]*", sentence)) for sentence in sentences)
+    usable = [words for words in split if len(words) in _SENTENCE_LENGTHS]
+    random.Random(0).shuffle(usable)
+    for first in range(0, len(usable), 3):
+        run = usable[first : first + 3]
+        yield Example(
+            [spelling(word, "de") for words in run for word in words], _spans_of(run), [], weight=0.0
+        )
 
 
 def meeting_turn(record: Record, rules: ActRules) -> Example:
@@ -59,8 +77,7 @@ def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterato
         first += len(run)
         acts = [rules.label(unit["words"], question=unit["mood"][-1] == "question") for unit in run]
         said = [_contract(unit["words"], short_forms, chance) for unit in run]
-        spans = list(pairwise([0, *accumulate(map(len, said))]))
-        yield Example([spelling(word, "en") for unit in said for word in unit], spans, acts)
+        yield Example([spelling(word, "en") for unit in said for word in unit], _spans_of(said), acts)
 
 
 @cache
@@ -73,6 +90,10 @@ def spelling(word: str, language: str) -> str:
 def _spans(record: Record) -> Spans:
     ends = [place for place, boundary in enumerate(record["boundary"], 1) if boundary]
     return list(pairwise([0, *ends]))
+
+
+def _spans_of(units: Sequence[Sequence[str]]) -> Spans:
+    return list(pairwise([0, *accumulate(map(len, units))]))
 
 
 def _contract(

@@ -33,7 +33,7 @@ Arrays = dict[str, NDArray[Any]]
 
 def fit(examples: Sequence[Example], language: str, recipe: Recipe, path: Path) -> None:
     reader = Reader(language, read_sections(DATA / f"{language}-groups.txt"))
-    acts = sorted({act for example in examples for act in example.acts})
+    acts = sorted({act for example in examples if example.weight for act in example.acts})
     arrays = _networks(examples, reader, acts, recipe) | _linear(examples, reader, acts, recipe)
     halved = {name: a.astype(np.float16) if a.dtype.kind == "f" else a for name, a in arrays.items()}
     header = {"language": language, "acts": acts, "groups": reader.groups}
@@ -50,7 +50,9 @@ def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], reci
     spellings = {word for example in examples for word in example.words}
     own = {word: word_features(reader.token(word)) for word in spellings}
     timed = [time_features(example.timing) if example.timing else [] for example in examples]
-    everything = [own[word] for example in examples for word in example.words]
+    # A word that only the turns without acts have must be frequent there to earn its row.
+    counted = [example for place, example in enumerate(examples) if example.weight or place % 20 == 0]
+    everything = [own[word] for example in counted for word in example.words]
     vocabulary = _vocabulary(everything + [word for turn in timed for word in turn], recipe.rarest_word)
     rows = {word: vocabulary.rows(features) for word, features in own.items()}
     turns = []
@@ -58,7 +60,8 @@ def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], reci
         time_rows = [vocabulary.rows(word) for word in times] or [[0] * TIME_COLUMNS] * len(example.words)
         table = np.hstack([[rows[word] for word in example.words], time_rows])
         lengths = [end - first for first, end in example.spans]
-        turns.append(Encoded(table, lengths, [acts.index(act) for act in example.acts], example.weight))
+        numbers = [acts.index(act) for act in example.acts] or [0] * len(lengths)
+        turns.append(Encoded(table, lengths, numbers, example.weight))
 
     members = []
     for seed in range(recipe.members):

@@ -1,8 +1,9 @@
 """Trains a bidirectional LSTM that finds a turn's unit ends and labels its units."""
 
 import random
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,11 @@ def fit_network(turns: Sequence[Encoded], features: int, acts: int, recipe: Reci
     torch.manual_seed(seed)
     chance = random.Random(seed)
     network = Network(features, acts, recipe)
-    batches = [batch for _ in range(recipe.epochs) for batch in _batches(turns, recipe.batch_words, chance)]
+    batches = [
+        batch
+        for epoch in _epochs(turns, recipe, chance)
+        for batch in _batches(epoch, recipe.batch_words, chance)
+    ]
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=recipe.weight_decay, fused=True)
     for step, batch in enumerate(batches):
         done = (step + 0.5) / len(batches)
@@ -88,7 +93,26 @@ def fit_network(turns: Sequence[Encoded], features: int, acts: int, recipe: Reci
     return network.eval()
 
 
-def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> Iterator[list[Encoded]]:
+def _epochs(turns: Sequence[Encoded], recipe: Recipe, chance: random.Random) -> Iterator[list[Encoded]]:
+    """Every labelled turn, some made anew from other turns' units, and ever fewer turns without acts."""
+    labelled = [turn for turn in turns if turn.weight]
+    unlabelled = [turn for turn in turns if not turn.weight]
+    units = defaultdict(list)
+    for turn in labelled if recipe.spliced else ():
+        for act, rows in zip(turn.acts, np.split(turn.rows, np.cumsum(turn.lengths)[:-1]), strict=True):
+            units[act].append(rows)
+
+    def spliced(model: Encoded) -> Encoded:
+        parts = [chance.choice(units[act]) for act in model.acts]
+        return replace(model, rows=np.vstack(parts), lengths=[len(part) for part in parts])
+
+    for epoch in range(recipe.epochs):
+        models = chance.choices(labelled, k=round(recipe.spliced * len(labelled)))
+        wanted = round(recipe.unlabelled * len(labelled) * (1 - epoch / recipe.epochs) ** 2)
+        yield [*labelled, *map(spliced, models), *chance.sample(unlabelled, min(wanted, len(unlabelled)))]
+
+
+def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> list[list[Encoded]]:
     """Turns of like length, in random order."""
     batches: list[list[Encoded]] = [[]]
     for turn in sorted(turns, key=lambda turn: len(turn.rows) * chance.uniform(0.8, 1.25)):
@@ -96,7 +120,7 @@ def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> Ite
             batches.append([])
         batches[-1].append(turn)
     chance.shuffle(batches)
-    yield from batches
+    return batches
 
 
 def _loss(network: Network, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:

@@ -9,11 +9,14 @@ class Recipe:
     """Networks in the ensemble."""
     embedding: int = 48
     state: int = 64
-    epochs: int = 22
-    batch_words: int = 400
+    epochs: int = 14
+    batch_words: int = 500
+    spliced: float = 0.6
+    unlabelled: float = 1.5
+    """For each labelled turn of an epoch: so many spliced ones, and at first so many without acts."""
     learning_rate: float = 0.008
     weight_decay: float = 0.1
-    dropout: float = 0.4
+    dropout: float = 0.35
     word_dropout: float = 0.15
     time_dropout: float = 0.3
     """The share of turns that are shown without their times."""
@@ -24,14 +27,21 @@ class Recipe:
     rarest_in_unit: int = 3
     linear_steps: int = 60
     linear_penalty: float = 0.035
-    network_share: float = 0.45
-    linear_share: float = 0.52
+    network_share: float = 0.38
+    linear_share: float = 0.44
     """The two shares weigh the act scores. Their sum sets how sure the probabilities are."""
 
 
 RECIPES = {
     "de": Recipe(),
     "en": Recipe(
-        members=1, state=80, epochs=3, batch_words=1200, dropout=0.15, rarest_word=5, rarest_in_unit=8
+        members=1,
+        spliced=0,
+        state=80,
+        epochs=3,
+        batch_words=1200,
+        dropout=0.15,
+        rarest_word=5,
+        rarest_in_unit=8,
     ),
 }

@@ -59,8 +59,12 @@ def test_training_learns_its_corpus_and_repeats_itself(tmp_path, monkeypatch):
     from tonfall_dialogue import training
     from tonfall_dialogue.training.recipe import Recipe
 
-    monkeypatch.setattr(training, "RECIPES", {"de": Recipe(**TINY), "en": Recipe(**TINY | {"epochs": 2})})
-    write_corpus(tmp_path, "de-verbmobil", records())
+    monkeypatch.setattr(
+        training, "RECIPES", {"de": Recipe(**TINY, batch_words=200), "en": Recipe(**TINY | {"epochs": 2})}
+    )
+    write_corpus(tmp_path, "de-verbmobil", [*records()] * 6)
+    for name in ("de-tatoeba", "de-bcontrast"):
+        write_corpus(tmp_path, name, [{"text": "Das passt. Geht es am Montag?"}])
     meeting = {"words": ["thanks"], "start": [0], "end": [1], "boundary": [1], "mood": ["statement"]}
     write_corpus(tmp_path, "en-ami-times", [meeting | {"acts": ["be-positive"]}])
     write_corpus(tmp_path, "en-verbmobil", [{"words": ["how", "about", "monday"], "mood": [None] * 3}])
@@ -82,6 +86,23 @@ def test_training_names_a_missing_corpus(tmp_path):
 
     with pytest.raises(TonfallError, match="de-verbmobil"):
         train(tmp_path, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("ami_act", "said", "act"),
+    [
+        ("assess", "yeah", "feedback_positive"),
+        ("assess", "well that's fine with me", "accept"),
+        ("be-positive", "thanks everyone", "thank"),
+        ("inform", "thanks everyone", "inform"),
+        ("elicit-offer-or-suggestion", "any ideas", "request_suggest"),
+    ],
+)
+def test_rules_choose_only_among_the_acts_that_an_ami_label_allows(ami_act, said, act):
+    pytest.importorskip("torch")
+    from tonfall_dialogue.training.act_rules import ActRules
+
+    assert ActRules().from_ami(ami_act, said.split(), question=False) == act
 
 
 def test_numpy_computes_what_torch_does():

@@ -1,0 +1,141 @@
+"""Units and acts on a corpus file: accuracy on the true units, calibration, confusions and speed.
+
+python benchmarks/dialogue_acts.py ../shared/corpora/de-verbmobil/dev.jsonl
+python benchmarks/dialogue_acts.py ../shared/corpora/en-ami-times/dev.jsonl --limit 1500
+python benchmarks/dialogue_acts.py ../shared/corpora/en-verbmobil/dev.jsonl
+"""
+
+import argparse
+import gc
+import json
+import time
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from dialogue_english_labels import ACTS
+
+from tonfall._corpus import Record
+from tonfall._stage import Attachments, run_stage
+from tonfall._turn import STAGES, Clause, Parse, Turn
+from tonfall_dialogue import stage
+from tonfall_dialogue.acts import act_probabilities
+from tonfall_dialogue.model import model_for
+from tonfall_dialogue.segments import timing_of
+
+Guess = tuple[str, str, float]
+"""The true act, the product's, and its probability."""
+
+
+def parsed(record: Record) -> Turn:
+    turn, attachments = Turn(language=record["language"], text=" ".join(record["words"])), Attachments()
+    if "start" in record:
+        rows = zip(record["words"], record["start"], record["end"], strict=True)
+        ctm = "".join(f"t 1 {start:.3f} {end - start:.3f} {word}\n" for word, start, end in rows)
+        turn, attachments = Turn(language=record["language"]), Attachments(lattice=ctm.encode())
+    for name in STAGES[: STAGES.index("dialogue")]:
+        turn = run_stage(name, turn, attachments)
+        if turn.error:
+            raise SystemExit(f"{record['id']}: {turn.error.message}")
+    return turn
+
+
+def true_units(record: Record) -> list[tuple[int, int]]:
+    return list(pairwise([0, *(place for place, end in enumerate(record["boundary"], 1) if end)]))
+
+
+def on_true_units(record: Record, turn: Turn) -> list[Guess]:
+    model = model_for(turn.language)
+    reading = model.read([word.normal for word in turn.words], timing_of(turn.words))
+    found = act_probabilities(model, reading, turn.words, true_units(record))
+    return [
+        (act, model.acts[p.argmax()], float(p.max())) for act, p in zip(record["acts"], found, strict=True)
+    ]
+
+
+def on_own_units(record: Record, turn: Turn) -> list[Guess]:
+    """A true unit takes the act of the segment that covers most of it."""
+    guesses = []
+    for act, (first, end) in zip(record["acts"], true_units(record), strict=True):
+        best = max(turn.segments, key=lambda segment: min(end, segment.span[1]) - max(first, segment.span[0]))
+        guesses.append((act, best.act, best.act_probability or 0.0))
+    return guesses
+
+
+def word_by_word(turn: Turn) -> Turn:
+    """With every word a clause, a unit may end anywhere."""
+    clauses = [
+        Clause(span=(place, place + 1), parse=Parse(status="none")) for place in range(len(turn.words))
+    ]
+    return turn.model_copy(update={"clauses": clauses})
+
+
+def unit_f1(records: Sequence[Record], turns: Sequence[Turn]) -> float:
+    true = {(number, end) for number, record in enumerate(records) for _, end in true_units(record)[:-1]}
+    found = {(number, segment.span[1]) for number, turn in enumerate(turns) for segment in turn.segments[:-1]}
+    return 2 * len(true & found) / (len(true) + len(found))
+
+
+def summary(guesses: Sequence[Guess]) -> str:
+    right = np.array([true == found for true, found, _ in guesses])
+    sureness = np.array([probability for *_, probability in guesses])
+    error = np.abs(np.bincount((sureness * 10).astype(int), right - sureness)).sum() / len(right)
+    return (
+        f"accuracy {right.mean():.3f}, mean probability {sureness.mean():.3f}, calibration error {error:.3f}"
+    )
+
+
+def confusions(guesses: Sequence[Guess], size: int = 10) -> str:
+    counts = Counter((true, found) for true, found, _ in guesses)
+    acts = [act for act, _ in Counter(true for true, *_ in guesses).most_common(size)]
+    table = Counter[tuple[str, ...]]()
+    for pair, count in counts.items():
+        table[tuple(act if act in acts else "other" for act in pair)] += count
+    names = [*acts, "other"]
+    rows = [["true act", *map(str, range(1, size + 1)), "other"], ["---"] * (size + 2)]
+    for number, true in enumerate(names, 1):
+        rows.append(
+            [f"{number} {true}" if true in acts else true, *(str(table[true, found]) for found in names)]
+        )
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--limit", type=int, help="only the first N turns")
+    options = parser.parse_args()
+    records = [json.loads(line) for line in options.file.read_bytes().splitlines()[: options.limit]]
+    if "acts" not in records[0]:
+        records = [
+            record | {"acts": [ACTS[record["id"]]], "boundary": [0] * (len(record["words"]) - 1) + [1]}
+            for record in records
+            if record["id"] in ACTS
+        ]
+    turns = [parsed(record) for record in records]
+    stage.warm_up()
+    gc.freeze()  # or a collection of all these turns would be charged to one of them
+    results, costs = [], []
+    for turn in turns:
+        began = time.process_time()
+        results.append(stage.process(turn, Attachments()))
+        costs.append(1000 * (time.process_time() - began))
+    high = np.percentile(costs, 99)
+    print(f"CPU ms a turn: mean {np.mean(costs):.1f}, 99th percentile {high:.1f}, most {max(costs):.1f}")
+
+    unbound = [stage.process(word_by_word(turn), Attachments()) for turn in turns]
+    for name, cut in (("own units", results), ("units free of clauses", unbound)):
+        if any(len(record["acts"]) > 1 for record in records):
+            print(f"{name}: unit F1 {unit_f1(records, cut):.3f}")
+        if "start" not in records[0]:  # AMI has acts of its own
+            guesses = [guess for pair in zip(records, cut, strict=True) for guess in on_own_units(*pair)]
+            print(f"{name}: {summary(guesses)}")
+    if "start" not in records[0]:
+        guesses = [guess for pair in zip(records, turns, strict=True) for guess in on_true_units(*pair)]
+        print(f"{len(guesses)} true units: {summary(guesses)}\n\n{confusions(guesses)}")
+
+
+if __name__ == "__main__":
+    main()
