@@ -23,7 +23,7 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Noti
     guess = f"{name} is not UTF-8 and was read as Windows-1252; if that is wrong, give `encoding`"
     warnings = [Notice(code="encoding_guessed", message=guess)] if guessed else []
     if _CONTROL.search(text):
-        message = f"{name} is a binary file; a lattice is HTK SLF, CTM, plain text or Tonfall's JSON"
+        message = f"{name} is a binary file; a lattice is HTK SLF, CTM, TextGrid, text or Tonfall's JSON"
         raise TonfallError("bad_lattice", message)
     if not text.strip():
         raise TonfallError("bad_lattice", f"{name} is empty")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tonfall._data import read_sections
 from tonfall._turn import LANGUAGES
+from tonfall_ingest.lattice import Arc
 
 _OPENING = '"„“”‚‘«»‹›(¿¡*'
 _CLOSING = '.,;:!?…"„“”«»‹›)*–—'
@@ -80,3 +81,8 @@ def _keeps_dot(tokens: Sequence[Token], place: int, lists: dict[str, list[str]])
     before = tokens[place - 1].word.lower() if place else ""
     after = tokens[place + 1].word.lower() if place + 1 < len(tokens) else ""
     return "." in word or before in lists["before ordinals"] or after in lists["after ordinals"]
+
+
+def token_arc(source: int, target: int, token: Token) -> Arc:
+    fields = {"mark": token.mark or None} if token.spoken else {}
+    return Arc(source, target, token.word, token.spoken, dotted=token.dotted, fields=fields)

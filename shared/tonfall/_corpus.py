@@ -1,4 +1,4 @@
-"""Reading the training part of a corpus folder. docs/models.md describes the form."""
+"""Reading a corpus folder. docs/models.md describes the form."""
 
 import json
 from pathlib import Path
@@ -11,7 +11,15 @@ Record = dict[str, Any]
 
 def read_training(corpora: Path, name: str) -> list[Record]:
     """The turns of `corpora/name/train.jsonl`. Trainers read nothing else, so no dev turn can leak in."""
-    path = corpora / name / "train.jsonl"
+    return _read(corpora / name / "train.jsonl")
+
+
+def read_development(corpora: Path, name: str) -> list[Record]:
+    """For measuring only."""
+    return _read(corpora / name / "dev.jsonl")
+
+
+def _read(path: Path) -> list[Record]:
     try:
         lines = path.read_bytes().splitlines()
     except OSError as error:
@@ -23,7 +31,7 @@ def read_training(corpora: Path, name: str) -> list[Record]:
     for number, line in enumerate(lines, 1):
         try:
             if line.strip():
-                records.append(json.loads(line))
-        except ValueError as error:
-            raise TonfallError("bad_corpus", f"{path}, line {number}: not JSON ({error})") from error
+                records.append({**json.loads(line)})
+        except (ValueError, TypeError) as error:
+            raise TonfallError("bad_corpus", f"{path}, line {number}: not a JSON object ({error})") from error
     return records

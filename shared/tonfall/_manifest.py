@@ -10,8 +10,8 @@ from tonfall._encoding import decode_text
 from tonfall._errors import TonfallError
 from tonfall._request import printable, read_file
 
-_AUDIO = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".aiff", ".aif")
-_LATTICES = (".slf", ".lat", ".htk", ".json", ".ctm", ".txt", ".lab")  # the richest first
+AUDIO_ENDINGS = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".aiff", ".aif")
+_LATTICES = (".slf", ".lat", ".htk", ".json", ".textgrid", ".ctm", ".txt", ".lab")  # the richest first
 
 
 @dataclass
@@ -76,14 +76,14 @@ def read_folder(folder: Path) -> list[Item]:
         bare = path.relative_to(folder)
         bare = bare.with_suffix("") if bare.suffix.lower() == ".gz" else bare
         hidden = any(part.startswith(".") for part in bare.parts)
-        if bare.suffix.lower() in _AUDIO + _LATTICES and not hidden and path.is_file():
+        if bare.suffix.lower() in AUDIO_ENDINGS + _LATTICES and not hidden and path.is_file():
             groups.setdefault(printable(bare.with_suffix("").as_posix()), {})[bare.suffix.lower()] = path
     if not groups:
         raise TonfallError("bad_file", f"{folder} holds no file that ends in {', '.join(_LATTICES)}")
     items = []
     for name, files in groups.items():
         audio, lattice = (
-            next((files[end] for end in ends if end in files), None) for ends in (_AUDIO, _LATTICES)
+            next((files[end] for end in ends if end in files), None) for ends in (AUDIO_ENDINGS, _LATTICES)
         )
         items.append(Item(name, name, {"id": name}, audio, lattice))
     return items

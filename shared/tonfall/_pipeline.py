@@ -19,12 +19,13 @@ def analyse(
     density: float | None = None,
     node_times: str | None = None,
     encoding: str | None = None,
+    tier: str | None = None,
 ) -> Turn:
     """Analyse one turn, given as a `lattice` or a `text`, with its sound if there is any.
 
     `audio` and `lattice` are paths or the files' bytes. Raises TonfallError for input that cannot be used.
     """
-    fields = {"text": text, "language": language, "stop_after": stop_after, "now": now}
+    fields = {"text": text, "language": language, "stop_after": stop_after, "now": now, "tier": tier}
     request = read_request({**fields, "density": density, "node_times": node_times, "encoding": encoding})
     attachments = attach(audio, lattice)
     turn = run_turn(new_turn(request, attachments), attachments)

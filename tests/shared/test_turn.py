@@ -28,8 +28,8 @@ def test_a_stored_turn_of_schema_1_opens_whole():
 
 
 def test_a_partners_own_fields_are_kept():
-    document = changed(lambda turn: turn["graph"]["edges"][0].update(phones=["e:", "6"]))
-    assert json.loads(load_turn(document).model_dump_json())["graph"]["edges"][0]["phones"] == ["e:", "6"]
+    document = changed(lambda turn: turn["graph"]["edges"][0].update(tones=["e:", "6"]))
+    assert json.loads(load_turn(document).model_dump_json())["graph"]["edges"][0]["tones"] == ["e:", "6"]
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@
 
 import re
 
-from tonfall_ingest.lattice import Arc, Lattice, Source
-from tonfall_ingest.tokens import Token, read_labels
+from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.tokens import read_labels, token_arc
 
 _MACHINE_MADE = re.compile(r"\s*(<\?xml|<!doctype|<html|#!MLF|File type|WEBVTT|LHD:)|.*-->", re.I | re.S)
 
@@ -22,8 +22,3 @@ def read(source: Source) -> list[Lattice]:
         raise source.fault("there are no words in it")
     arcs = [token_arc(place, place + 1, token) for place, token in enumerate(tokens)]
     return [Lattice([None] * (len(arcs) + 1), arcs)]
-
-
-def token_arc(source: int, target: int, token: Token) -> Arc:
-    fields = {"mark": token.mark or None} if token.spoken else {}
-    return Arc(source, target, token.word, token.spoken, dotted=token.dotted, fields=fields)

@@ -6,6 +6,7 @@ A word on a node ends there in HTK's convention, and starts there in that of Poc
 import math
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 from tonfall._turn import Notice
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
@@ -22,6 +23,7 @@ _ESCAPE = re.compile(r"((?:\\[0-3][0-7]{2})+)|\\(.)")
 _SHORT = {
     "NODES": "N", "LINKS": "L", "UTTERANCE": "U", "VERSION": "V", "time": "t", "WORD": "W",
     "START": "S", "END": "E", "acoustic": "a", "language": "l", "ngram": "n", "posterior": "p",
+    "div": "d",
 }  # fmt: skip
 # PocketSphinx chooses its own best path at this acoustic scale (bestpathlw 9.5), but writes flatter
 # posteriors (ascale 20), whose best path has a third more word errors.
@@ -126,6 +128,8 @@ def _lattice(section: _Section, source: Source) -> Lattice:
         first, last = place("S", link, line), place("E", link, line)
         arc = _arc(first, last, link.get("W") or words[first if at_start else last], times)
         arc.line = line
+        if "d" in link and arc.spoken and arc.start is not None:
+            arc.fields = {**(arc.fields or {}), "phones": _phones(link["d"], arc.start, scale, line, source)}
         scores.weigh(arc, link, line)
         arcs.append(arc)
     start, end = (
@@ -138,6 +142,21 @@ def _lattice(section: _Section, source: Source) -> Lattice:
     _refuse_grammar(lattice, source)
     _add_outer_words(lattice, words, at_start=at_start)
     return lattice
+
+
+def _phones(text: str, start: float, scale: float, line: int, source: Source) -> list[dict[str, Any]] | None:
+    """From `:j,0.08,-51.2:a,0.2:`, where each unit has its duration and perhaps a score."""
+    phones = []
+    for unit in filter(None, text.split(":")):
+        name, _, rest = unit.partition(",")
+        if not rest:
+            return None
+        end = round(
+            start + max(0.0, source.number(rest.partition(",")[0], "a duration in d=", line) * scale), 6
+        )
+        phones.append({"phone": name, "start": start, "end": end})
+        start = end
+    return phones or None
 
 
 def _refuse_grammar(lattice: Lattice, source: Source) -> None:

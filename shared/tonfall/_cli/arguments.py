@@ -6,6 +6,7 @@ from pathlib import Path
 
 # Spelt out, since importing the Turn's list would slow every command's start. A test keeps them equal.
 STAGES = ("ingest", "prosody", "syntax", "dialogue", "semantics", "transfer")
+TABLES = ("sources", "graph", "calibration", "groups")
 
 
 def build_parser() -> ArgumentParser:
@@ -23,7 +24,7 @@ def build_parser() -> ArgumentParser:
     analyse = command("analyse", "analyse one turn, or each utterance of one file")
     analyse.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="WAV, FLAC, Ogg or MP3")
     words = analyse.add_mutually_exclusive_group()
-    words.add_argument("--lattice", type=Path, metavar="FILE", help="HTK SLF, CTM, plain text or JSON")
+    words.add_argument("--lattice", type=Path, metavar="FILE", help="HTK SLF, CTM, TextGrid, text or JSON")
     words.add_argument("--text", help="the words")
     analyse.add_argument("--format", choices=["summary", "json"], default="summary")
     _add_analysis_options(analyse)
@@ -62,10 +63,21 @@ def build_parser() -> ArgumentParser:
 
     command("demo", "start the services, send them the same words spoken in different ways, and stop")
 
-    train = command("train", "train models from corpus folders (needs the `train` extra)")
-    train.add_argument("--corpora", required=True, type=Path, metavar="DIR", help="holds one folder a corpus")
+    train = command("train", "train models (needs the `train` extra)")
     train.add_argument("--output", required=True, type=Path, metavar="DIR", help="for use as TONFALL_MODELS")
-    train.add_argument("--stage", choices=["prosody", "dialogue"], help="train only this stage's models")
+    train.add_argument("--corpora", type=Path, metavar="DIR", help="rebuild the models from these corpora")
+    train.add_argument("--stage", choices=["prosody", "dialogue"], help="rebuild only this stage's models")
+    train.add_argument(
+        "--teacher", type=Path, metavar="DIR", help="learn from Whisper too; its scores are kept here"
+    )
+    train.add_argument(
+        "--textgrids", type=Path, metavar="DIR", help="adapt the sound model to these recordings"
+    )
+    train.add_argument("--language", choices=["de", "en"], help="that of the TextGrids")
+
+    evaluate = command("evaluate", "print the papers' tables for the prosody models")
+    evaluate.add_argument("--corpora", required=True, type=Path, metavar="DIR", help="one folder a corpus")
+    evaluate.add_argument("--table", action="append", choices=TABLES, help="only this one; may be repeated")
     return parser
 
 
@@ -82,6 +94,7 @@ def _add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--node-times", choices=["start", "end"], help="what an SLF node's time is to its word"
     )
+    parser.add_argument("--tier", metavar="NAME", help="the TextGrid tier that holds the words")
     parser.add_argument(
         "--encoding", metavar="NAME", help="the lattice's, if not UTF-8, UTF-16 or Windows-1252"
     )

@@ -8,15 +8,31 @@ from tonfall._errors import TonfallError
 from tonfall._stage import load_internal
 
 
-def run(arguments: Namespace) -> int:
+def require_torch(purpose: str) -> None:
     if find_spec("torch") is None:
         raise TonfallError(
-            "bad_setup", "training needs torch; in Tonfall's folder, run: pip install '.[train]'"
+            "bad_setup", f"{purpose} needs torch; in Tonfall's folder, run: pip install '.[train]'"
         )
-    if not arguments.corpora.is_dir():
-        raise TonfallError("bad_corpus", f"--corpora {arguments.corpora} is not a folder")
-    arguments.output.mkdir(parents=True, exist_ok=True)
-    for stage in [arguments.stage] if arguments.stage else ["prosody", "dialogue"]:
-        load_internal(f"train_{stage}")(arguments.corpora, arguments.output)
-    logging.getLogger("tonfall").info("to use the new models, set TONFALL_MODELS=%s", arguments.output)
+
+
+def run(arguments: Namespace) -> int:
+    corpora, textgrids, output = arguments.corpora, arguments.textgrids, arguments.output
+    if not (corpora or textgrids):
+        raise TonfallError("bad_option", "there is nothing to train on; give --corpora or --textgrids")
+    if bool(textgrids) != bool(arguments.language):
+        raise TonfallError("bad_option", "--textgrids and --language go together")
+    if not corpora and (arguments.stage or arguments.teacher):
+        raise TonfallError("bad_option", "--stage and --teacher need --corpora")
+    for folder in (corpora, textgrids):
+        if folder and not folder.is_dir():
+            raise TonfallError("bad_corpus", f"{folder} is not a folder")
+    require_torch("training")
+    output.mkdir(parents=True, exist_ok=True)
+    if corpora and arguments.stage != "dialogue":
+        load_internal("train_prosody")(corpora, output, arguments.teacher)
+    if corpora and arguments.stage != "prosody":
+        load_internal("train_dialogue")(corpora, output)
+    if textgrids:
+        load_internal("adapt_prosody")(textgrids, arguments.language, output)
+    logging.getLogger("tonfall").info("to use the new models, set TONFALL_MODELS=%s", output)
     return 0

@@ -17,7 +17,7 @@ SCHEMA = 1
 StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "transfer"]
 STAGES: tuple[StageName, ...] = get_args(StageName)
 Language = Literal["de", "en"]
-LANGUAGES: tuple[Language, ...] = get_args(Language)
+LANGUAGES: tuple[str, ...] = get_args(Language)
 Status = Literal["queued", "running", "done", "failed"]
 
 
@@ -41,6 +41,8 @@ class Options(BaseModel):
     node_times: Literal["start", "end"] | None = None
     """In an SLF file with words on its nodes: whether a node's time is its word's start or end.
     By default the file tells."""
+    tier: str | None = None
+    """In a TextGrid: the tier that holds the words. By default the tiers' names tell."""
     encoding: str | None = None
     """The lattice's character encoding. By default UTF-8 or UTF-16, else Windows-1252."""
 

@@ -43,6 +43,14 @@ class Node(Layer):
     time: Seconds | None = None
 
 
+class Phone(Layer):
+    """A speech sound of a word, in the input's own alphabet."""
+
+    phone: str
+    start: Seconds
+    end: Seconds
+
+
 class Edge(Hypothesis):
     """One word hypothesis, or a stretch without a word."""
 
@@ -57,6 +65,8 @@ class Edge(Hypothesis):
     """The recogniser's language-model log probability, in natural logarithms, unscaled."""
     confidence: float | None = None
     """The recogniser's own confidence in the word, on its own scale."""
+    phones: list[Phone] | None = None
+    """Where the input has their times."""
     posterior: Probability = 1.0
     """P(the spoken path uses this edge), among the paths of this graph."""
 
