@@ -1,86 +1,124 @@
 """The same parser, grammar and beam with prosody, and with boundaries free everywhere (Nöth et al. 2000).
 
-Takes the turns of two or more units from a corpus file: one path each, with scores from the words alone.
-
-python benchmarks/syntax_prosody.py de-verbmobil/dev.jsonl
+python benchmarks/syntax_prosody.py words CORPORA/de-verbmobil
 """
 
 import argparse
 import json
 import statistics
 import time
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tonfall._stage import Attachments, load_stage
-from tonfall._turn import Options, Turn
-from tonfall_syntax.chart import Chart
+from syntax_inputs import Case, from_lattices, from_sound, from_words, unit_ends
+
+from tonfall._turn import Turn
+from tonfall_syntax.chart import undisturbed
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.forest import count_trees
 from tonfall_syntax.language import load_language
 from tonfall_syntax.lattice import Lattice
 from tonfall_syntax.pieces import cut
+from tonfall_syntax.search import first_pass
 from tonfall_syntax.settings import Settings
 
+_RUNS = {"prosody": Settings(), "free": replace(Settings(), prosody_weight=0.0)}
+_TOLERANCE = 0.15  # seconds between a labelled end and a clause's, where the words differ
 
-def readings(turn: Turn, settings: Settings) -> tuple[int, float]:
-    """All sequences of full clauses inside the first beam, and the seconds that the charts took."""
+
+@dataclass(frozen=True)
+class Outcome:
+    parsed: Turn
+    readings: int
+    """All sequences of full clauses inside the first beam."""
+    search_seconds: float
+    """For the charts that hold those readings."""
+    stage_seconds: float
+
+
+def run(turn: Turn, settings: Settings) -> Outcome:
+    parse_turn(turn, settings)  # so that neither run pays for the first look at a word
+    began = time.process_time()
+    parsed = parse_turn(turn, settings)
+    seconds = time.process_time() - began
+    return Outcome(parsed, *_readings(turn, settings), seconds)
+
+
+@undisturbed()
+def _readings(turn: Turn, settings: Settings) -> tuple[int, float]:
     assert turn.graph is not None
     language, total, seconds = load_language(turn.language), 1, 0.0
-    for piece in cut(turn.graph, settings.word_beam):
+    for piece in cut(turn.graph, settings):
         if any(link.spoken for link in piece.best):
             lattice = Lattice(piece, language, settings)
-            start = time.process_time()
-            chart = Chart(language.grammar, lattice.arcs, lattice.before)
+            began = time.process_time()
+            chart = first_pass(lattice, language, settings.beams[0])
             chart.run(settings.beams[0])
-            seconds += time.process_time() - start
+            seconds += time.process_time() - began
             ways = [1] + [0] * lattice.end
             for node in range(lattice.end):
                 for item in chart.wholes(node):
                     ways[item.end] += ways[node] * count_trees([item])
             total *= ways[-1]
+            del chart  # or the next piece's clock would count its freeing
     return total, seconds
+
+
+def ends_kept(case: Case, parsed: Turn) -> int:
+    labelled, found = unit_ends(case.record), [clause.span[1] for clause in parsed.clauses[:-1]]
+    if "end" not in case.record:
+        return len(set(labelled) & set(found))
+    times = [parsed.words[place - 1].end or 0.0 for place in found]
+    return sum(
+        any(abs(case.record["end"][place - 1] - end) <= _TOLERANCE for end in times) for place in labelled
+    )
+
+
+def compare(cases: list[Case]) -> dict[str, object]:
+    # The two runs take turns, so that a busy machine slows both alike.
+    pairs = [[run(case.turn, settings) for settings in _RUNS.values()] for case in cases]
+    both = [(guided, free) for guided, free in pairs if guided.readings and free.readings]
+    figures: dict[str, object] = {
+        "turns": len(cases),
+        "labelled_ends": sum(len(unit_ends(case.record)) for case in cases),
+        "with_readings_in_both": len(both),
+    }
+    for side, name in enumerate(_RUNS):
+        outcomes = [pair[side] for pair in pairs]
+        turns = [outcome.parsed for outcome in outcomes]
+        figures[name] = {
+            "turns_with_readings": sum(outcome.readings > 0 for outcome in outcomes),
+            "turns_fully_parsed": sum(all(c.parse.status == "full" for c in turn.clauses) for turn in turns),
+            "labelled_ends_kept": sum(map(ends_kept, cases, turns)),
+            "inner_clause_ends": sum(len(turn.clauses[1:]) for turn in turns),
+        }
+    if both:
+        figures["fewer_readings_median"] = round(
+            1 - statistics.median(a.readings / b.readings for a, b in both), 3
+        )
+        figures["fewer_readings"] = _saving((a.readings, b.readings) for a, b in both)
+    figures["less_search_time"] = _saving((a.search_seconds, b.search_seconds) for a, b in pairs)
+    figures["less_stage_time"] = _saving((a.stage_seconds, b.stage_seconds) for a, b in pairs)
+    return figures
+
+
+def _saving(pairs: Iterable[tuple[float, float]]) -> float:
+    guided, free = map(sum, zip(*pairs, strict=True))
+    return round(1 - guided / free, 4)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    records = [json.loads(line) for line in parser.parse_args().corpus.read_text("utf-8").splitlines()]
-    records = [record for record in records if sum(record["boundary"]) > 1]
-    turns = []
-    for record in records:
-        language = record["language"]
-        turn = Turn(language=language, text=" ".join(record["words"]), options=Options(language=language))
-        turns.append(
-            load_stage("prosody").process(load_stage("ingest").process(turn, Attachments()), Attachments())
-        )
-    labelled = [{n + 1 for n, end in enumerate(record["boundary"][:-1]) if end} for record in records]
+    parser.add_argument("input", choices=["words", "simulated", "sound", "lattices"])
+    parser.add_argument("corpus", type=Path, help="a folder with dev.jsonl")
+    options = parser.parse_args()
+    readers = {"words": from_words, "sound": from_sound, "lattices": from_lattices}
+    if options.input == "simulated":
+        from syntax_simulation import simulated
 
-    runs = {"prosody": Settings(), "free": replace(Settings(), prosody_weight=0.0)}
-    # Parsing first also fills the grammar's memory for both timed runs.
-    parsed = {name: [parse_turn(turn, settings) for turn in turns] for name, settings in runs.items()}
-    counted = {name: [readings(turn, settings) for turn in turns] for name, settings in runs.items()}
-    both = [n for n in range(len(turns)) if all(run[n][0] for run in counted.values())]
-    figures: dict[str, object] = {"turns": len(turns), "with_readings_in_both": len(both)}
-    for name, results in parsed.items():
-        kept = sum(
-            len(ends & {c.span[1] for c in turn.clauses})
-            for ends, turn in zip(labelled, results, strict=True)
-        )
-        figures[name] = {
-            "turns_with_readings": sum(count > 0 for count, _ in counted[name]),
-            "turns_fully_parsed": sum(
-                all(c.parse.status == "full" for c in turn.clauses) for turn in results
-            ),
-            "inner_unit_ends_kept": round(kept / sum(map(len, labelled)), 3),
-            "median_readings": statistics.median(counted[name][n][0] for n in both),
-        }
-    guided, free = counted["prosody"], counted["free"]
-    figures["fewer_readings_median"] = round(
-        1 - statistics.median(guided[n][0] / free[n][0] for n in both), 4
-    )
-    figures["less_time"] = round(1 - sum(spent for _, spent in guided) / sum(spent for _, spent in free), 3)
-    print(json.dumps(figures))
+        readers["simulated"] = simulated
+    print(json.dumps(compare(list(readers[options.input](options.corpus)))))
 
 
 if __name__ == "__main__":

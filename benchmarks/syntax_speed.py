@@ -23,7 +23,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("grammar", type=Path)
     parser.add_argument("sentences", type=Path, help="lines of `COUNT: words`")
-    parser.add_argument("--seconds", type=int, default=60, help="NLTK's time for all its sentences")
+    parser.add_argument("--seconds", type=int, default=60, help="NLTK's CPU time for all its sentences")
     parser.add_argument("--longest", type=int, default=12, help="in words, of the sentences that NLTK gets")
     options = parser.parse_args()
     lines = options.sentences.read_text("latin-1").splitlines()
@@ -40,11 +40,11 @@ def main() -> None:
     whole = time.process_time() - began
 
     peer = nltk.FeatureChartParser(
-        nltk.grammar.FeatureGrammar.fromstring(options.grammar.read_text("latin-1"))
+        nltk.grammar.FeatureGrammar.fromstring(options.grammar.read_text("latin-1")), max_time=None
     )
     finished: dict[int, tuple[int, float]] = {}
-    signal.signal(signal.SIGALRM, give_up)
-    signal.alarm(options.seconds)
+    signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, options.seconds)
     try:
         for number, sentence in enumerate(sentences):
             if len(sentence.split()) <= options.longest:
@@ -52,7 +52,7 @@ def main() -> None:
                 finished[number] = (len(list(peer.parse(sentence.split()))), time.process_time() - start)
     except TimeoutError:
         pass
-    signal.alarm(0)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     if not finished:
         raise SystemExit("NLTK finished no sentence; give it more --seconds")
 

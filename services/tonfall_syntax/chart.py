@@ -5,15 +5,34 @@ from its start. So the backward estimate is built in, and an item's priority, th
 start plus its own, is exactly how far the best path through it falls behind the best of all.
 """
 
+import gc
 import heapq
 import itertools
 import math
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from tonfall_syntax.grammar import Category, Grammar, Rule, State
 from tonfall_syntax.prediction import Predictor
+
+_LOCK = threading.Lock()
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """One thread at a time, since a grammar grows its tables while it is used. And no cycle collection:
+    a chart is freed by its reference counts, and scanning it meanwhile takes a quarter of the time."""
+    with _LOCK:
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,10 +1,7 @@
 """The stage: chooses a path through the word graph, and gives it clauses and parses."""
 
-import gc
 import itertools
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
 from tonfall._graph import words_on
 from tonfall._morphology import tagger
@@ -12,6 +9,7 @@ from tonfall._stage import Attachments, require
 from tonfall._text import punctuate
 from tonfall._turn import LANGUAGES, Clause, Edge, Notice, Parse, Tree, Turn
 from tonfall._turn.syntax import Alternative
+from tonfall_syntax.chart import undisturbed
 from tonfall_syntax.language import load_language
 from tonfall_syntax.lattice import Lattice, Token
 from tonfall_syntax.pieces import cut
@@ -21,7 +19,6 @@ from tonfall_syntax.trees import build, shape
 
 _MOST_READINGS = 2**53 - 1  # what every JSON reader holds exactly
 _TRIES_PER_TREE = 3  # many readings differ only in features
-_LOCK = threading.Lock()
 _LIMIT = "the parser reached its limit on work, so some clauses may lack a parse that the grammar has"
 
 
@@ -33,20 +30,6 @@ def warm_up() -> None:
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
     return parse_turn(turn, Settings())
-
-
-@contextmanager
-def undisturbed() -> Iterator[None]:
-    """One thread at a time, since a grammar grows its tables while it is used. And no cycle collection:
-    a chart is freed by its reference counts, and scanning it meanwhile takes a quarter of the time."""
-    with _LOCK:
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            yield
-        finally:
-            if collecting:
-                gc.enable()
 
 
 @undisturbed()

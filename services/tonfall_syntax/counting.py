@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from tonfall_syntax.chart import Arc, Chart
+from tonfall_syntax.chart import Arc, Chart, undisturbed
 from tonfall_syntax.forest import count_trees
 from tonfall_syntax.grammar import Grammar, make_rule
 from tonfall_syntax.notation import read_grammar, terminal
@@ -20,6 +20,7 @@ def count_parses(grammar: Path, sentences: Iterable[str]) -> Iterator[int]:
     return (_count(compiled, unicodedata.normalize("NFC", sentence).split()) for sentence in sentences)
 
 
+@undisturbed()
 def _count(grammar: Grammar, words: list[str]) -> int:
     if not grammar.daughters.issuperset(map(terminal, words)):
         return 0

@@ -27,7 +27,8 @@ class Language:
         self.grammar = Grammar(start, [*map(_annotated, productions), *self._phrase_rules()])
         self.predictor = Predictor(self.grammar)
         self.comma = self._category(Entry(BOUNDARY, {"end": "-"}))
-        self.stop = self._category(Entry(BOUNDARY, {"end": "+"}))
+        self.stop = self._category(Entry(BOUNDARY, {"end": "+", "asks": "-"}))
+        self.question = self._category(Entry(BOUNDARY, {"end": "+", "asks": "+"}))
         self.readings = lru_cache(maxsize=20_000)(self._readings)
 
     def _phrase_rules(self) -> Iterator[Rule]:

@@ -92,10 +92,14 @@ class Lattice:
                 self.arcs.append(Arc(start, end, label, joined, own + cost, lemma, number))
         comma, stop = 0.0, 0.0
         if closing.mood is not None and end != self.end:
-            comma = -math.log(max(closing.mood.continuation, _LEAST_COMMA))
+            going_on = max(closing.mood.continuation, _LEAST_COMMA)
+            # Below one half the turn's text has a full stop here, which a clause should seldom span.
+            comma = -math.log(going_on) + 2 * math.log(max(1 / going_on - 1, 1.0))
             stop = -math.log(max(1 - closing.mood.continuation, _LEAST_STOP))
         weight = self._settings.prosody_weight
-        self.arcs.append(Arc(pause, end, self._language.stop, cost=weight * stop))
+        asks = weight > 0 and closing.mood is not None and closing.mood.question > closing.mood.statement
+        closer = self._language.question if asks else self._language.stop
+        self.arcs.append(Arc(pause, end, closer, cost=weight * stop))
         if end != self.end:
             self.arcs.append(Arc(pause, end, self._language.comma, cost=weight * comma))
 

@@ -9,7 +9,7 @@ import pytest
 from builders import scored_edge, scored_turn, turn_of
 from tonfall._errors import TonfallError
 from tonfall._stage import Attachments
-from tonfall._turn import Edge, Turn, load_turn
+from tonfall._turn import Edge, Mood, Turn, load_turn
 from tonfall_syntax import stage
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.settings import Settings
@@ -87,6 +87,28 @@ def test_even_certain_prosody_forbids_nothing(notation, ends):
 
 def test_the_grammar_overrules_a_boundary_inside_a_phrase():
     assert outline(run(scored_turn("wir fahren dann am Montag zum. Flughafen."))) == [(0, 7, "full")]
+
+
+@pytest.mark.parametrize(
+    ("notation", "place", "continuation", "ends"),
+    [
+        ("ja, das passt.", 0, 0.9, [3]),
+        ("ja, das passt.", 0, 0.65, [1, 3]),
+        ("zur Not, geht's auch am Samstag.", 1, 0.9, [6]),
+        ("zur Not, geht's auch am Samstag.", 1, 0.4, [2, 6]),
+        ("wenn es regnet, fahren wir.", 2, 0.55, [5]),
+        ("wir haben den Zug, der fährt, gebucht.", 5, 0.55, [7]),
+    ],
+)
+def test_the_mood_decides_between_a_comma_and_a_clause_end(notation, place, continuation, ends):
+    turn = scored_turn(notation)
+    turn.graph.edges[place].mood = Mood(statement=1 - continuation, question=0, continuation=continuation)
+    assert outline(run(turn)) == [(a, b, "full") for a, b in zip([0, *ends], ends, strict=False)]
+
+
+def test_a_final_rise_favours_the_verb_first_question():
+    assert outline(run(scored_turn("zur Not, geht's auch am Samstag?"))) == [(0, 2, "full"), (2, 6, "full")]
+    assert outline(run(scored_turn("zur Not geht's auch am Samstag?"))) == [(0, 6, "full")]
 
 
 def test_a_comma_before_a_subordinate_clause_ends_no_clause():

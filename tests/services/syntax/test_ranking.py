@@ -91,7 +91,7 @@ def test_training_writes_counts_for_the_rules_of_its_text(tmp_path):
         (tmp_path / f"{code}-verbmobil/train.jsonl").write_text(json.dumps(record))
     train(tmp_path, tmp_path / "models")
     tallies = read_counts(tmp_path / "models/de.counts")
-    assert tallies["Unit -> _Body PSCB[end=+]"] == Tally(used=1, offered=1)
+    assert tallies["Unit -> _Body[open=-] PSCB[asks=-,end=+]"] == Tally(used=1, offered=1)
     assert tallies.keys() <= set(map(rule_text, load_language("de").grammar.rules))
     assert read_counts(tmp_path / "models/en.counts")
 
