@@ -42,7 +42,9 @@ def _surprise(drs: Drs, place: int, category: str) -> float:
 def _peak(drs: Drs, tree: Tree, particle: Tree) -> tuple[float, int]:
     """The surprise and the place of a phrase's most prominent word."""
     own = [leaf for leaf in leaves(tree) if leaf is not particle]
-    content = [leaf for leaf in own if leaf.category not in ("P", "Conj")] or own
+    # A function word speaks for its phrase only if it is plainly stressed: "erst EINE Sitzung".
+    stressed = [leaf for leaf in own if (drs.words[leaf.span[0]].accent or 0) >= 0.5]
+    content = [leaf for leaf in own if leaf.category not in ("P", "Det", "Conj") or leaf in stressed] or own
     return max((_surprise(drs, leaf.span[0], leaf.category), leaf.span[0]) for leaf in content)
 
 

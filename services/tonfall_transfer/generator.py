@@ -179,7 +179,7 @@ def _phrase(node: Node) -> str:
         return taken
 
     leading = take("modifier", side="before")
-    measured = node.first("quantity") is not None or not node.sorts.isdisjoint(("number", "clock"))
+    measured = node.first("quantity") is not None or not node.sorts.isdisjoint(("number", "clock", "period"))
     inside = [child for child in leading if measured and "approximate" in child.sorts]
     determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
     determiners += [realise(owner).removesuffix("s") + "'s" for owner in take("genitive", side="before")]
