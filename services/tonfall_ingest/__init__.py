@@ -1,6 +1,7 @@
 """The ingest stage: whatever the recogniser wrote becomes one checked, pruned word graph."""
 
 from dataclasses import replace
+from functools import partial
 
 from tonfall._errors import TonfallError
 from tonfall._graph import best_words
@@ -12,7 +13,8 @@ from tonfall_ingest.building import build_graph
 from tonfall_ingest.decoding import decode
 from tonfall_ingest.formats.turn_json import lattice_of
 from tonfall_ingest.lattice import Lattice, Source
-from tonfall_ingest.sound import check_sound, cut_sound
+from tonfall_ingest.sound import check_sound, cut_sound, sound_length
+from tonfall_ingest.symbols import split_table
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
@@ -52,7 +54,9 @@ def split(turn: Turn, attachments: Attachments) -> list[Job]:
 def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
     if attachments.lattice is not None:
         text, warnings = decode(attachments.lattice, attachments.lattice_name, turn.options.encoding)
-        source = Source(attachments.lattice_name, text, turn.language, turn.options)
+        text, symbols = split_table(text)
+        length = partial(sound_length, attachments.audio, attachments.audio_name)
+        source = Source(attachments.lattice_name, text, turn.language, turn.options, symbols, length)
         lattices = formats.read(source)
         for lattice in lattices:
             lattice.warnings += warnings

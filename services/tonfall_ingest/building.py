@@ -15,11 +15,14 @@ _JITTER = 0.05  # seconds that a link may run backwards: Sphinx-4 rounds a word'
 
 def build_graph(lattice: Lattice, source: Source) -> Graph:
     """Uses the lattice up: its arcs are changed in place, since there can be a million."""
+    source.check_size(len(lattice.arcs))
     dag, arcs, times = _renumber(_connected(lattice, source), lattice.times)
     given = [arc.posterior for arc in arcs if arc.posterior is not None]
     if len(given) == len(arcs):
         for arc, weight in zip(arcs, dag.weights(given), strict=True):
-            arc.weight = weight + lattice.sharpening * ((arc.fields or {}).get("acoustic") or 0.0)
+            arc.weight = weight + lattice.sharpening * (
+                arc.acoustic or (arc.fields or {}).get("acoustic") or 0.0
+            )
     weights = [arc.weight for arc in arcs]
     paths = dag.best_paths(weights)
     spoken = sum(arcs[edge].spoken for edge in paths.path())
@@ -109,7 +112,7 @@ def _renumber(arcs: list[Arc], times: Times) -> tuple[Dag, list[Arc], Times]:
 
 
 def _edge(number: int, arc: Arc, posterior: float, language: str, *, cased: bool) -> Edge:
-    fields = dict(arc.fields or {})
+    fields = {"acoustic": arc.acoustic, "lm": arc.lm, **(arc.fields or {})}
     if arc.spoken and not fields.get("normal"):
         fields["normal"] = standard_spelling(arc.word, language, cased=cased) + ("." if arc.dotted else "")
     return Edge(

@@ -11,23 +11,53 @@ from tonfall._turn import Notice
 
 LARGEST = 256 << 20
 """Bytes, unpacked."""
+MOST_LINES = 4_000_000
+_WHISPER_CPP = re.compile(r'"transcription"\s*:\s*\[\s*\{\s*"(timestamps|offsets|text)"')
+_BINARY = (
+    (
+        re.compile(rb"(\S{1,500} (\0B)?)?\xd6\xfd\xb2\x7e"),
+        "a binary Kaldi lattice; make text of it with `lattice-copy ark:FILE ark,t:FILE.txt`",
+    ),
+    (
+        re.compile(rb"[^\s\0]{1,500} \0B"),
+        "a binary Kaldi archive; make text of it, for sausages with `copy-post ark:FILE ark,t:-`",
+    ),
+    (re.compile(rb"ooBinaryFile"), "a binary Praat file; in Praat, choose `Save as text file`"),
+)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Notice]]:
     """The text with \\n line ends, and a warning if its encoding had to be guessed."""
+    data = _unpack(data, name)
+    for signature, message in _BINARY:
+        if signature.match(data):
+            raise TonfallError("bad_lattice", f"{name} is {message}")
     try:
-        text, guessed = decode_text(_unpack(data, name), encoding)
+        text, guessed = decode_text(data, encoding)
     except UnicodeError as error:
         raise TonfallError("bad_lattice", f"{name} cannot be decoded: {error}") from error
+    if guessed and _WHISPER_CPP.search(text):  # its tokens can hold part of a character
+        text, guessed = data.decode("utf-8-sig", errors="surrogateescape"), False
+    if guessed and _is_other_script(data) and not _CONTROL.search(text):
+        message = f"{name} is not UTF-8, and not in Latin letters; give `encoding`, such as gb18030 or cp1251"
+        raise TonfallError("bad_lattice", message)
     guess = f"{name} is not UTF-8 and was read as Windows-1252; if that is wrong, give `encoding`"
     warnings = [Notice(code="encoding_guessed", message=guess)] if guessed else []
     if _CONTROL.search(text):
-        message = f"{name} is a binary file; a lattice is HTK SLF, CTM, TextGrid, text or Tonfall's JSON"
+        message = f"{name} is a binary file; send the recogniser's output as text or JSON"
         raise TonfallError("bad_lattice", message)
     if not text.strip():
         raise TonfallError("bad_lattice", f"{name} is empty")
+    if text.count("\n") > MOST_LINES:
+        raise TonfallError("too_large", f"{name} has more than {MOST_LINES:,} lines; prune or split it")
     return text, warnings
+
+
+def _is_other_script(data: bytes) -> bool:
+    """Accented letters mostly stand alone among plain ones; the bytes of other scripts come in runs."""
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data[:100_000])]
+    return max(runs, default=0) >= 4 and runs.count(1) < 0.2 * len(runs)
 
 
 def _unpack(data: bytes, name: str) -> bytes:

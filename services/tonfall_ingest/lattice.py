@@ -1,7 +1,7 @@
 """What every reader produces: an utterance as the file had it, not yet checked or pruned."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,8 @@ from tonfall._turn import Notice, Options
 
 ACOUSTIC_SCALE = 1 / 20
 """Flattens acoustic log likelihoods where the file gives no scale; the value is PocketSphinx's default."""
+MOST_EDGES = 2_000_000
+"""In one utterance, before pruning."""
 
 
 @dataclass(frozen=True)
@@ -20,13 +22,25 @@ class Source:
     text: str
     language: str
     options: Options
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    """Words by their ids, from a symbol table that came with the lattice."""
+    sound_length: Callable[[], float | None] = lambda: None
+    """In seconds. A function, since few readers ask."""
 
     def fault(self, reason: str, line: int | None = None) -> TonfallError:
         return TonfallError("bad_lattice", f"{self.name}{f', line {line}' if line else ''}: {reason}")
 
+    def notice(self, code: str, reason: str, line: int | None = None) -> Notice:
+        return Notice(code=code, message=self.fault(reason, line).message)
+
+    def check_size(self, edges: float) -> None:
+        if edges > MOST_EDGES:
+            message = f"{self.name} has more than {MOST_EDGES:,} links or words; prune or split it"
+            raise TonfallError("too_large", message)
+
     def times_repaired(self, lines: Sequence[int | None]) -> Notice:
         reason = f"times ran backwards and were moved ({len(lines)} in all)"
-        return Notice(code="times_repaired", message=self.fault(reason, lines[0]).message)
+        return self.notice("times_repaired", reason, lines[0])
 
     def number(self, value: str, what: str, line: int) -> float:
         try:
@@ -36,6 +50,11 @@ class Source:
         if not abs(number) < 1e30:  # also true for NaN
             raise self.fault(f"{what} is {value[:20]!r}, which is not a usable number", line)
         return number
+
+    def integer(self, value: str, what: str, line: int) -> int:
+        if not (value.isdecimal() and len(value) < 19):
+            raise self.fault(f"{what} is {value[:20]!r}, which is not a whole number", line)
+        return int(value)
 
 
 @dataclass(slots=True)
@@ -54,8 +73,10 @@ class Arc:
     dotted: bool = False
     """An abbreviation or ordinal, whose standard spelling keeps the full stop."""
     line: int | None = None
+    acoustic: float | None = None
+    lm: float | None = None
     fields: dict[str, Any] | None = None
-    """More fields of the Edge, such as `acoustic` and `mark`."""
+    """More fields of the Edge, such as `confidence` and `mark`."""
 
 
 @dataclass

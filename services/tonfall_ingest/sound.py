@@ -23,6 +23,10 @@ def spoken_span(graph: Graph) -> tuple[float, float] | None:
     return (min(start for start, _ in timed), max(end for _, end in timed)) if timed else None
 
 
+def sound_length(audio: bytes | None, name: str) -> float | None:
+    return None if audio is None else len(read_audio(audio, name)) / RATE
+
+
 def check_sound(audio: bytes, name: str, graph: Graph, start: float) -> Sound:
     """`start` is the time at which the attached sound begins."""
     samples = read_audio(audio, name)
@@ -43,15 +47,20 @@ def _check_fit(graph: Graph, end: float, name: str) -> None:
         )
 
 
+def _converse(one: Lattice, other: Lattice) -> bool:
+    """Speakers of one recording may talk at once."""
+    return one.name == other.name and None not in (one.speaker, other.speaker)
+
+
 def cut_sound(
     audio: bytes, name: str, parts: list[tuple[Lattice, Graph]]
 ) -> list[tuple[Sound, bytes] | None]:
     """Each utterance's stretch, from its own channel if the sound has one for each speaker."""
     spans = [spoken_span(graph) for _, graph in parts]
-    timed = sorted((span, lattice.name) for span, (lattice, _) in zip(spans, parts, strict=True) if span)
+    timed = sorted((span, place) for place, span in enumerate(spans) if span)
     speakers = {lattice.channel for lattice, _ in parts}
     for (first, one), (second, other) in itertools.pairwise(timed):
-        if second[0] < first[1] - _OVERHANG and (one != other or speakers == {None}):
+        if second[0] < first[1] - _OVERHANG and not _converse(parts[one][0], parts[other][0]):
             raise TonfallError(
                 "sound_mismatch",
                 f"the utterances overlap in time, so they are not all from {name}; "

@@ -4,7 +4,6 @@ import bisect
 from dataclasses import dataclass
 from typing import Any, Self
 
-from tonfall._turn import Notice
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.tokens import read_labels, token_arc
 
@@ -36,12 +35,12 @@ Slot = list[list[Row]]
 
 
 def recording_lattices(
-    channels: dict[str, list[Slot]], source: Source, name: str | None = None
+    channels: dict[str, list[Slot]], source: Source, name: str | None = None, *, recognised: bool = True
 ) -> list[Lattice]:
     """One for each stretch of speech. The channels or speakers are in the order of the sound's channels."""
     lattices = []
     for channel, stretch in _stretches(channels):
-        lattice = _lattice(stretch, source)
+        lattice = stretch_lattice(stretch, source, recognised=recognised)
         lattice.name = name
         if len(channels) > 1:
             lattice.speaker, lattice.channel = channel, list(channels).index(channel)
@@ -76,9 +75,9 @@ def _stretches(channels: dict[str, list[Slot]]) -> list[tuple[str, list[Slot]]]:
     return sorted(stretches, key=lambda stretch: _start(stretch[1][0]))
 
 
-def _lattice(slots: list[Slot], source: Source) -> Lattice:
+def stretch_lattice(slots: list[Slot], source: Source, *, recognised: bool) -> Lattice:
     rows = [row for slot in slots for branch in slot for row in branch]
-    read = read_labels([row.label for row in rows], source.language, recognised=True)
+    read = read_labels([row.label for row in rows], source.language, recognised=recognised)
     tokens = dict(zip(rows, read, strict=True))
     times: list[float | None] = [_start(slots[0])]
     arcs: list[Arc] = []
@@ -123,7 +122,5 @@ def _lattice(slots: list[Slot], source: Source) -> Lattice:
         lattice.warnings.append(source.times_repaired(repaired))
     if estimated := [row.line for row in rows if row.estimated]:
         reason = f"a word has no times of its own, so they were estimated ({len(estimated)} in all)"
-        lattice.warnings.append(
-            Notice(code="times_estimated", message=source.fault(reason, estimated[0]).message)
-        )
+        lattice.warnings.append(source.notice("times_estimated", reason, estimated[0]))
     return lattice

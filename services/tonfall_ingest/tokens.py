@@ -15,6 +15,7 @@ _CLOSING = '.,;:!?…"„“”«»‹›)*–—'
 _PUNCTUATION = _OPENING + _CLOSING + "-'’/"
 _NOISE = re.compile(r"\[.*\]|\{.*\}|\+\+.*\+\+")
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
+_MASKED = re.compile(r"(\w*\*{3,})([.,;:!?]*)")
 _NUMBERED = re.compile(r"\d{1,2}(\.\d{1,2})?")
 
 
@@ -41,6 +42,8 @@ def read_label(label: str, *, recognised: bool) -> Token:
         label = _VARIANT.sub("", label)
     if label.lower() in lists["nonwords"] or (recognised and label.lower() in lists["bare nonwords"]):
         return Token(label, spoken=False)
+    if masked := _MASKED.fullmatch(label):
+        return Token(masked[1], mark=masked[2])
     if not label.strip(_PUNCTUATION):
         return Token("", spoken=False, mark=label)
     # A leading quote opens a quotation, unless it is the old spelling of an umlaut: "Ubung.
@@ -84,5 +87,12 @@ def _keeps_dot(tokens: Sequence[Token], place: int, lists: dict[str, list[str]])
 
 
 def token_arc(source: int, target: int, token: Token) -> Arc:
-    fields = {"mark": token.mark or None} if token.spoken else {}
-    return Arc(source, target, token.word, token.spoken, dotted=token.dotted, fields=fields)
+    fields = {"mark": token.mark} if token.spoken and token.mark else None
+    return Arc(source, target, token.word or "!NULL", token.spoken, dotted=token.dotted, fields=fields)
+
+
+def label_arc(source: int, target: int, label: str, times: Sequence[float | None]) -> Arc:
+    """A recogniser's link, which lasts from one node to the other."""
+    arc = token_arc(source, target, read_label(label, recognised=True))
+    arc.start, arc.end = times[source], times[target]
+    return arc

@@ -10,8 +10,13 @@ from tonfall._encoding import decode_text
 from tonfall._errors import TonfallError
 from tonfall._request import printable, read_file
 
-AUDIO_ENDINGS = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".aiff", ".aif")
-_LATTICES = (".slf", ".lat", ".htk", ".json", ".textgrid", ".ctm", ".txt", ".lab")  # the richest first
+AUDIO_ENDINGS = (
+    ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".aiff", ".aif", ".m4a", ".mp4", ".aac", ".webm",
+)  # fmt: skip
+_LATTICES = (  # the richest first
+    ".slf", ".lat", ".htk", ".mesh", ".sau", ".cons", ".nbest", ".json", ".textgrid", ".par", ".ctm", ".mlf",
+    ".rec", ".vtt", ".srt", ".txt", ".lab",
+)  # fmt: skip
 
 
 @dataclass

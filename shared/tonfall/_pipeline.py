@@ -5,6 +5,7 @@ from datetime import datetime
 from tonfall._errors import TonfallError
 from tonfall._request import File, attach, new_turn, read_request
 from tonfall._stage import Attachments, run_stage, split_job
+from tonfall._symbols import with_symbols
 from tonfall._turn import STAGES, Language, StageName, Turn
 
 
@@ -20,14 +21,23 @@ def analyse(
     node_times: str | None = None,
     encoding: str | None = None,
     tier: str | None = None,
+    frame_length: float | None = None,
+    symbols: File | None = None,
 ) -> Turn:
     """Analyse one turn, given as a `lattice` or a `text`, with its sound if there is any.
 
-    `audio` and `lattice` are paths or the files' bytes. Raises TonfallError for input that cannot be used.
+    `audio`, `lattice` and `symbols` are paths or the files' bytes. Raises TonfallError for unusable input.
     """
-    fields = {"text": text, "language": language, "stop_after": stop_after, "now": now, "tier": tier}
+    fields = {
+        "text": text,
+        "language": language,
+        "stop_after": stop_after,
+        "now": now,
+        "tier": tier,
+        "frame_length": frame_length,
+    }
     request = read_request({**fields, "density": density, "node_times": node_times, "encoding": encoding})
-    attachments = attach(audio, lattice)
+    attachments = with_symbols(attach(audio, lattice), symbols)
     turn = run_turn(new_turn(request, attachments), attachments)
     if turn.error:
         raise TonfallError(turn.error.code, turn.error.message)

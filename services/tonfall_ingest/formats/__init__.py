@@ -1,34 +1,59 @@
 """One module for each format, each with `recognises(text)` and `read(source)`."""
 
-from collections.abc import Callable
 from pathlib import PurePath
 
-from tonfall_ingest.formats import ctm, plain, slf, textgrid, turn_json
+from tonfall_ingest.formats import (
+    chronological,
+    consensus,
+    ctm,
+    json_shapes,
+    kaldi,
+    mesh,
+    mlf,
+    nbest,
+    partitur,
+    plain,
+    sausage,
+    slf,
+    sphinx3,
+    subtitles,
+    textgrid,
+)
 from tonfall_ingest.lattice import Lattice, Source
 
-Reader = Callable[[Source], list[Lattice]]
-_BY_SUFFIX: dict[str, Reader] = {
-    ".slf": slf.read,
-    ".lat": slf.read,
-    ".htk": slf.read,
-    ".ctm": ctm.read,
-    ".textgrid": textgrid.read,
-}
+# Formats that name themselves come before those that are told by the shape of their rows.
+_FORMATS = (
+    json_shapes,
+    textgrid,
+    chronological,
+    slf,
+    sphinx3,
+    partitur,
+    subtitles,
+    mesh,
+    sausage,
+    nbest,
+    kaldi,
+    ctm,
+    mlf,
+    consensus,
+)
+_BY_SUFFIX = {
+    ".slf": slf, ".lat": slf, ".htk": slf, ".ctm": ctm, ".textgrid": textgrid, ".json": json_shapes,
+    ".par": partitur, ".srt": subtitles, ".vtt": subtitles,
+}  # fmt: skip
 
 
 def read(source: Source) -> list[Lattice]:
     """The file's utterances, in order. Content tells the format."""
-    for recognises, reader in (
-        (turn_json.recognises, turn_json.read),
-        (textgrid.recognises, textgrid.read),
-        (slf.recognises, slf.read),
-        (ctm.recognises, ctm.read),
-    ):
-        if recognises(source.text):
-            return reader(source)
+    codec = mlf if mlf.has_header(source.text) else None
+    codec = codec or next((codec for codec in _FORMATS if codec.recognises(source.text)), None)
     # A damaged lattice must not pass for a transcript: its own reader says what is wrong with it.
-    if suffixed := _BY_SUFFIX.get(PurePath(source.name.lower().removesuffix(".gz")).suffix):
-        return suffixed(source)
-    if plain.recognises(source.text):
-        return plain.read(source)
-    raise source.fault("the format is not known; use HTK SLF, CTM, TextGrid, plain text or Tonfall's JSON")
+    codec = codec or _BY_SUFFIX.get(PurePath(source.name.lower().removesuffix(".gz")).suffix)
+    if codec is None and not plain.recognises(source.text):
+        raise source.fault(
+            "the format is not known; send plain text, or a file as the recogniser wrote it: a lattice "
+            "(HTK, Sphinx, Kaldi, SRILM), CTM, MLF, TextGrid, Partitur, subtitles or JSON"
+        )
+    lattices: list[Lattice] = (codec or plain).read(source)
+    return lattices

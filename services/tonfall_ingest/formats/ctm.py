@@ -3,6 +3,8 @@
 import re
 
 from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.lines import mostly, opening
+from tonfall_ingest.symbols import look_up
 from tonfall_ingest.timed import Row, Slot, recording_lattices
 
 _ROW = re.compile(r"\s*\S+\s+\S+(\s+(-?\d*[.,]?\d+([eE][-+]?\d+)?|\*)){2}\s+\S+(\s+\S+){0,3}\s*")
@@ -10,8 +12,7 @@ _BEGIN, _NEXT, _END = "<ALT_BEGIN>", "<ALT>", "<ALT_END>"
 
 
 def recognises(text: str) -> bool:
-    lines = [line for line in text[:20_000].split("\n")[:50] if _is_row(line)]
-    return 2 * sum(bool(_ROW.fullmatch(line)) for line in lines) >= len(lines) > 0
+    return mostly(_ROW, opening(text))
 
 
 def _is_row(line: str) -> bool:
@@ -27,10 +28,20 @@ def read(source: Source) -> list[Lattice]:
             recordings.setdefault(columns[0], {}).setdefault(columns[1], []).append(row)
     if not recordings:
         raise source.fault("the CTM has only comments")
+    words = [row for channels in recordings.values() for rows in channels.values() for row in rows]
+    numbered = all(row.label.isdecimal() for row in words)
+    if numbered and source.symbols:
+        for row in words:
+            row.label = look_up(row.label, row.line, source)
     lattices = []
     for name, channels in recordings.items():
         slots = {channel: _slots(rows, source) for channel, rows in sorted(channels.items())}
         lattices += recording_lattices(slots, source, name)
+    if numbered and not source.symbols and lattices:
+        reason = "every word is a number; if these are Kaldi's ids, give words.txt with --symbols"
+        lattices[0].warnings.append(source.notice("words_are_numbers", reason))
+    if not lattices:
+        raise source.fault("the CTM has no words")
     return lattices
 
 

@@ -2,10 +2,10 @@
 
 import re
 
-from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.lattice import MOST_EDGES, Lattice, Source
 from tonfall_ingest.tokens import read_labels, token_arc
 
-_MACHINE_MADE = re.compile(r"\s*(<\?xml|<!doctype|<html|#!MLF|File type|WEBVTT|LHD:)|.*-->", re.I | re.S)
+_MACHINE_MADE = re.compile(r"\s*(<\?xml|<!doctype|<html|File type)|.*-->", re.I | re.S)
 
 
 def recognises(text: str) -> bool:
@@ -16,7 +16,9 @@ def recognises(text: str) -> bool:
 
 
 def read(source: Source) -> list[Lattice]:
-    tokens = read_labels(source.text.split(), source.language, recognised=False)
+    labels = source.text.split(maxsplit=MOST_EDGES)
+    source.check_size(len(labels))
+    tokens = read_labels(labels, source.language, recognised=False)
     tokens = [token for token in tokens if token.word]
     if not tokens:
         raise source.fault("there are no words in it")

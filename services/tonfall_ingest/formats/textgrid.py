@@ -10,7 +10,10 @@ recognises = is_textgrid
 
 
 def read(source: Source) -> list[Lattice]:
-    tiers = read_textgrid(source.text, source.fault)
+    return tier_lattices(read_textgrid(source.text, source.fault), source)
+
+
+def tier_lattices(tiers: list[Tier], source: Source) -> list[Lattice]:
     if wanted := source.options.tier:
         chosen = [tier for tier in tiers if tier.name == wanted and tier.intervals and tier.marks]
     else:

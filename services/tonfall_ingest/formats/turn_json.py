@@ -1,10 +1,10 @@
 """Tonfall's own JSON: one Turn, one a line, or a list. The graph is read; later layers are made anew."""
 
 import json
-import re
 from dataclasses import replace
 
 from tonfall._turn import Graph, Turn, load_turn
+from tonfall_ingest.documents import Value
 from tonfall_ingest.formats import plain
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
 from tonfall_ingest.tokens import read_label
@@ -18,19 +18,22 @@ _REMADE = {
     "start",
     "end",
     "posterior",
+    "acoustic",
+    "lm",
     "boundary",
     "accent",
     "mood",
 }
 
 
-def recognises(text: str) -> bool:
-    return bool(re.match(r'\s*(\[\s*)?\{\s*("|\}|$)|\s*\[\s*\]\s*$', text))
+def recognises(document: Value) -> bool:
+    return document.has("graph", "schema") or (document.has("nodes") and document.has("edges"))
 
 
-def read(source: Source) -> list[Lattice]:
+def read(documents: list[Value], source: Source) -> list[Lattice]:
     lattices = []
-    for line, document in _documents(source):
+    for value in documents:
+        document, line = value.raw, value.line
         if isinstance(document, dict) and {"nodes", "edges"} <= document.keys():
             document = {"graph": document}
         if not isinstance(document, dict) or not (
@@ -43,27 +46,7 @@ def read(source: Source) -> list[Lattice]:
             turn, replace(source, language=source.options.language or language or source.language)
         )
         lattices.append(replace(lattice, name=turn.reference, speaker=turn.speaker, language=language))
-    if not lattices:
-        raise source.fault("the JSON list is empty")
     return lattices
-
-
-def _documents(source: Source) -> list[tuple[int, object]]:
-    """Each value with the line on which it starts."""
-    decoder, text = json.JSONDecoder(), source.text
-    documents: list[tuple[int, object]] = []
-    position, counted, line = 0, 0, 1
-    while found := re.compile(r"\S").search(text, position):
-        line += text.count("\n", counted, found.start())
-        counted = found.start()
-        try:
-            value, position = decoder.raw_decode(text, found.start())
-        except json.JSONDecodeError as error:
-            raise source.fault(f"not valid JSON: {error.msg}, column {error.colno}", error.lineno) from error
-        except (RecursionError, ValueError) as error:
-            raise source.fault("the JSON is nested too deeply, or has an endless number", line) from error
-        documents += [(line, item) for item in (value if isinstance(value, list) else [value])]
-    return documents
 
 
 def lattice_of(turn: Turn, source: Source) -> Lattice:
@@ -88,6 +71,8 @@ def _arcs(graph: Graph) -> list[Arc]:
                 end=graph.nodes[target].time if edge.end is None else edge.end,
                 weight=(edge.acoustic or 0.0) * ACOUSTIC_SCALE + (edge.lm or 0.0),
                 posterior=edge.posterior if "posterior" in given else None,
+                acoustic=edge.acoustic,
+                lm=edge.lm,
                 fields=edge.model_dump(exclude=_REMADE),
             )
         )

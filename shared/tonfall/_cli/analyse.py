@@ -6,13 +6,14 @@ from argparse import Namespace
 from tonfall._cli.running import given_options, runner
 from tonfall._request import attach, read_request
 from tonfall._summary import summarise
+from tonfall._symbols import with_symbols
 from tonfall._turn import Turn
 
 
 def run(arguments: Namespace) -> int:
     request = read_request({**given_options(arguments), "text": arguments.text})
     with runner(arguments.server) as run_file:
-        turns = run_file(request, attach(arguments.audio, arguments.lattice))
+        turns = run_file(request, with_symbols(attach(arguments.audio, arguments.lattice), arguments.symbols))
     return report(turns, arguments.format)
 
 

@@ -22,9 +22,9 @@ def build_parser() -> ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     analyse = command("analyse", "analyse one turn, or each utterance of one file")
-    analyse.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="WAV, FLAC, Ogg or MP3")
+    analyse.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="WAV, FLAC, MP3, M4A, ...")
     words = analyse.add_mutually_exclusive_group()
-    words.add_argument("--lattice", type=Path, metavar="FILE", help="HTK SLF, CTM, TextGrid, text or JSON")
+    words.add_argument("--lattice", type=Path, metavar="FILE", help="what the recogniser wrote")
     words.add_argument("--text", help="the words")
     analyse.add_argument("--format", choices=["summary", "json"], default="summary")
     _add_analysis_options(analyse)
@@ -66,7 +66,7 @@ def build_parser() -> ArgumentParser:
     train = command("train", "train models (needs the `train` extra)")
     train.add_argument("--output", required=True, type=Path, metavar="DIR", help="for use as TONFALL_MODELS")
     train.add_argument("--corpora", type=Path, metavar="DIR", help="rebuild the models from these corpora")
-    train.add_argument("--stage", choices=["prosody", "dialogue"], help="rebuild only this stage's models")
+    train.add_argument("--stage", choices=["prosody", "syntax", "dialogue"], help="rebuild only this stage's models")
     train.add_argument(
         "--teacher", type=Path, metavar="DIR", help="learn from Whisper too; its scores are kept here"
     )
@@ -95,6 +95,8 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         "--node-times", choices=["start", "end"], help="what an SLF node's time is to its word"
     )
     parser.add_argument("--tier", metavar="NAME", help="the TextGrid tier that holds the words")
+    parser.add_argument("--symbols", type=Path, metavar="FILE", help="Kaldi's words.txt, for word ids")
+    parser.add_argument("--frame-length", metavar="SECONDS", help="of a Kaldi or Sphinx-3 lattice")
     parser.add_argument(
         "--encoding", metavar="NAME", help="the lattice's, if not UTF-8, UTF-16 or Windows-1252"
     )

@@ -12,6 +12,7 @@ from tonfall._cli.running import Runner, given_options, runner
 from tonfall._errors import TonfallError
 from tonfall._manifest import Item, read_folder, read_manifest
 from tonfall._request import attach, read_request
+from tonfall._symbols import with_symbols
 from tonfall._turn import Notice, Turn
 
 _PROGRESS = 5.0  # seconds between reports
@@ -28,7 +29,7 @@ def run(arguments: Namespace) -> int:
     written, failed, reported = 0, 0, time.monotonic()
     with runner(arguments.server) as run_file, _opened(arguments.output) as output:
         for done, item in enumerate(items, 1):
-            for turn in _results(item, defaults, run_file):
+            for turn in _results(item, defaults, arguments.symbols, run_file):
                 print(turn.model_dump_json(), file=output, flush=True)
                 written, failed = written + 1, failed + bool(turn.error)
                 if turn.error:
@@ -54,12 +55,13 @@ def _opened(name: str) -> Iterator[TextIO]:
         yield file
 
 
-def _results(item: Item, defaults: dict[str, Any], run_file: Runner) -> list[Turn]:
+def _results(item: Item, defaults: dict[str, Any], symbols: Path | None, run_file: Runner) -> list[Turn]:
     try:
         if item.fault:
             raise item.fault
         given = {name: value for name, value in item.fields.items() if value not in (None, "")}
-        turns = run_file(read_request({**defaults, **given}), attach(item.audio, item.lattice))
+        files = with_symbols(attach(item.audio, item.lattice), symbols)
+        turns = run_file(read_request({**defaults, **given}), files)
     except TonfallError as error:
         turns = [Turn(status="failed", error=Notice(code=error.code, message=error.message))]
     if len(turns) == 1:

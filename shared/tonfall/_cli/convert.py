@@ -9,6 +9,7 @@ from tonfall._cli.running import given_options
 from tonfall._errors import TonfallError, describe_invalid
 from tonfall._pipeline import run_file
 from tonfall._request import attach
+from tonfall._symbols import with_symbols
 from tonfall._turn import Options, Turn
 
 
@@ -18,4 +19,5 @@ def run(arguments: Namespace) -> int:
     except ValidationError as invalid:
         raise TonfallError("bad_option", describe_invalid(invalid.errors())) from None
     turn = Turn(language=options.language or "de", options=options)
-    return report(run_file(turn, attach(None, arguments.file)), arguments.format)
+    attachments = with_symbols(attach(None, arguments.file), arguments.symbols)
+    return report(run_file(turn, attachments), arguments.format)

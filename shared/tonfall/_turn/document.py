@@ -43,8 +43,17 @@ class Options(BaseModel):
     By default the file tells."""
     tier: str | None = None
     """In a TextGrid: the tier that holds the words. By default the tiers' names tell."""
+    frame_length: float | None = Field(None, ge=0.001, le=1)
+    """In a Kaldi or Sphinx-3 lattice: the seconds that a frame lasts. By default inferred, or 0.01."""
     encoding: str | None = None
     """The lattice's character encoding. By default UTF-8 or UTF-16, else Windows-1252."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check_text(cls, value: object) -> object:
+        if isinstance(value, str) and value.encode(errors="replace").decode() != value:
+            raise ValueError("holds bytes that are not UTF-8")
+        return value
 
     @field_validator("encoding")
     @classmethod
