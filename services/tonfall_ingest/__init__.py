@@ -28,8 +28,8 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     turn, graph = _ingest(turn, lattices[0], source)
     sound, warnings = None, turn.warnings
     if attachments.audio is not None:
-        start = turn.sound.start if turn.sound else 0.0
-        sound = check_sound(attachments.audio, attachments.audio_name, graph, start)
+        sound, doubts = check_sound(attachments.audio, attachments.audio_name, turn, graph)
+        warnings = [*warnings, *doubts]
     if not turn.words:
         warnings = [*warnings, Notice(code="no_words", message="the best path has only silence and noise")]
     return turn.model_copy(update={"sound": sound, "warnings": warnings})

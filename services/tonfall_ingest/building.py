@@ -1,7 +1,6 @@
 """From an utterance as read to the Turn's graph: one start, one end, acyclic, pruned, with posteriors."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from tonfall._dag import CycleError, Dag
 from tonfall._turn import Edge, Graph, Node
@@ -16,13 +15,11 @@ _JITTER = 0.05  # seconds that a link may run backwards: Sphinx-4 rounds a word'
 def build_graph(lattice: Lattice, source: Source) -> Graph:
     """Uses the lattice up: its arcs are changed in place, since there can be a million."""
     source.check_size(len(lattice.arcs))
-    dag, arcs, times = _renumber(_connected(lattice, source), lattice.times)
+    dag, arcs, times = _connected(lattice, source)
     given = [arc.posterior for arc in arcs if arc.posterior is not None]
     if len(given) == len(arcs):
         for arc, weight in zip(arcs, dag.weights(given), strict=True):
-            arc.weight = weight + lattice.sharpening * (
-                arc.acoustic or (arc.fields or {}).get("acoustic") or 0.0
-            )
+            arc.weight = weight + lattice.sharpening * (arc.acoustic or 0.0)
     weights = [arc.weight for arc in arcs]
     paths = dag.best_paths(weights)
     spoken = sum(arcs[edge].spoken for edge in paths.path())
@@ -43,7 +40,7 @@ def _dag(size: int, arcs: Sequence[Arc]) -> Dag:
     return Dag(size, [arc.source for arc in arcs], [arc.target for arc in arcs])
 
 
-def _connected(lattice: Lattice, source: Source) -> list[Arc]:
+def _connected(lattice: Lattice, source: Source) -> tuple[Dag, list[Arc], Times]:
     """The arcs on a path from the start to the end. Several of either, at one time, become one."""
     arcs, times = lattice.arcs, lattice.times
     try:
@@ -53,12 +50,15 @@ def _connected(lattice: Lattice, source: Source) -> list[Arc]:
         raise source.fault(reason, arcs[cycle.edge].line) from None
     _repair_times(lattice, source)
     linked = [node for node in dag.order if dag.incoming[node] or dag.outgoing[node]]
-    starts = _outermost(lattice.start, [node for node in linked if not dag.incoming[node]], times, -1)
+    firsts = [node for node in linked if not dag.incoming[node]]
+    lasts = [node for node in linked if not dag.outgoing[node]]
+    starts, ends = _outermost(lattice.start, firsts, times, -1), _outermost(lattice.end, lasts, times, +1)
+    if len(linked) == dag.size and len(firsts) == len(lasts) == 1 and (starts, ends) == ({*firsts}, {*lasts}):
+        return dag, arcs, times
     reached = set(starts)
     for node in dag.order:
         if node in reached:
-            reached.update(dag.targets[edge] for edge in dag.outgoing[node])
-    ends = _outermost(lattice.end, [node for node in linked if not dag.outgoing[node]], times, +1)
+            reached.update([dag.targets[edge] for edge in dag.outgoing[node]])
     useful = reached & ends
     for node in reversed(dag.order):
         if node in useful:
@@ -66,13 +66,14 @@ def _connected(lattice: Lattice, source: Source) -> list[Arc]:
     kept = [arc for arc in arcs if arc.source in useful and arc.target in useful]
     if not kept:
         raise source.fault("no path leads from the lattice's start to its end; links are missing")
-    if len(starts) == len(ends) == 1:
-        return kept
+    starts, ends = starts & useful, ends & useful
     merged = dict.fromkeys(starts, min(starts)) | dict.fromkeys(ends, min(ends))
-    return [
-        replace(arc, source=merged.get(arc.source, arc.source), target=merged.get(arc.target, arc.target))
-        for arc in kept
-    ]
+    nodes = [node for node in sorted(useful) if merged.get(node, node) == node]
+    numbers = {node: number for number, node in enumerate(nodes)}
+    numbers |= {node: numbers[one] for node, one in merged.items()}
+    for arc in kept:
+        arc.source, arc.target = numbers[arc.source], numbers[arc.target]
+    return _dag(len(nodes), kept), kept, [times[node] for node in nodes]
 
 
 def _repair_times(lattice: Lattice, source: Source) -> None:

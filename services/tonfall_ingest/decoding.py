@@ -24,7 +24,7 @@ _BINARY = (
     ),
     (re.compile(rb"ooBinaryFile"), "a binary Praat file; in Praat, choose `Save as text file`"),
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]
 
 
 def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Notice]]:
@@ -39,12 +39,12 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Noti
         raise TonfallError("bad_lattice", f"{name} cannot be decoded: {error}") from error
     if guessed and _WHISPER_CPP.search(text):  # its tokens can hold part of a character
         text, guessed = data.decode("utf-8-sig", errors="surrogateescape"), False
-    if guessed and _is_other_script(data) and not _CONTROL.search(text):
+    if guessed and _is_other_script(data) and b"\0" not in data:
         message = f"{name} is not UTF-8, and not in Latin letters; give `encoding`, such as gb18030 or cp1251"
         raise TonfallError("bad_lattice", message)
     guess = f"{name} is not UTF-8 and was read as Windows-1252; if that is wrong, give `encoding`"
     warnings = [Notice(code="encoding_guessed", message=guess)] if guessed else []
-    if _CONTROL.search(text):
+    if any(control in text for control in _CONTROLS):
         message = f"{name} is a binary file; send the recogniser's output as text or JSON"
         raise TonfallError("bad_lattice", message)
     if not text.strip():

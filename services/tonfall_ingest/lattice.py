@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,6 +51,21 @@ class Source:
         if not abs(number) < 1e30:  # also true for NaN
             raise self.fault(f"{what} is {value[:20]!r}, which is not a usable number", line)
         return number
+
+    def numbers(
+        self, values: Sequence[Any] | None, what: str, lines: Sequence[int]
+    ) -> Sequence[float | None]:
+        """One for each line, with None where there is no value."""
+        if values is None:
+            return [None] * len(lines)
+        with suppress(TypeError, ValueError):
+            numbers = list(map(float, values))
+            if sum(map(abs, numbers)) < 1e30:
+                return numbers
+        return [
+            None if value is None else self.number(value, what, line)
+            for value, line in zip(values, lines, strict=True)
+        ]
 
     def integer(self, value: str, what: str, line: int) -> int:
         if not (value.isdecimal() and len(value) < 19):

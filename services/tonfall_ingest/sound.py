@@ -6,7 +6,8 @@ import numpy as np
 
 from tonfall._audio import RATE, Samples, count_channels, read_audio, to_samples, write_wav
 from tonfall._errors import TonfallError
-from tonfall._turn import Graph, Sound
+from tonfall._turn import Graph, Notice, Sound, Turn
+from tonfall_ingest.fit import misfit
 from tonfall_ingest.lattice import Lattice
 
 _OVERHANG = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
@@ -27,15 +28,19 @@ def sound_length(audio: bytes | None, name: str) -> float | None:
     return None if audio is None else len(read_audio(audio, name)) / RATE
 
 
-def check_sound(audio: bytes, name: str, graph: Graph, start: float) -> Sound:
-    """`start` is the time at which the attached sound begins."""
+def check_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> tuple[Sound, list[Notice]]:
+    start = turn.sound.start if turn.sound else 0.0
     samples = read_audio(audio, name)
     if np.ptp(samples) == 0:
         message = f"{name} holds no sound, only silence; check the recording, or leave the audio out"
         raise TonfallError("bad_audio", message)
     sound = Sound(start=start, end=round(start + len(samples) / RATE, 4))
     _check_fit(graph, sound.end, name)
-    return sound
+    rough = any(warning.code == "times_estimated" for warning in turn.warnings)
+    if not (reason := misfit(samples, turn.words, start, rough=rough)):
+        return sound, []
+    message = f"{name} and the words may not belong together: {reason}; check the recording and the times"
+    return sound, [Notice(code="sound_doubtful", message=message)]
 
 
 def _check_fit(graph: Graph, end: float, name: str) -> None:

@@ -93,6 +93,14 @@ def token_arc(source: int, target: int, token: Token) -> Arc:
 
 def label_arc(source: int, target: int, label: str, times: Sequence[float | None]) -> Arc:
     """A recogniser's link, which lasts from one node to the other."""
-    arc = token_arc(source, target, read_label(label, recognised=True))
-    arc.start, arc.end = times[source], times[target]
+    word, spoken, mark = _link_label(label)
+    arc = Arc(source, target, word, spoken, times[source], times[target])
+    if mark:
+        arc.fields = {"mark": mark}
     return arc
+
+
+@lru_cache(maxsize=100_000)
+def _link_label(label: str) -> tuple[str, bool, str]:
+    token = read_label(label, recognised=True)
+    return token.word or "!NULL", token.spoken, token.mark if token.spoken else ""

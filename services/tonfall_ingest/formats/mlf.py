@@ -13,7 +13,7 @@ _TICKS = 1e7  # in a second
 _SHORTEST = 0.01  # seconds; if no label lasts as long, the times are in another unit
 _HEADER = re.compile(r"\s*#!MLF!#")
 _NAME = re.compile(r'".*\.(lab|rec)"', re.I)
-_TIMED = re.compile(r"\d+\s+\d+\s+[^\d\s]\S*(\s+\S+){0,4}")
+_TIMED = re.compile(rf"\d+\s+\d+\s+[^\d\s]\S*(\s+{NUMBER})?(\s+\S+(\s+{NUMBER})?)?")
 _SCORE = re.compile(NUMBER)
 
 

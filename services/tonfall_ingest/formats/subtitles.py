@@ -61,14 +61,15 @@ def _cues(source: Source) -> list[_Cue]:
 def _without_repeats(cues: list[_Cue]) -> list[_Cue]:
     """Captions that roll, or that highlight one word after another, show a line again in the next cue."""
     kept: list[_Cue] = []
-    shown: list[str] = []
+    shown: list[list[str]] = []
     for cue in cues:
-        bare = [_MARKUP.sub("", _CUT.sub("", text)).strip() for text in cue.texts]
+        bare = [html.unescape(_MARKUP.sub("", _CUT.sub("", text))).split() for text in cue.texts]
+        highlighted = any("<u>" in text for text in cue.texts)
         if kept and cue.start <= kept[-1].end + 0.02:
             cue.texts = [text for text, line in zip(cue.texts, bare, strict=True) if line not in shown]
         if cue.texts or not kept:
             kept.append(cue)
-        else:
+        elif highlighted:
             kept[-1].end = cue.end
         shown = bare
     return kept

@@ -86,6 +86,11 @@ def test_slf_quotes_and_escapes(written, word):
     assert read(ON_LINKS.replace("W=ER", f"W={written}")).words[0].word == word
 
 
+def test_slf_links_may_differ_in_their_fields_and_their_order():
+    links = "J=0 S=0 E=1 W=ER a=-300 l=-1\nJ=1 E=02 S=1 l=-1 a=-510 W=KOMMT\nJ=2 S=1 E=2 W=KANN a=-500 n=-3\n"
+    assert read(ON_LINKS[: ON_LINKS.index("J=0")] + links).graph == read(ON_LINKS).graph
+
+
 def test_dead_ends_are_trimmed():
     turn = read(ON_LINKS.replace("N=3 L=3", "N=4 L=4\nI=3 t=0.5") + "J=3 S=1 E=3 W=SACK a=0 l=0\n")
     assert [edge.word for edge in turn.graph.edges] == ["ER", "KOMMT", "KANN"]

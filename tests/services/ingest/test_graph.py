@@ -64,6 +64,30 @@ def test_digital_silence_is_refused():
         analyse(write_wav(0 * NOISE), lattice=b"f 1 0 0.5 ja\n")
 
 
+def bursts(*seconds, length=6):
+    """Loud noise during each of these seconds, and faint noise otherwise."""
+    loud = np.isin(np.arange(length * RATE) // RATE, seconds)
+    return write_wav(np.resize(NOISE, length * RATE) * np.where(loud, 1, 0.001))
+
+
+@pytest.mark.parametrize(
+    ("sound", "doubt"),
+    [
+        (bursts(0, 2, 4), None),
+        (bursts(0, 2, 4, length=100), None),
+        (bursts(1, 3, 5), "3 of the 3 words fall in silence"),
+        (bursts(0, 1, 3), "the pauses are louder"),
+        (bursts(*range(6)), "the sound is steady"),
+        (bursts(*range(0, 60, 2), length=60), "most of the sound lies"),
+    ],
+    ids=range(6),
+)
+def test_sound_that_plainly_is_not_that_of_the_words_gets_a_warning(sound, doubt):
+    turn = analyse(sound, lattice=b"f 1 0 1 ja\nf 1 2 1 gut\nf 1 4 1 danke\n", stop_after="ingest")
+    found = [(warning.code, doubt in warning.message) for warning in turn.warnings]
+    assert found == ([("sound_doubtful", True)] if doubt else [])
+
+
 def test_each_utterance_gets_its_own_stretch_of_the_sound():
     files = Attachments(audio=write_wav(NOISE), lattice=b"f A 1 1 ja\nf B 4 1 nein\n")
     turn, part = split(Turn(), files)[1]

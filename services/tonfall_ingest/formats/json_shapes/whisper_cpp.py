@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from tonfall._encoding import decode_text
 from tonfall_ingest.documents import Value
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.transcript import Entry, fill_times, in_language, speaker_lattices, spread
@@ -67,7 +68,7 @@ def _entries(segments: list[Value]) -> list[Entry]:
 
 def _word(pieces: list[_Piece], speaker: str | None) -> list[Entry]:
     text = re.sub("[\ud800-\udc7f\udd00-\udfff]", "?", "".join(piece.text for piece in pieces))
-    text = text.encode(errors="surrogateescape").decode(errors="replace")
+    text, _ = decode_text(b" " + text.encode(errors="surrogateescape").replace(b"\0", b""))
     # Punctuation has times of its own, which lie in the pause after the word.
     spoken = [piece for piece in pieces if re.search(r"[\w\udc80-\udcff]", piece.text)] or pieces
     entries = spread(text, spoken[0].start, spoken[-1].end, speaker)
