@@ -12,6 +12,8 @@ from tonfall._turn import Notice
 LARGEST = 256 << 20
 """Bytes, unpacked."""
 MOST_LINES = 4_000_000
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+"""Left in output that was copied from a terminal."""
 _WHISPER_CPP = re.compile(r'"transcription"\s*:\s*\[\s*\{\s*"(timestamps|offsets|text)"')
 _BINARY = (
     (
@@ -39,10 +41,13 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Noti
         raise TonfallError("bad_lattice", f"{name} cannot be decoded: {error}") from error
     if guessed and _WHISPER_CPP.search(text):  # its tokens can hold part of a character
         text, guessed = data.decode("utf-8-sig", errors="surrogateescape"), False
-    if guessed and _is_other_script(data) and b"\0" not in data:
+    if guessed and (mixed := _mixed(data)):
+        text = mixed
+    elif guessed and _is_other_script(data) and b"\0" not in data:
         message = f"{name} is not UTF-8, and not in Latin letters; give `encoding`, such as gb18030 or cp1251"
         raise TonfallError("bad_lattice", message)
-    guess = f"{name} is not UTF-8 and was read as Windows-1252; if that is wrong, give `encoding`"
+    text = COLOUR_CODE.sub("", text).replace("\xa0", " ")
+    guess = f"{name} is not all UTF-8, so Windows-1252 was assumed; if that is wrong, give `encoding`"
     warnings = [Notice(code="encoding_guessed", message=guess)] if guessed else []
     if any(control in text for control in _CONTROLS):
         message = f"{name} is a binary file; send the recogniser's output as text or JSON"
@@ -52,6 +57,15 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Noti
     if text.count("\n") > MOST_LINES:
         raise TonfallError("too_large", f"{name} has more than {MOST_LINES:,} lines; prune or split it")
     return text, warnings
+
+
+def _mixed(data: bytes) -> str | None:
+    """For a file that is UTF-8 but for a few bytes: the text, with only those read as Windows-1252."""
+    text = data.decode(errors="surrogateescape")
+    if len(re.findall("[\xa0-\xff]", text)) < len(data) - len(data.decode(errors="ignore").encode()):
+        return None
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return decode_text(text.translate(strays).encode())[0]
 
 
 def _is_other_script(data: bytes) -> bool:

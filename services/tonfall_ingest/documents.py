@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 
 from tonfall._errors import TonfallError
+from tonfall_ingest.decoding import COLOUR_CODE
 from tonfall_ingest.lattice import Source
 
 DEEPEST = 100
@@ -65,7 +66,8 @@ class Value:
         """French puts a space before some punctuation."""
         if self.raw is None:
             raise self.fault("is missing; every entry in a list of words needs its word")
-        return re.sub(r" (?=[^\w\s]+$)|(?<=^[«¿¡]) ", "", " ".join(self.text().split()))
+        label = " ".join(COLOUR_CODE.sub("", self.text()).replace("\0", "").split())
+        return re.sub(r" (?=[.,;:!?…»]+$)|(?<=^[«¿¡]) ", "", label)
 
     def number(self, unit: float = 1.0, suffix: str = "") -> float | None:
         """From a number, or from a string that holds one and may end in `suffix`."""

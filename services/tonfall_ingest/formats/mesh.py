@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 from tonfall_ingest.bins import Choice, bin_lattice, read_choices, read_span
 from tonfall_ingest.lattice import Lattice, Source
@@ -50,7 +51,8 @@ def read(source: Source) -> list[Lattice]:
 
 
 def _add_info(rivals: list[Choice], columns: list[str], line: int, source: Source) -> None:
-    choice = next((choice for choice in rivals if [choice.label] == columns[:1]), None)
+    word = normalize("NFC", "".join(columns[:1]))
+    choice = next((choice for choice in rivals if normalize("NFC", choice.label) == word), None)
     if choice is None or len(columns) < 5:
         raise source.fault("an `info` line needs a word of its bin, start, duration and two scores", line)
     choice.span = read_span(columns[1], columns[2], line, source)

@@ -12,7 +12,8 @@ def recognises(text: str) -> bool:
     """Prose is mostly words; other recognisers' formats are full of numbers and equals signs."""
     labels = text[:20_000].split()
     odd = sum(bool(re.search(r"=|\d\.\d\d|^[-\d.,_]+$", label)) for label in labels)
-    return not _MACHINE_MADE.match(text[:2000]) and odd <= max(2, len(labels) // 4) and odd < len(labels)
+    share = 4 if "\n" in text[:20_000].strip() else 2  # one sentence can be full of dates
+    return not _MACHINE_MADE.match(text[:2000]) and odd <= max(2, len(labels) // share) and odd < len(labels)
 
 
 def read(source: Source) -> list[Lattice]:

@@ -70,6 +70,7 @@ def test_each_format_is_told_by_content_however_it_was_saved(name):
         gzip.compress(text.encode()),
         ("\n" + text).replace("\n", " \r\n").encode("utf-16"),
         text.rstrip().encode("latin-1"),
+        text.replace(" ", "\xa0").replace("Köln", "\x1b[32mKöln\x1b[0m"),
         unicodedata.normalize("NFD", text).encode("utf-8-sig"),
     ):
         turn = read(content, frame_length=0.1 if name == "kaldi.lat" else None)
@@ -198,6 +199,14 @@ def test_a_fault_is_refused_with_its_place(name, old, new, message):
 def test_what_cannot_be_read_names_the_remedy(content, message):
     with pytest.raises(TonfallError, match=message):
         read(content)
+
+
+def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf_8_file():
+    turn = read("für Köln ".encode() + "schön".encode("cp1252"))
+    assert ([word.word for word in turn.words], codes(turn)) == (
+        ["für", "Köln", "schön"],
+        ["encoding_guessed"],
+    )
 
 
 def test_a_symbol_table_may_come_before_or_after_the_lattice_or_apart():
@@ -372,6 +381,7 @@ def test_speakers_told_apart_by_voice_may_overlap_and_are_not_taken_for_channels
     [
         "10 20 Euro sind zu viel",
         "3 Tage 2 Nächte",
+        "am 12 um 10 bis 11 Uhr",
         "name Meier\nalign the text",
         "[lacht] ja gut",
         "ja\n2 3 Tage",
