@@ -32,6 +32,7 @@ class Piece:
 def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[Node]:
     trees = read_utterances(semantics, words)
     for tree in trees:
+        tree.features["last"] = "+" if tree is trees[-1] else ""
         assign_sorts(tree)
         for node in tree.walk():
             node.features["act"] = act

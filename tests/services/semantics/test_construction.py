@@ -1,7 +1,8 @@
 import pytest
 
+from builders import turn_of
 from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Clause, Parse, Turn, load_turn
+from tonfall._turn import Clause, Edge, Parse, load_turn
 from tonfall_semantics import render_boxes
 from tonfall_semantics.numerals import cardinal, clock, ordinal
 
@@ -161,7 +162,8 @@ def test_an_english_turn_passes_without_semantics(segmented):
 
 
 def test_a_turn_without_words_passes_and_one_without_segments_is_refused(segmented):
-    assert run_stage("semantics", Turn(), Attachments()).error is None
+    silence = turn_of([Edge(id=0, source=0, target=1, word="<sil>", kind="nonword")])
+    assert run_stage("semantics", silence, Attachments()).error is None
     turn = segmented("ja.").model_copy(update={"segments": []})
     assert run_stage("semantics", turn, Attachments()).error.code == "bad_turn"
 

@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from builders import OUTSIDE, needs_outside_data
+from builders import OUTSIDE, needs_outside_data, turn_of
 from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Turn
+from tonfall._turn import Edge, Turn
 from tonfall._turn.meaning import Condition
 
 
@@ -75,7 +75,8 @@ def test_an_english_turn_passes_without_a_translation(translated):
 
 
 def test_a_turn_without_words_passes_and_one_without_semantics_is_refused(interpreted):
-    assert run_stage("transfer", Turn(), Attachments()).translation == ""
+    silence = turn_of([Edge(id=0, source=0, target=1, word="<sil>", kind="nonword")])
+    assert run_stage("transfer", silence, Attachments()).translation == ""
     turn = interpreted("ja.")
     turn.segments[0].semantics = None
     assert run_stage("transfer", turn, Attachments()).error.code == "bad_turn"
