@@ -39,6 +39,8 @@ def is_right(notation: str, english: str) -> bool:
     turn, attachments = Turn(), synthesise(notation)
     for stage in STAGES:
         turn = run_stage(stage, turn, attachments)
+        if turn.error:
+            raise SystemExit(f"{notation}: {turn.error.message}")
     if turn.translation != english:
         print(f"{notation}\n    heard   {turn.text}\n    gave    {turn.translation}\n    wanted  {english}")
     return turn.translation == english

@@ -23,6 +23,8 @@ def analyse(words: list[str]) -> tuple[Turn, float]:
     for stage in STAGES:
         began = time.process_time()
         turn = run_stage(stage, turn, Attachments())
+        if turn.error:
+            raise SystemExit(turn.error.message)
         seconds += time.process_time() - began if stage in ("semantics", "transfer") else 0
     return turn, seconds
 
