@@ -6,6 +6,7 @@ eSpeak NG speaks the words, and Praat gives them a textbook intonation. No Tonfa
 import ctypes
 import sys
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +30,10 @@ RIVALS = {
     "dann": "wann", "müssen": "wissen", "wir": "hier", "noch": "doch", "einen": "keinen",
 }  # fmt: skip
 STRESS = {"Termin": 0.7, "Samstag": 0.25}
-"""Where in a word its stressed vowel lies, if not about the middle."""
-RATE, BASE_HERTZ, PAUSE = 16_000, 115.0, 0.45
+"""Where in a word's voiced part its stressed vowel lies, if not about the middle."""
+PARTICLES = ("ja",)
+"""Small phrases of their own, and drawn out likewise."""
+RATE, BASE_HERTZ, PAUSE = 16_000, 115.0, 0.7
 Wave = NDArray[np.float64]
 
 
@@ -53,6 +56,13 @@ _CALLBACK = ctypes.CFUNCTYPE(
 )
 
 
+@cache
+def _espeak() -> tuple[ctypes.CDLL, int]:
+    """The library and its sample rate. It can crash if it is set up more than once."""
+    espeak = ctypes.CDLL(espeakng_loader.get_library_path())
+    return espeak, espeak.espeak_Initialize(2, 0, espeakng_loader.get_data_path().encode(), 0)
+
+
 def speak(words: list[str]) -> tuple[parselmouth.Sound, list[float]]:
     """The sound, and the times at which its words start and the last one ends."""
     chunks: list[Wave] = []
@@ -67,8 +77,7 @@ def speak(words: list[str]) -> tuple[parselmouth.Sound, list[float]]:
                 starts.append(event.ms / 1000)
         return 0
 
-    espeak = ctypes.CDLL(espeakng_loader.get_library_path())
-    rate = espeak.espeak_Initialize(2, 0, espeakng_loader.get_data_path().encode(), 0)
+    espeak, rate = _espeak()
     callback = _CALLBACK(collect)
     espeak.espeak_SetSynthCallback(callback)
     espeak.espeak_SetVoiceByName(b"de")
@@ -86,11 +95,13 @@ def intone(clause: str) -> tuple[Wave, list[Spoken]]:
     marked, rising = clause[:-1].split(), clause.endswith("?")
     words = [word.lstrip("*+") for word in marked]
     sound, times = speak(words)
+    heard = sound.to_pitch(0.01)
+    voiced = heard.xs()[heard.selected_array["frequency"] > 0]
     main = next(place for place, word in enumerate(marked) if word[0] == "*")
     pitch, durations, gains, spoken = [(0.0, 0.0)], [], [], list[Spoken]()
     for place, word in enumerate(words):
         start, end = times[place], times[place + 1]
-        vowel = start + (end - start) * STRESS.get(word, 0.45)
+        vowel = np.quantile(voiced[(voiced >= start) & (voiced <= end)], STRESS.get(word, 0.4))
         if place == main:
             pitch += [
                 (vowel - 0.12, -0.5),
@@ -101,7 +112,8 @@ def intone(clause: str) -> tuple[Wave, list[Spoken]]:
             pitch += [(vowel - 0.05, 0.0), (vowel + 0.07, 2.5)]
         elif place < main:
             pitch.append((vowel, 0.5 - 0.2 * place))
-        stretch = {"*": 1.25, "+": 1.0}.get(marked[place][0], 0.85) * (1.15 if word is words[-1] else 1)
+        stretch = {"*": 1.25, "+": 1.0}.get(marked[place][0], 0.85) * (1.25 if word is words[-1] else 1)
+        stretch *= 1.4 if word in PARTICLES else 1
         durations += [(start + 0.001, stretch), (end - 0.001, stretch)]
         gains += [
             (start + 0.02, gain := 3 if place == main else -5 if place > main else -1),
@@ -109,7 +121,9 @@ def intone(clause: str) -> tuple[Wave, list[Spoken]]:
         ]
         begin = spoken[-1].end if spoken else start
         spoken.append(Spoken(word, begin, begin + (end - start) * stretch))
-    pitch.append((max(times[-1] - 0.1, pitch[-1][0] + 0.02), 8.0 if rising else -6.0))
+    pitch = [point for point in pitch if point[0] < voiced[-1] - 0.05] + [
+        (voiced[-1], 8.0 if rising else -6.0)
+    ]
     sound.values *= 10 ** (np.interp(sound.xs(), np.array(gains)[:, 0], np.array(gains)[:, 1]) / 20)
     manipulation = call(sound, "To Manipulation", 0.01, 60, 300)
     hertz = [(time, BASE_HERTZ * 2 ** (semitones / 12)) for time, semitones in pitch]

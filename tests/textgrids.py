@@ -10,7 +10,9 @@ def textgrid(*, short=False, **tiers):
             yield f"{shown}" if short else f"    {name} = {shown}"
 
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *entries(xmin=0, xmax=9)]
-    lines += ["<exists>", str(len(tiers))] if short else ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]
+    lines += (
+        ["<exists>", str(len(tiers))] if short else ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]
+    )
     for number, (name, marks) in enumerate(tiers.items(), 1):
         keys = ("xmin", "xmax", "text") if len(marks[0]) == 3 else ("number", "mark")
         lines += [] if short else [f"  item [{number}]:"]

@@ -32,7 +32,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
         words, sentence_ends(words), turn.language, turn.options.now or datetime.now()
     )
     spans = cut_units(turn, model.end_logits(reading), [time.span for time in times])
-    written = tokens(words)
+    written = tokens(words, turn.clauses)
     segments = [
         Segment(
             span=(first, end),

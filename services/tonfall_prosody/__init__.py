@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from tonfall._audio import read_audio
+from tonfall._audio import RATE, Samples, read_audio
 from tonfall._graph import words_on
-from tonfall._morphology import tagger
 from tonfall._stage import Attachments, Stage, require
 from tonfall._text import punctuate
 from tonfall._turn import LANGUAGES, Edge, Mood, Notice, Turn
 from tonfall_prosody.context import NOBODY, Hypotheses
-from tonfall_prosody.models import PROSODIC, Odds, sound_model, word_model
+from tonfall_prosody.models import Odds, word_model
 from tonfall_prosody.network import sigmoid
 from tonfall_prosody.pitch import Floats
-from tonfall_prosody.track import measure
+from tonfall_prosody.scoring import Evidence, chosen_model
 from tonfall_prosody.writing import punctuation_odds, with_capitals
 
 _UNTIMED = Notice(
@@ -22,26 +21,30 @@ _UNTIMED = Notice(
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
     require(turn, "ingest", present=turn.graph is not None)
+    audio = attachments.audio
+    return score_turn(turn, None if audio is None else read_audio(audio, attachments.audio_name))
+
+
+def score_turn(turn: Turn, samples: Samples | None) -> Turn:
     assert turn.graph is not None
     spoken = [edge for edge in turn.graph.edges if edge.kind == "word"]
     if not spoken:
         return turn.model_copy(update={"text": ""})
     hypotheses = Hypotheses.in_graph(turn.graph)
-    by_words = word_model(turn.language).odds(hypotheses)
-    odds, evidence, warnings = by_words[:, :PROSODIC], ["words"], turn.warnings
-    if hypotheses.start is not None and hypotheses.end is not None:
-        track = None
-        if attachments.audio is not None:
-            track = measure(read_audio(attachments.audio, attachments.audio_name))
-        origin = turn.sound.start if turn.sound else 0.0
-        odds = sound_model().odds(hypotheses, hypotheses.start - origin, hypotheses.end - origin, track, odds)
-        evidence += ["times"] if track is None else ["times", "sound"]
-    elif attachments.audio is not None:
+    given, evidence, warnings = Evidence(turn.language, hypotheses, turn.graph), ["words"], turn.warnings
+    if hypotheses.start is not None:
+        evidence.append("times")
+        if samples is not None:
+            given.samples = samples
+            given.origin = turn.sound.start if turn.sound else 0.0
+            evidence.append("sound")
+    elif samples is not None:
         warnings = [*warnings, _UNTIMED]
+    odds = chosen_model()(given)
     if (by_marks := punctuation_odds(spoken, hypotheses)) is not None:
         odds = odds + by_marks
         evidence.append("punctuation")
-    scored = _scored(spoken, hypotheses, odds, by_words)
+    scored = _scored(spoken, hypotheses, odds, given.by_words)
     edges = [scored.get(edge.id, edge) for edge in turn.graph.edges]
     words = words_on(scored[spoken[place].id] for place in hypotheses.path)
     graph = turn.graph.model_copy(update={"edges": edges})
@@ -79,9 +82,11 @@ def _scored(spoken: list[Edge], hypotheses: Hypotheses, odds: Floats, by_words: 
 
 
 def _warm_up() -> None:
-    sound_model()
+    """Scores one word in noise, which loads all that the chosen model needs."""
+    hypotheses = Hypotheses.on_one_path(["ja"], np.array([0.1]), np.array([0.4]))
+    noise = np.random.default_rng(0).standard_normal(RATE // 2, np.float32)
     for language in LANGUAGES:
-        tagger(language)
+        chosen_model()(Evidence(language, hypotheses, samples=noise))
         word_model(language)
 
 

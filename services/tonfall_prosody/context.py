@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tonfall._dag import NO_EDGE
 from tonfall._graph import best_paths
 from tonfall._turn import Graph
+from tonfall._turn.graph import Phone
 
 Places = NDArray[np.intp]
 Times = NDArray[np.float64]
@@ -26,6 +27,7 @@ class Hypotheses:
     """The places of the words on the best path, in order."""
     start: Times | None = None
     end: Times | None = None
+    phones: list[list[Phone] | None] | None = None
 
     @classmethod
     def on_one_path(cls, words: list[str], start: Times | None = None, end: Times | None = None) -> Self:
@@ -56,6 +58,7 @@ class Hypotheses:
             np.array([place[number] for number in paths.path() if number in place], np.intp),
             start if timed else None,
             end if timed else None,
+            [edge.phones for edge in edges],
         )
 
     @cached_property

@@ -48,9 +48,13 @@ def _classes(word: str, language: str) -> list[tuple[str, float]]:
     return [(tag, share / total) for tag, share in shares]
 
 
-def coarse_class(word: str, language: str) -> str:
-    """The word's likeliest class, in the terms that German and English share."""
-    tags = [cue.removeprefix("class ") for cue, _ in cues(word, language) if cue.startswith("class ")]
-    return next(
-        (name for name, members in word_lists("classes").items() if tags and tags[0] in members), "other"
-    )
+@lru_cache(maxsize=100_000)
+def coarse_classes(word: str, language: str) -> tuple[str, ...]:
+    """The word's plausible classes, likeliest first, in the terms that German and English share."""
+    tags = [
+        cue[len("class ") :]
+        for cue, share in cues(word, language)
+        if cue.startswith("class ") and share > 0.15
+    ]
+    found = [name for tag in tags for name, members in word_lists("classes").items() if tag in members]
+    return tuple(found) or ("other",)

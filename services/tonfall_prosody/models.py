@@ -1,5 +1,6 @@
-"""The two kinds of trained model. Both give log odds, one column for each decision in `Odds`."""
+"""The default models. Those of words and of sound give log odds, one column for each decision in `Odds`."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
 from pathlib import Path
@@ -7,17 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._model_files import find_model, load_model
-from tonfall_prosody import acoustics
+from tonfall_prosody import acoustics, timing
 from tonfall_prosody.context import Hypotheses, Places, Times
 from tonfall_prosody.lexical import MOST_CUES, cues
-from tonfall_prosody.network import linear, run_network
+from tonfall_prosody.network import linear, precise, run_network
 from tonfall_prosody.pitch import Floats
-from tonfall_prosody.timing import timing_features
+from tonfall_prosody.syllables import Syllabifier
 from tonfall_prosody.track import Track
 
 FORMAT = 1
 """Covers the features too: a change to them needs a new format, and the old ones kept for the old files."""
-WORD_KIND, SOUND_KIND = "prosody word", "prosody sound"
+WORD_KIND, STRESS_KIND, SOUND_KIND = "prosody word", "lexical stress", "prosody sound"
 SOUND_FILE = "prosody-sound.npz"
 _SHIPPED = Path(__file__).parent / "models"
 
@@ -36,10 +37,19 @@ class Odds(IntEnum):
 
 
 PROSODIC = Odds.ACCENT + 1
+_SUREST = np.array([8, 6, 4.5, 6])  # log odds; in particular, any words at all can be asked
+
+
+def model_path(name: str) -> Path:
+    return find_model(_SHIPPED / name)
 
 
 def word_file(language: str) -> str:
     return f"prosody-words-{language}.npz"
+
+
+def stress_file(language: str) -> str:
+    return f"prosody-stress-{language}.npz"
 
 
 def encode_words(words: list[str], language: str, vocabulary: dict[str, int]) -> tuple[Places, Floats]:
@@ -59,7 +69,7 @@ class WordModel:
 
     def __init__(self, path: Path) -> None:
         file = load_model(path, kind=WORD_KIND, version=FORMAT)
-        self._weights, self._language = file.arrays, file.header["language"]
+        self._weights, self._language = precise(file.arrays), file.header["language"]
         self._vocabulary = {cue: row for row, cue in enumerate(file.header["cues"])}
 
     def odds(self, hypotheses: Hypotheses) -> Floats:
@@ -68,21 +78,41 @@ class WordModel:
         return run_network(self._weights, inputs, hypotheses)
 
 
-def sound_inputs(
-    hypotheses: Hypotheses, start: Times, end: Times, track: Track | None, prior: Floats
-) -> Floats:
+def read_syllabifier(path: Path) -> Syllabifier:
+    file = load_model(path, kind=STRESS_KIND, version=FORMAT)
+    return Syllabifier(file.header["language"], file.arrays["weights"])
+
+
+@dataclass(frozen=True)
+class Speech:
+    """All that the sound model is given."""
+
+    hypotheses: Hypotheses
+    start: Times
+    end: Times
+    track: Track | None
+    syllabifier: Syllabifier
+    prior: Floats
+    """The word model's odds."""
+
+
+SOUND_INPUTS = PROSODIC + timing.COUNT + 4 + acoustics.COUNT
+
+
+def sound_inputs(speech: Speech) -> Floats:
     """The word model's odds come first."""
-    size = len(hypotheses.words)
-    heard = (
-        np.zeros((size, acoustics.COUNT))
-        if track is None
-        else acoustics.sound_features(hypotheses, start, end, track)
-    )
+    words, times, track = speech.hypotheses, (speech.start, speech.end), speech.track
+    syllables = speech.syllabifier.divide(words)
+    stress = np.array([word.cuts[word.stressed : word.stressed + 2] for word in syllables])
     columns: list[Floats] = [
-        np.clip(prior, -8, 8) / 3,
-        timing_features(hypotheses, start, end),
-        np.full(size, track is None),
-        heard,
+        np.clip(speech.prior, -_SUREST, _SUREST) / 3,
+        timing.timing_features(words, *times),
+        stress,
+        np.log([min(len(word.cuts) - 1, 8) for word in syllables]),
+        np.full(len(stress), track is None),
+        acoustics.sound_features(words, *times, stress, track)
+        if track
+        else np.zeros((len(stress), acoustics.COUNT)),
     ]
     return np.column_stack(columns).astype(np.float32)
 
@@ -91,21 +121,33 @@ class SoundModel:
     """Corrects the word model's odds by the times, and by the sound if any. One for all languages."""
 
     def __init__(self, path: Path) -> None:
-        self._weights = load_model(path, kind=SOUND_KIND, version=FORMAT).arrays
+        file = load_model(path, kind=SOUND_KIND, version=FORMAT)
+        self.header = file.header
+        # The labelled sound is scarce, so single networks differ by chance, and their mean does better.
+        self.members = [
+            precise(dict(zip(file.arrays, arrays, strict=True)))
+            for arrays in zip(*file.arrays.values(), strict=True)
+        ]
 
-    def odds(
-        self, hypotheses: Hypotheses, start: Times, end: Times, track: Track | None, prior: Floats
-    ) -> Floats:
-        inputs = sound_inputs(hypotheses, start, end, track, prior)
-        entered = np.maximum(linear(self._weights, "entry", inputs), 0)
-        return 3 * inputs[:, :PROSODIC] + run_network(self._weights, entered, hypotheses)
+    def odds(self, speech: Speech) -> Floats:
+        inputs = sound_inputs(speech)
+        corrections = [
+            run_network(weights, np.maximum(linear(weights, "entry", inputs), 0), speech.hypotheses)
+            for weights in self.members
+        ]
+        return 3 * inputs[:, :PROSODIC] + np.mean(corrections, axis=0)
 
 
 @cache
 def word_model(language: str) -> WordModel:
-    return WordModel(find_model(_SHIPPED / word_file(language)))
+    return WordModel(model_path(word_file(language)))
 
 
 @cache
 def sound_model() -> SoundModel:
-    return SoundModel(find_model(_SHIPPED / SOUND_FILE))
+    return SoundModel(model_path(SOUND_FILE))
+
+
+@cache
+def syllabifier(language: str) -> Syllabifier:
+    return read_syllabifier(model_path(stress_file(language)))

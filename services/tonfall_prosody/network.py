@@ -22,6 +22,11 @@ def run_network(weights: Weights, inputs: Floats, hypotheses: Hypotheses) -> Flo
     return linear(weights, "output", np.maximum(linear(weights, "hidden", joined), 0))
 
 
+def precise(weights: Weights) -> dict[str, Floats]:
+    """In single precision, a score's last digits would depend on how many threads multiply the matrices."""
+    return {name: array.astype(float) for name, array in weights.items()}
+
+
 def linear(weights: Weights, name: str, inputs: Floats) -> Floats:
     return inputs @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
 
@@ -36,7 +41,7 @@ def _lstm(weights: Weights, name: str, inputs: Floats, parents: Places, levels: 
     entering, recurrent = weights[f"{name}.weight_ih_l0"].T, weights[f"{name}.weight_hh_l0"].T
     size = len(recurrent)
     driven = inputs @ entering + bias
-    states, cells = np.zeros((2, len(inputs) + 1, size), np.float32)
+    states, cells = np.zeros((2, len(inputs) + 1, size))
     for level in levels:
         above = parents[level]
         gates = driven[level] + states[above] @ recurrent

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[Any]
-"""Single precision, which NumPy's types cannot follow through arithmetic."""
+"""Of either precision, which NumPy's types cannot follow through arithmetic."""
 
 RATE = 8_000
 WINDOW = 384  # samples: three periods of the lowest pitch
@@ -54,7 +54,8 @@ def choose(pitches: Floats, strengths: Floats, level: Floats) -> tuple[Floats, F
         state = _viterbi(pitches[open_frames], strengths[open_frames], unvoiced[open_frames], open_frames)
         voiced = state < _CANDIDATES
         pitch[open_frames[voiced]] = pitches[open_frames[voiced], state[voiced]]
-    return _clean(pitch), np.clip(strengths.max(axis=1), 0, 1)
+    periodicity = np.clip(strengths.max(axis=1), 0, 1)
+    return _clean(pitch, periodicity, level), periodicity
 
 
 def _viterbi(
@@ -85,26 +86,38 @@ def _viterbi(
     return state
 
 
-def _clean(pitch: Floats) -> Floats:
-    """Drops runs that are too short to trust, and moves or drops those that leap from their neighbours."""
+def _clean(pitch: Floats, periodicity: Floats, level: Floats) -> Floats:
+    """Drops runs that are too slight to trust, and moves or drops those that leap from their neighbours."""
     voiced = np.flatnonzero(~np.isnan(pitch))
-    if not len(voiced):
-        return pitch
     breaks = np.flatnonzero((np.diff(voiced) > 1) | (np.abs(np.diff(pitch[voiced])) > 3.5)) + 1
     runs = [run for run in np.split(voiced, breaks) if len(run) >= 4]
+    # Hum, echo and breath after the last word would otherwise hide how it ended.
+    runs = [
+        run for run in runs if len(run) >= 25 or (periodicity[run].mean() > 0.6 and level[run].max() > -22)
+    ]
+    middles = [
+        float(np.median(pitch[np.concatenate(runs[max(0, place - 12) : place + 13])]))
+        for place in range(0, len(runs), 4)
+    ]
+    offsets = [float(pitch[run].mean()) - middles[place // 4] for place, run in enumerate(runs)]
+    # A run is sound if it comes near the voice's middle, or is long and not far off.
+    sound = [
+        abs(offset) < 6 or (len(run) >= 25 and abs(offset) < 15)
+        for run, offset in zip(runs, offsets, strict=True)
+    ]
+    # A voice gets further out by gliding, or across a consonant. Creak and whistles get there at once.
+    smooth = []
+    for a, b in itertools.pairwise(runs):
+        gap, clear = int(b[0] - a[-1]), len(b) >= 6 and periodicity[b].mean() > 0.75
+        smooth.append(
+            abs(pitch[a[-1]] - pitch[b[0]]) < 5.5 + min(gap * (1.5 if clear else 0.35), 11 if clear else 5.5)
+        )
+    for place in [*range(len(smooth)), *reversed(range(len(smooth)))]:
+        if smooth[place] and (sound[place] or sound[place + 1]):
+            sound[place] = sound[place + 1] = True
     cleaned = np.full_like(pitch, np.nan)
-    for place, run in enumerate(runs):
-        values = pitch[run]
-        offset = float(values.mean() - np.median(pitch[np.concatenate(runs[max(0, place - 8) : place + 9])]))
-        if abs(offset) > 7 and len(run) < 25:
-            # A voice gets far from its middle by gliding, or across a consonant; creak gets there at once.
-            leaps = [
-                abs(float(pitch[a[-1]] - pitch[b[0]])) - 0.25 * min(int(b[0] - a[-1]), 16)
-                for a, b in itertools.pairwise(runs[max(0, place - 1) : place + 2])
-            ]
-            if leaps and min(leaps) > 7:
-                if offset > 0:
-                    continue
-                values = np.minimum(values + 12, values.mean() - offset - 2)  # creak is low, but not so low
-        cleaned[run] = values
+    for run, offset, kept in zip(runs, offsets, sound, strict=True):
+        if kept or offset < 0:
+            # Creak is low, but not an octave low.
+            cleaned[run] = pitch[run] + (0 if kept else min(12, -offset - 3))
     return cleaned

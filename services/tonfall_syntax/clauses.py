@@ -56,10 +56,8 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
         elif said:
             clauses.append(Clause(span=(len(path), len(path) + len(said)), parse=Parse(status="none")))
             path += said
-    changes: dict[str, object] = {"clauses": clauses}
-    if [edge.id for edge in path] != [word.edge for word in turn.words]:
-        words = words_on(path)
-        changes |= {"words": words, "text": punctuate(words)}
+    words = turn.words if [edge.id for edge in path] == [word.edge for word in turn.words] else words_on(path)
+    changes: dict[str, object] = {"clauses": clauses, "words": words, "text": punctuate(words, clauses)}
     if not within_limits:
         changes["warnings"] = [*turn.warnings, Notice(code="parse_limit", message=_LIMIT)]
     return turn.model_copy(update=changes)

@@ -1,18 +1,12 @@
-"""Learns rule probabilities from text without trees, by inside-outside re-estimation over its forests.
+"""Learns rule probabilities from text without trees, by inside-outside re-estimation over its forests."""
 
-python -m tonfall_syntax.training --corpora DIR --output DIR
-"""
-
-import argparse
 import logging
 import math
-import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from tonfall._corpus import Record, read_training
-from tonfall._errors import TonfallError
 from tonfall._stage import Attachments, load_stage
 from tonfall._turn import Graph, Turn
 from tonfall_syntax.chart import Item, undisturbed
@@ -103,21 +97,3 @@ def expected_counts(order: list[Item], factors: Mapping[Rule, float]) -> dict[Ru
             if earlier is None:
                 counts[rule] += share
     return counts
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Learn the probabilities of the grammars' rules.")
-    parser.add_argument(
-        "--corpora", required=True, type=Path, metavar="DIR", help="holds one folder a corpus"
-    )
-    parser.add_argument("--output", required=True, type=Path, metavar="DIR", help="for use as TONFALL_MODELS")
-    options = parser.parse_args()
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
-    try:
-        train(options.corpora, options.output)
-    except (TonfallError, OSError) as error:
-        sys.exit(str(error))
-
-
-if __name__ == "__main__":
-    main()

@@ -43,7 +43,7 @@ def read_request(fields: Mapping[str, Any]) -> Request:
     message = describe_invalid(faults)
     if any(fault["type"] == "extra_forbidden" for fault in faults):
         message += f"; the fields are audio, lattice, {', '.join(sorted(Request.model_fields))}"
-    raise TonfallError("bad_option", message)
+    raise TonfallError("bad_option", printable(message))
 
 
 def new_turn(request: Request, attachments: Attachments) -> Turn:

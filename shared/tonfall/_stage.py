@@ -62,7 +62,7 @@ def require(turn: Turn, earlier: StageName, *, present: bool) -> None:
     """Refuse a Turn that lacks an earlier stage's layer, or is in a language that only ingest takes."""
     if turn.language not in LANGUAGES:
         raise TonfallError("bad_option", f"language: {turn.language!r} is not supported; use de or en")
-    if not present:
+    if not present or (turn.graph is None and not turn.words):
         raise TonfallError("bad_turn", f"the Turn has not been through the {earlier} stage; run that first")
 
 
@@ -92,7 +92,7 @@ def run_stage(name: StageName, turn: Turn, attachments: Attachments) -> Turn:
     except Exception as error:
         return fail(turn, error, name)
     status = "running" if next_stage(name, turn) else "done"
-    return result.model_copy(update={"status": status, "timings": timings, "error": None})
+    return result.model_copy(update={"id": turn.id, "status": status, "timings": timings, "error": None})
 
 
 def split_job(turn: Turn, attachments: Attachments) -> list[Job]:

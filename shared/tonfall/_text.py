@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall._turn import MoodName, Word
+from tonfall._turn import Clause, MoodName, Word
 
 _MARKS: dict[MoodName, str] = {"statement": ".", "question": "?", "continuation": ","}
 
@@ -22,18 +22,21 @@ def likeliest_mood(word: Word, *, final: bool = False) -> MoodName:
     return "question" if mood.question > mood.statement else "statement"
 
 
-def marks_after(words: Sequence[Word]) -> list[str]:
+def marks_after(words: Sequence[Word], clauses: Sequence[Clause] = ()) -> list[str]:
     """For each word of a turn: the punctuation mark that its scores call for, or ''."""
     marks = [_MARKS[likeliest_mood(word)] if (word.boundary or 0) >= 0.5 else "" for word in words]
+    # Where the parser has read on through a doubtful sentence end, the text follows it.
+    for first, last in (clause.span for clause in clauses if clause.parse.status == "full"):
+        marks[first : last - 1] = ["," if mark else "" for mark in marks[first : last - 1]]
     if words:
         marks[-1] = _MARKS[likeliest_mood(words[-1], final=True)]
     return marks
 
 
-def tokens(words: Sequence[Word], marks: Sequence[str] | None = None) -> list[str]:
+def tokens(words: Sequence[Word], clauses: Sequence[Clause] = ()) -> list[str]:
     """Each word as it stands in the turn's text: with its mark, and a capital where a sentence starts."""
     written, opening = [], True
-    for word, mark in zip(words, marks_after(words) if marks is None else marks, strict=True):
+    for word, mark in zip(words, marks_after(words, clauses), strict=True):
         token = word.normal
         if opening and is_spoken_word(token):
             # "iPhone" keeps its own capitals.
@@ -43,5 +46,5 @@ def tokens(words: Sequence[Word], marks: Sequence[str] | None = None) -> list[st
     return written
 
 
-def punctuate(words: Sequence[Word]) -> str:
-    return " ".join(tokens(words))
+def punctuate(words: Sequence[Word], clauses: Sequence[Clause] = ()) -> str:
+    return " ".join(tokens(words, clauses))

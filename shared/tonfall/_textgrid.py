@@ -8,7 +8,7 @@ from tonfall._errors import TonfallError
 
 # Names such as `xmin =`, indices in brackets and comments after `!` are decoration.
 _TOKEN = re.compile(
-    r'"((?:[^"]|"")*+)"|\[[^\]\n]*\]|![^\n]*|(?<![^\s=])([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)(?!\S)'
+    r'"((?:[^"]|"")*+)"|\[[^\[\]\n]*\]|![^\n]*|(?<![^\s=])([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)(?!\S)'
 )
 _WORD_TIERS = (r"ort-mau|words?|w(ö|oe?)rter|wort", r"ort(ho.*)?|text", r".*\b(words?|wörter)\b.*")
 _PHONE_TIERS = (r"mau|phones?|phonemes?|phonetic|laute?|segments?", r".*\bphones?\b.*")

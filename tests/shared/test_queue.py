@@ -22,6 +22,8 @@ def stage(turn, attachments):
         os._exit(1)
     if turn.text == "bug":
         raise ZeroDivisionError
+    if turn.text == "invalid":
+        return turn.model_copy(update={"id": "other", "evidence": ["hearsay"]})
     while (HERE / "hold").exists():
         time.sleep(0.02)
     return turn.model_copy(update={"text": f"{os.getpid()} {attachments.audio}"})
@@ -136,6 +138,13 @@ def test_a_stages_own_fault_gives_a_failed_turn_and_no_4xx(gateway, worker):
         response = gateway.post("/v1/turns", data={"text": "bug"})
     assert (response.status_code, response.json()["status"]) == (200, "failed")
     assert response.json()["error"]["code"] == "internal"
+
+
+def test_an_invalid_result_fails_its_turn_at_the_next_stage(gateway, worker, redis_url):
+    with worker(), serving("prosody", redis_url=redis_url):
+        turn = gateway.post("/v1/turns", data={"text": "invalid"}).json()
+    assert (turn["status"], turn["evidence"]) == ("failed", ["hearsay"])
+    assert "reached the prosody stage is not valid: evidence.0" in turn["error"]["message"]
 
 
 def test_a_wait_that_runs_out_gives_202(redis_url):

@@ -5,7 +5,8 @@ import pytest
 
 from builders import scored_turn
 from tonfall import TonfallError
-from tonfall._turn import load_turn
+from tonfall._text import punctuate
+from tonfall._turn import Clause, Parse, load_turn
 
 
 def changed(change):
@@ -60,3 +61,13 @@ def test_an_invalid_turn_is_refused_with_the_cause(change, cause):
 )
 def test_text_gets_its_marks_and_capitals_from_the_scores(spoken, text):
     assert scored_turn(spoken).text == text
+
+
+@pytest.mark.parametrize(
+    ("status", "text"), [("full", "Er kommt, morgen."), ("partial", "Er kommt. Morgen.")]
+)
+def test_no_sentence_ends_inside_a_fully_parsed_clause(status, text):
+    assert (
+        punctuate(scored_turn("er kommt. morgen.").words, [Clause(span=(0, 3), parse=Parse(status=status))])
+        == text
+    )

@@ -1,117 +1,90 @@
 """Training the prosody models. docs/models.md says what they are trained on, and why."""
 
-import logging
+import random
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import torch
 
-from tonfall._corpus import Record, read_training
-from tonfall._errors import TonfallError
 from tonfall._turn import LANGUAGES
-from tonfall_prosody.models import SOUND_FILE, WordModel, word_file
-from tonfall_prosody.training.examples import Example, capitals_only, from_record
+from tonfall_prosody.models import (
+    SOUND_FILE,
+    SoundModel,
+    WordModel,
+    model_path,
+    read_syllabifier,
+    sound_model,
+    stress_file,
+    word_file,
+)
+from tonfall_prosody.paper import PERCEPTRON_FILE, polygram_file, read_polygram
+from tonfall_prosody.pitch import Floats
+from tonfall_prosody.syllables import Syllabifier
+from tonfall_prosody.training.corpora import Corpora
+from tonfall_prosody.training.perceptrons import fit_perceptrons, tabulate, train_perceptrons
+from tonfall_prosody.training.polygram import train_polygram
 from tonfall_prosody.training.recordings import load_recording
-from tonfall_prosody.training.sound import Recordings, train_sound_model
-from tonfall_prosody.training.words import Texts, accent_rates, train_word_model
+from tonfall_prosody.training.scenes import Director, Recordings, question_odds
+from tonfall_prosody.training.sound import adapt_sound_model, train_sound_model
+from tonfall_prosody.training.stress import train_stress
+from tonfall_prosody.training.textgrids import read_textgrids
+from tonfall_prosody.training.words import draw_passages, temper, train_word_model
 
-logger = logging.getLogger("tonfall")
-
-# How many times an epoch sees each corpus.
-TEXTS = {
-    "de-tatoeba": 1.0,
-    "de-bcontrast": 0.6,
-    "de-verbmobil": 1.0,
-    "en-dailytalk": 1.0,
-    "en-helsinki": 1.5,
-    "en-verbmobil": 0.6,
-    "en-ami-times": 0.4,
-}
-SOUNDS = {
-    "de-morbius": 3.0,
-    "de-kerstin": 0.5,
-    "de-emodb": 2.0,
-    "en-librispeech": 2.5,
-    "en-commonvoice": 0.6,
-    "en-arctic": 0.7,
-    "en-ami-times": 0.15,
-}
-_SPONTANEOUS = ("de-verbmobil", "en-verbmobil", "en-ami-times")
-_QUESTIONS = {"de": "de-tatoeba", "en": "en-dailytalk"}
-_WORD_EPOCHS = {"de": 10, "en": 6}
-_SOUND_EPOCHS = 30
-
-Corpora = dict[str, list[Record]]
+_WORD_EPOCHS = {"de": 14, "en": 10}
+_SOUND_EPOCHS = 10
+_FEWEST_TURNS = 300  # in an epoch of adapting; a few recordings are varied that often
 
 
-def train(corpora: Path, output: Path) -> None:
-    records = {name: _read(corpora, name) for name in TEXTS | SOUNDS}
+def train(corpora: Path, output: Path, teacher: Path | None = None) -> None:
+    """Every model of the stage, from the corpus folders."""
+    data = Corpora(corpora)
     torch.set_num_threads(1)  # sums in a fixed order, so that a run repeats
-    train_words(records, output)
-    train_sound(records, load_sounds(records, corpora), output)
-
-
-def _read(corpora: Path, name: str) -> list[Record]:
-    records = read_training(corpora, name)
-    needed = {"words", "start", "end", "language"} if name in SOUNDS else set()
-    for number, record in enumerate(records, 1):
-        try:
-            if needed - record.keys():
-                raise KeyError(min(needed - record.keys()))
-            from_record(record)
-        except (KeyError, ValueError, TypeError, AttributeError) as error:
-            place = f"{corpora / name / 'train.jsonl'}, turn {number}"
-            message = f"{place}: a field is missing or does not match `words` ({error}); see docs/models.md"
-            raise TonfallError("bad_corpus", message) from error
-    if len(records) < 10:
-        raise TonfallError("bad_corpus", f"{corpora / name} has under 10 turns, which is too few to train on")
-    return records
-
-
-def _split(name: str, records: list[Record]) -> tuple[list[Record], list[Record]]:
-    """What the word model may see, and what is kept from it for the sound model to learn on."""
-    if name not in TEXTS:
-        return [], records
-    if name in SOUNDS:
-        cut = len(records) * 9 // 10
-        return records[:cut], records[cut:]
-    if name in _QUESTIONS.values():
-        return [record for place, record in enumerate(records) if place % 20], records[::20]
-    return records, []
-
-
-def _examples(records: list[Record]) -> list[Example]:
-    return [example for example in map(from_record, records) if example.words]
-
-
-def train_words(records: Corpora, output: Path) -> None:
-    rates = accent_rates(_examples(records["en-helsinki"]), "en")
     for language in LANGUAGES:
-        names = [name for name in records if name.startswith(language)]
-        texts = [
-            Texts(_examples(_split(name, records[name])[0]), TEXTS[name], written=name not in _SPONTANEOUS)
-            for name in names
-            if name in TEXTS
-        ]
-        spoken = [record.get("text", "") for name in names if name not in TEXTS for record in records[name]]
-        if capitals := [example for example in map(capitals_only, dict.fromkeys(spoken)) if example.words]:
-            texts.append(Texts(capitals, 1.0, written=False))
         torch.manual_seed(0)
-        path, epochs = output / word_file(language), _WORD_EPOCHS[language]
-        train_word_model(texts, language, path, epochs=epochs, rates=rates if language == "de" else None)
-
-
-def load_sounds(records: Corpora, corpora: Path) -> list[Recordings]:
-    loaded, chance = [], np.random.default_rng(0)
-    for name, share in SOUNDS.items():
-        logger.info("measuring %s", name)
-        kept = [record for record in _split(name, records[name])[1] if record["words"]]
-        loaded.append(Recordings([load_recording(record, corpora / name, chance) for record in kept], share))
-    return loaded
-
-
-def train_sound(records: Corpora, sounds: list[Recordings], output: Path) -> None:
-    models = {language: WordModel(output / word_file(language)) for language in _QUESTIONS}
-    unseen = {language: _examples(_split(name, records[name])[1]) for language, name in _QUESTIONS.items()}
+        texts = data.texts(language)
+        train_word_model(texts, language, output / word_file(language), epochs=_WORD_EPOCHS[language])
+        temper(output / word_file(language), data.unseen(language))
+        train_polygram(
+            draw_passages(texts, language, random.Random(0)), language, output / polygram_file(language)
+        )
+        train_stress(language, output / stress_file(language))
+    sounds = data.sounds(teacher)
+    words, syllabifiers = _language_models(output)
+    director = Director(words, syllabifiers, question_odds(words, data.unseen_dialogue()))
     torch.manual_seed(0)
-    train_sound_model(sounds, models, unseen, output / SOUND_FILE, epochs=_SOUND_EPOCHS)
+    train_sound_model(sounds, director, output / SOUND_FILE, epochs=_SOUND_EPOCHS)
+    polygrams = {language: read_polygram(output / polygram_file(language)) for language in LANGUAGES}
+    train_perceptrons(sounds, director, polygrams, output / PERCEPTRON_FILE)
+
+
+def adapt(textgrids: Path, language: str, output: Path) -> None:
+    """Fits the sound model to a user's own recordings, going on from the one in `output` if any."""
+    torch.set_num_threads(1)
+    torch.manual_seed(0)
+    chance = np.random.default_rng(0)
+    recordings = [load_recording(record, textgrids, chance) for record in read_textgrids(textgrids, language)]
+    own = Recordings(recordings, max(1.0, _FEWEST_TURNS / len(recordings)))
+    model = SoundModel(_newest(SOUND_FILE, output))
+    adapt_sound_model(
+        own, Director(*_language_models(output), model.header["questions"]), model, output / SOUND_FILE
+    )
+
+
+def perceptron_trainer(corpora: Path) -> Callable[[Sequence[str]], dict[str, Floats]]:
+    """A function that trains perceptrons on the named feature groups only."""
+    torch.set_num_threads(1)
+    director = Director(*_language_models(None), sound_model().header["questions"])
+    groups, targets = tabulate(director.scenes(Corpora(corpora).sounds()))
+    return lambda names: fit_perceptrons(np.hstack([groups[name] for name in names]), targets)
+
+
+def _newest(name: str, output: Path | None) -> Path:
+    return output / name if output and (output / name).exists() else model_path(name)
+
+
+def _language_models(output: Path | None) -> tuple[dict[str, WordModel], dict[str, Syllabifier]]:
+    words = {language: WordModel(_newest(word_file(language), output)) for language in LANGUAGES}
+    return words, {
+        language: read_syllabifier(_newest(stress_file(language), output)) for language in LANGUAGES
+    }

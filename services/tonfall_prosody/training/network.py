@@ -17,6 +17,8 @@ from tonfall_prosody.lexical import MOST_CUES
 from tonfall_prosody.models import PROSODIC, Odds
 
 logger = logging.getLogger("tonfall")
+_CUE_SIZE, _WORD_STATES, _WORD_DROPOUT = 96, 160, 0.3
+_ENTRY, _SOUND_STATES, _SOUND_DROPOUT = 96, 48, 0.25
 Sample = tuple[NDArray[Any], ...]
 """A network's inputs and then the targets, each with one row a word."""
 
@@ -43,8 +45,8 @@ class Network(nn.Module):
 
 class WordNetwork(Network):
     def __init__(self, vocabulary: int) -> None:
-        super().__init__(64, 96, len(Odds), dropout=0.2)
-        self.embedding = nn.Embedding(vocabulary, 64)
+        super().__init__(_CUE_SIZE, _WORD_STATES, len(Odds), dropout=_WORD_DROPOUT)
+        self.embedding = nn.Embedding(vocabulary, _CUE_SIZE)
         nn.init.normal_(self.embedding.weight, std=0.1)
         # A word's own form is hidden now and then, so that the model learns to read unknown words too.
         self.register_buffer("hiding", torch.tensor([0.15] + [0.05] * (MOST_CUES - 1)), persistent=False)
@@ -60,8 +62,8 @@ class WordNetwork(Network):
 
 class SoundNetwork(Network):
     def __init__(self, features: int) -> None:
-        super().__init__(96, 48, PROSODIC, dropout=0.2)
-        self.entry = nn.Linear(features, 96)
+        super().__init__(_ENTRY, _SOUND_STATES, PROSODIC, dropout=_SOUND_DROPOUT)
+        self.entry = nn.Linear(features, _ENTRY)
 
     def forward(self, inputs: Tensor, lengths: Tensor) -> Tensor:
         prior = 3 * inputs[..., :PROSODIC]
@@ -101,6 +103,7 @@ def fit(
     batch_words: int,
     emphasis: Sequence[float],
     decay: float,
+    step: float = 4e-3,
 ) -> dict[str, NDArray[np.float16]]:
     """`draw` makes each epoch's samples anew. Returns a moving average of the weights."""
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=decay, fused=True)
@@ -110,7 +113,7 @@ def fit(
         batches, total = _batches(draw(), batch_words, chance), 0.0
         for number, batch in enumerate(batches):
             progress = (epoch + number / len(batches)) / epochs
-            optimiser.param_groups[0]["lr"] = 4e-3 * min(0.1 + 30 * progress, 1.05 - progress)
+            optimiser.param_groups[0]["lr"] = step * min(0.1 + 30 * progress, 1.05 - progress)
             *inputs, targets = (
                 [torch.from_numpy(array) for array in part] for part in zip(*batch, strict=True)
             )
@@ -122,7 +125,7 @@ def fit(
             nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             optimiser.step()
             total += loss.item()
-            if number % 10 == 0:
+            if number % max(1, len(batches) // 10) == 0:
                 average.update_parameters(network)
         logger.info("%s: epoch %d of %d, loss %.4f", name, epoch + 1, epochs, total / len(batches))
     return {key: value.numpy().astype(np.float16) for key, value in average.module.state_dict().items()}

@@ -1,16 +1,20 @@
 """Corpus turns with their times and their measured sound."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples, read_audio
+from tonfall._audio import RATE, Samples, read_audio, to_samples
 from tonfall._corpus import Record
+from tonfall._errors import TonfallError
 from tonfall._request import read_file
 from tonfall_prosody.context import Times
+from tonfall_prosody.examples import Example, from_record
 from tonfall_prosody.track import Track, measure
-from tonfall_prosody.training.examples import Example, from_record
+
+_MARGIN = 1.0  # seconds of sound kept around the words
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,24 @@ class Recording:
 
 def load_recording(record: Record, folder: Path, chance: np.random.Generator) -> Recording:
     tracks: tuple[Track, ...] = ()
+    start, end = np.array(record["start"], float), np.array(record["end"], float)
     if "audio" in record:
-        samples = read_audio(read_file(folder / record["audio"]), record["audio"])
+        samples = _decoded(folder / record["audio"])
+        if end.max() > len(samples) / RATE + 0.25:
+            raise TonfallError(
+                "bad_corpus", f"the words of {folder / record['audio']} run past the end of its sound"
+            )
+        origin = max(0.0, round(start[0] - _MARGIN, 2))
+        samples = samples[to_samples(origin) : to_samples(end.max() + _MARGIN)]
+        start, end = start - origin, end - origin
         tracks = (measure(samples), measure(_degraded(samples, chance)))
-    times = np.array(record["start"], float), np.array(record["end"], float)
-    return Recording(record["language"], str(record.get("speaker")), from_record(record), *times, tracks)
+    return Recording(record["language"], str(record.get("speaker")), from_record(record), start, end, tracks)
+
+
+@lru_cache(maxsize=1)
+def _decoded(path: Path) -> Samples:
+    """A long recording holds many turns in a row."""
+    return read_audio(read_file(path), str(path))
 
 
 def _degraded(samples: Samples, chance: np.random.Generator) -> Samples:

@@ -7,15 +7,15 @@ are put inside clauses, and ends are redrawn as rises and falls.
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tonfall_prosody.context import Times
+from tonfall_prosody.examples import Example
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats
 from tonfall_prosody.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.training.examples import Example
 from tonfall_prosody.training.recordings import Recording
 
 _PITCH, _PERIODICITY, _LOUDNESS = range(3)
@@ -31,7 +31,8 @@ class Splice:
     """One row a frame, with the columns of a Track."""
 
     def track(self) -> Track:
-        return Track(*self.frames.T.copy())
+        """A view: later changes to pitch and loudness show in it."""
+        return Track(*self.frames.T)
 
     def retime(self, first: int, last: int, size: int) -> None:
         """Stretch or squeeze the frames from `first` to `last` to a new number."""
@@ -47,7 +48,7 @@ class Splice:
 def splice(recordings: Sequence[Recording], chance: random.Random) -> Splice:
     """One speaker's recordings as one turn, varied in pauses, rate and range."""
     version = int(chance.random() < 0.35)
-    pieces = [_piece(recording, version) for recording in recordings]
+    pieces = [_piece(_shortened(recording, chance), version) for recording in recordings]
     hurried = chance.random() < 0.3
     lead = _silence(pieces[0][1], chance.choice((1, 5, 20, 50)), chance)
     example, frames, starts, ends, at = pieces[0][0].example[:0], [lead], [], [], len(lead)
@@ -66,6 +67,16 @@ def splice(recordings: Sequence[Recording], chance: random.Random) -> Splice:
     turn.retime(0, len(turn.frames), max(2, round(len(turn.frames) * chance.uniform(0.75, 1.15))))
     turn.frames[:, _PITCH] *= chance.lognormvariate(0.05, 0.25)
     return turn
+
+
+def _shortened(recording: Recording, chance: random.Random) -> Recording:
+    """Dialogue is full of short and verbless sentences, so some statements keep only their last words."""
+    if chance.random() > 0.2 or recording.example.targets[-1, Odds.QUESTION] != 0:
+        return recording
+    kept = slice(-chance.randint(2, 5), None)
+    return replace(
+        recording, example=recording.example[kept], start=recording.start[kept], end=recording.end[kept]
+    )
 
 
 def _piece(recording: Recording, version: int) -> tuple[Splice, Floats]:
@@ -90,7 +101,7 @@ def _silence(floor: Floats, size: int, chance: random.Random) -> Floats:
 
 
 def _hesitate(turn: Splice, floor: Floats, chance: random.Random) -> None:
-    for place in np.flatnonzero(turn.example.targets[:-1, Odds.BOUNDARY] == 0):
+    for place in np.flatnonzero(turn.example.targets[:-1, Odds.BOUNDARY] < 0.5):
         if chance.random() < 0.05:
             first, last = int((turn.start[place] + turn.end[place]) / 2), int(turn.end[place])
             if chance.random() < 0.5 and 0 < first < last < len(turn.frames):
@@ -108,24 +119,35 @@ def _close_pauses(turn: Splice, chance: random.Random) -> None:
             turn.retime(first, last, 1)
 
 
+def ends_high(turn: Splice, place: int) -> bool:
+    pitch = turn.frames[: int(turn.end[place]) + 1, _PITCH]
+    voiced = pitch[~np.isnan(pitch)]
+    return len(voiced) > 15 and bool(
+        voiced[-4:].mean() > max(np.median(voiced[-150:]), voiced[-30:].min() + 1) + 1.5
+    )
+
+
 def redraw_end(turn: Splice, place: int, chance: random.Random, *, rising: bool) -> bool:
     """Give a word a final rise or fall. Falls are drawn too, so that being drawn tells the model nothing."""
     pitch = turn.frames[: int(turn.end[place]) + 1, _PITCH]
     voiced = np.flatnonzero(~np.isnan(pitch))
     if len(voiced) < 15 or voiced[-1] < turn.start[place] + 4:
         return False
-    length = chance.choice((chance.uniform(10, 25), chance.uniform(15, 40), chance.uniform(30, 90)))
+    # The movement starts at the last accent, which can lie well before the end.
+    length = chance.uniform(*chance.choice(((10, 25), (15, 40), (15, 40), (30, 70), (60, 140))))
     drawn = voiced[voiced >= min(voiced[-1] - length, voiced[-8])]
-    along = (drawn - drawn[0]) / (drawn[-1] - drawn[0])
+    along, length = drawn - drawn[0], drawn[-1] - drawn[0]
     middle, before = float(np.median(pitch[voiced[-150:]])), float(pitch[drawn[0]])
     if rising:
-        turning = chance.uniform(-2.5, 1) + middle
-        goal = max(turning + chance.uniform(3.5, 11), middle + 2)
+        turning = middle + chance.uniform(-3, 1)
+        goal = max(turning + 3 + 14 * chance.random() ** 1.5, middle + 2)
     else:
-        turning = chance.uniform(-1, 6) + middle
-        goal = middle - chance.uniform(1.5, 6)
-    knee = chance.uniform(0.1, 0.45)
-    shape = np.interp(along, [0, knee, chance.uniform(0.75, 1), 1.01], [before, turning, goal, goal])
+        turning, goal = middle + chance.uniform(-1, 10), middle - chance.uniform(1, 7)
+    knee = min(length * chance.uniform(0.1, 0.5 if rising else 0.65), chance.uniform(8, 25))
+    # After an early accent the voice moves most of the way at once, and then stays high or low.
+    shelf = min(knee + chance.uniform(12, 35), length * chance.uniform(0.8, 0.99))
+    level = turning + (goal - turning) * (chance.uniform(0.5, 0.95) if shelf < 0.8 * length else 0.95)
+    shape = np.interp(along, [0, knee, shelf, length], [before, turning, level, goal])
     # The recording's own small movements stay on top of the new shape.
     ripple = pitch[drawn] - np.convolve(np.pad(pitch[drawn], 3, mode="edge"), np.full(7, 1 / 7), "valid")
     pitch[drawn] = shape + np.clip(ripple, -1, 1)
@@ -134,6 +156,14 @@ def redraw_end(turn: Splice, place: int, chance: random.Random, *, rising: bool)
     turn.frames[drawn, _LOUDNESS] -= quiet * chance.uniform(0, 0.7 if rising else 0.4)
     turn.frames[drawn, _PERIODICITY] += (0.97 - turn.frames[drawn, _PERIODICITY]) * chance.uniform(0, 0.8)
     return True
+
+
+def mistrack_end(turn: Splice, place: int, chance: random.Random) -> None:
+    """Creak at a word's end, as the tracker can report it: no pitch, or a sudden higher one."""
+    voiced = np.flatnonzero(~np.isnan(turn.frames[: int(turn.end[place]) + 1, _PITCH]))
+    last = voiced[-chance.randint(4, 14) :]
+    turn.frames[last, _PITCH] += chance.choice((np.nan, chance.uniform(4, 12)))
+    turn.frames[last, _PERIODICITY] *= chance.uniform(0.6, 1)
 
 
 def blur_times(start: Times, end: Times, chance: random.Random) -> tuple[Times, Times]:

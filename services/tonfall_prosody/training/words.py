@@ -4,14 +4,17 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from tonfall._model_files import save_model
-from tonfall_prosody.lexical import coarse_class, cues, word_lists
-from tonfall_prosody.models import FORMAT, WORD_KIND, Odds, encode_words
-from tonfall_prosody.training.examples import Example, from_text, unlabelled
+from tonfall._model_files import load_model, save_model
+from tonfall_prosody.context import Hypotheses
+from tonfall_prosody.examples import Example, from_text, unlabelled
+from tonfall_prosody.lexical import coarse_classes, cues, word_lists
+from tonfall_prosody.models import FORMAT, WORD_KIND, Odds, WordModel, encode_words
 from tonfall_prosody.training.network import Sample, WordNetwork, fit
 
 _LONGEST = 80  # words; a longer passage is cut, which keeps batches even
@@ -32,14 +35,47 @@ def accent_rates(examples: Sequence[Example], language: str) -> dict[str, float]
     for example in examples:
         for word, label in zip(example.words, example.targets[:, Odds.ACCENT].tolist(), strict=True):
             if not np.isnan(label):
-                labels[coarse_class(word, language)].append(label)
+                labels[coarse_classes(word, language)[0]].append(label)
     return {name: (sum(found) + 1) / (len(found) + 2) for name, found in labels.items()}
 
 
-def train_word_model(
-    texts: Sequence[Texts], language: str, path: Path, *, epochs: int, rates: Mapping[str, float] | None
-) -> None:
-    """`rates` are accent rates by coarse word class, for a language whose texts mark no accents."""
+def assume_accents(examples: Sequence[Example], language: str, rates: Mapping[str, float]) -> None:
+    """For a language whose texts mark no accents: each word gets the rate of its coarse class."""
+    rate_of = cache(lambda word: rates.get(coarse_classes(word, language)[0], 0.5))
+    for example in examples:
+        example.targets[:, Odds.ACCENT] = [rate_of(word) for word in example.words]
+
+
+def discount_unworded_questions(examples: Sequence[Example], language: str) -> None:
+    """A question in the word order of a statement asks by its tune alone, so it is left to the sound."""
+    openers = word_lists(language)["asking"]
+
+    def asks(clause: list[str]) -> bool:
+        classes = [coarse_classes(word, language) for word in clause]
+        inner = [found for found in classes if found[0] not in ("conjunction", "interjection", "other")]
+        return (
+            any("question word" in found for found in classes[:3])
+            or not inner
+            or bool({*inner[0]} & {*openers})
+        )
+
+    for example in examples:
+        ends = np.flatnonzero(example.targets[:, Odds.BOUNDARY] == 1).tolist()
+        clauses: list[list[str]] = []
+        for before, last in pairwise([-1, *ends]):
+            clauses.append(example.words[before + 1 : last + 1])
+            if example.targets[last, Odds.QUESTION] == 1:
+                tagged = len(clauses) > 1 and len(clauses[-1]) <= 2
+                example.targets[last, Odds.QUESTION] = 1 if tagged or any(map(asks, clauses)) else 0.25
+            if example.targets[last, Odds.CONTINUATION] == 0:
+                clauses = []
+
+
+def draw_passages(texts: Sequence[Texts], language: str, chance: random.Random) -> list[Example]:
+    return [passage for part in texts for passage in _passages(part, language, chance)]
+
+
+def train_word_model(texts: Sequence[Texts], language: str, path: Path, *, epochs: int) -> None:
     counts = Counter(word for part in texts for example in part.examples for word in example.words)
     seen: Counter[str] = Counter()
     for word, count in counts.items():
@@ -50,14 +86,11 @@ def train_word_model(
         cue: row for row, cue in enumerate(sorted(cue for cue, count in seen.items() if count >= 3))
     }
     chance = random.Random(0)
-    rate_of = {word: rates.get(coarse_class(word, language), 0.5) for word in counts} if rates else {}
 
     def draw() -> list[Sample]:
-        passages = [passage for part in texts for passage in _passages(part, language, chance)]
+        passages = draw_passages(texts, language, chance)
         words = [word for passage in passages for word in passage.words]
         targets = np.vstack([passage.targets for passage in passages])
-        if rates:
-            targets[:, Odds.ACCENT] = [rate_of.get(word, np.nan) for word in words]
         cuts = np.cumsum([len(passage.words) for passage in passages])[:-1]
         columns = (*encode_words(words, language, vocabulary), targets)
         return list(zip(*(np.split(column, cuts) for column in columns), strict=True))
@@ -66,6 +99,26 @@ def train_word_model(
     arrays = fit(network, draw, name=name, epochs=epochs, batch_words=1500, emphasis=_EMPHASIS, decay=0.05)
     header = {"language": language, "cues": list(vocabulary)}
     save_model(path, kind=WORD_KIND, version=FORMAT, header=header, arrays=arrays)
+
+
+def temper(path: Path, unseen: Sequence[Example]) -> None:
+    """A network is too sure outside its own corpora. Scales its odds to be right on unseen text."""
+    model, file = WordModel(path), load_model(path, kind=WORD_KIND, version=FORMAT)
+    odds = np.vstack([model.odds(Hypotheses.on_one_path(example.words)) for example in unseen])
+    targets, scales = np.vstack([example.targets for example in unseen]), np.arange(1, 0.45, -0.05)
+    targets[np.cumsum([len(example.words) for example in unseen]) - 1, Odds.BOUNDARY] = np.nan
+    for column in range(Odds.ACCENT):
+        scaled = scales[:, None] * odds[:, column]
+        best = scales[np.nansum(np.logaddexp(0, scaled) - targets[:, column] * scaled, axis=1).argmin()]
+        for name in ("output.weight", "output.bias"):
+            file.arrays[name][column] *= best
+    # Corpora differ in how strong a stress must be to count, so the level follows the one with sound.
+    shifted = odds[:, Odds.ACCENT] + (shifts := np.arange(-2, 2, 0.1))[:, None]
+    if not np.isnan(accents := targets[:, Odds.ACCENT]).all():
+        losses = np.nansum(np.logaddexp(0, shifted) - accents * shifted, axis=1)
+        file.arrays["output.bias"][Odds.ACCENT] += shifts[losses.argmin()]
+    arrays = {name: array.astype(np.float16) for name, array in file.arrays.items()}
+    save_model(path, kind=WORD_KIND, version=FORMAT, header=file.header, arrays=arrays)
 
 
 def _passages(texts: Texts, language: str, chance: random.Random) -> Iterator[Example]:
@@ -92,7 +145,14 @@ def _as_spoken(example: Example, language: str, chance: random.Random) -> Exampl
 
     if len(example.words) < 3 or np.isnan(example.targets[-1, Odds.QUESTION]):
         return example
-    asked, draw = example.targets[-1, Odds.QUESTION] == 1, chance.random()
+    asked, draw = example.targets[-1, Odds.QUESTION] > 0, chance.random()
+    droppable = not asked and example.words[0].lower() in word_lists(language)["dropped"]
+    if (
+        droppable
+        and chance.random() < 0.1
+        and coarse_classes(example.words[1], language)[0] in ("verb", "auxiliary")
+    ):
+        example = example[1:]
     if draw < 0.03 or (draw < 0.06 and not asked):
         kind = "addressees" if draw < 0.03 else "tags" if draw < 0.05 else "afterthoughts"
         example = example[:]

@@ -66,7 +66,9 @@ def build_parser() -> ArgumentParser:
     train = command("train", "train models (needs the `train` extra)")
     train.add_argument("--output", required=True, type=Path, metavar="DIR", help="for use as TONFALL_MODELS")
     train.add_argument("--corpora", type=Path, metavar="DIR", help="rebuild the models from these corpora")
-    train.add_argument("--stage", choices=["prosody", "syntax", "dialogue"], help="rebuild only this stage's models")
+    train.add_argument(
+        "--stage", choices=["prosody", "syntax", "dialogue"], help="rebuild only this stage's models"
+    )
     train.add_argument(
         "--teacher", type=Path, metavar="DIR", help="learn from Whisper too; its scores are kept here"
     )

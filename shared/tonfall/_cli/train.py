@@ -26,12 +26,14 @@ def run(arguments: Namespace) -> int:
     for folder in (corpora, textgrids):
         if folder and not folder.is_dir():
             raise TonfallError("bad_corpus", f"{folder} is not a folder")
-    require_torch("training")
+    if arguments.stage != "syntax" or textgrids:
+        require_torch("training")
     output.mkdir(parents=True, exist_ok=True)
-    if corpora and arguments.stage != "dialogue":
+    if corpora and arguments.stage in (None, "prosody"):
         load_internal("train_prosody")(corpora, output, arguments.teacher)
-    if corpora and arguments.stage != "prosody":
-        load_internal("train_dialogue")(corpora, output)
+    for stage in ("syntax", "dialogue"):
+        if corpora and arguments.stage in (None, stage):
+            load_internal(f"train_{stage}")(corpora, output)
     if textgrids:
         load_internal("adapt_prosody")(textgrids, arguments.language, output)
     logging.getLogger("tonfall").info("to use the new models, set TONFALL_MODELS=%s", output)

@@ -1,5 +1,6 @@
 """A stage's end of the queue: take a turn, run the stage, commit the result exactly once."""
 
+import json
 import logging
 import secrets
 import threading
@@ -133,7 +134,14 @@ class Worker:
         document = self._redis.get(layout.document(turn_id))
         if document is None:
             return [("DEL", layout.files(turn_id))]
-        turn = load_turn(document)
+        try:
+            turn = load_turn(document, f"the Turn that reached the {self._stage} stage")
+        except TonfallError as error:  # a replaced stage before this one is at fault
+            failed = json.loads(document) | {
+                "status": "failed",
+                "error": {"code": INTERNAL, "message": error.message},
+            }
+            return self._finish(turn_id, failed.get("dialogue"), json.dumps(failed))
         if deliveries > _MOST_DELIVERIES:
             message = f"the {self._stage} stage died on this turn {_MOST_DELIVERIES} times; it was given up"
             return self._hand_on(fail(turn, TonfallError(INTERNAL, message), self._stage))
@@ -143,20 +151,23 @@ class Worker:
         return self._hand_on(self._run(turn, attachments))
 
     def _hand_on(self, turn: Turn) -> list[Command]:
-        document, keep = turn.model_dump_json(), self._settings.keep_seconds
+        document = turn.model_dump_json()
         if turn.status == "running" and (following := next_stage(self._stage, turn)):
             return [
                 ("SET", layout.document(turn.id), document),
                 ("XADD", layout.stream(following), "*", "turn", turn.id),
             ]
-        expiring = [layout.finished(turn.id), layout.parts(turn.id)]
-        if turn.dialogue is not None:
-            expiring.append(layout.dialogue(turn.dialogue))
+        return self._finish(turn.id, turn.dialogue, document)
+
+    def _finish(self, turn_id: str, dialogue: str | None, document: str) -> list[Command]:
+        keep, expiring = self._settings.keep_seconds, [layout.finished(turn_id), layout.parts(turn_id)]
+        if dialogue is not None:
+            expiring.append(layout.dialogue(dialogue))
         return [
             # Freeing memory comes first: a full Redis lets a script go on once it has written.
-            ("DEL", layout.files(turn.id)),
-            ("SET", layout.document(turn.id), document, "EX", keep),
-            ("RPUSH", layout.finished(turn.id), 1),
+            ("DEL", layout.files(turn_id)),
+            ("SET", layout.document(turn_id), document, "EX", keep),
+            ("RPUSH", layout.finished(turn_id), 1),
             *(("EXPIRE", key, keep) for key in expiring),
         ]
 

@@ -2,14 +2,18 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from tonfall._corpus import Record
+from tonfall._errors import TonfallError
+from tonfall._turn import LANGUAGES
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats
 
 _TOKEN = re.compile(r"(<\S+>|[\w$][^\s]*?)([.,;:!?…\"„“”»«')]*)(?:\s+[-–—]+)?(?=\s|$)")
+_UNSPACED = re.compile(r"(?<=[a-z]{2}[.,?!])(?=[a-z]{2})")
 _DOTTED = re.compile(r"\d{1,2}|dr|mr|mrs|ms|st|prof|nr|ca|z\.b|a\.m|p\.m", re.I)
 
 
@@ -38,7 +42,7 @@ def set_mood(row: Floats, mood: str | None) -> None:
 
 
 def from_text(text: str) -> Example:
-    tokens = list(_TOKEN.finditer(text))
+    tokens = list(_TOKEN.finditer(_UNSPACED.sub(" ", text)))
     example, opening = unlabelled([token[1] for token in tokens]), True
     for token, row in zip(tokens, example.targets, strict=True):
         word, marks, last = token[1], token[0][len(token[1]) :], token is tokens[-1]
@@ -71,9 +75,23 @@ def from_record(record: Record) -> Example:
         # A unit's end is a boundary. Where the corpus also has punctuation, that is the label to learn.
         if "mood" not in record:
             targets[targets[:, Odds.UNIT] == 1, Odds.BOUNDARY] = 1
+    elif "boundary" in record:
+        targets[:, Odds.BOUNDARY] = np.array(record["boundary"], float)
     if "accent" in record:
         targets[:, Odds.ACCENT] = np.array(record["accent"], float)
     if len((written := from_text(record.get("text", ""))).words) == len(example.words):
         targets[:, Odds.CAPITAL] = written.targets[:, Odds.CAPITAL]
     targets[-1:, Odds.BOUNDARY] = 1
     return example
+
+
+def check_records(records: list[Record], path: Path, *, timed: bool) -> None:
+    for number, record in enumerate(records, 1):
+        try:
+            size = len(from_record(record).words) if record.get("words", True) else 0
+            if timed:
+                np.array([record["start"], record["end"]], float).reshape(2, size)
+                LANGUAGES.index(record["language"])
+        except (KeyError, ValueError, TypeError, AttributeError) as error:
+            reason = f"a field is missing, or does not match `words` ({error}); see docs/models.md"
+            raise TonfallError("bad_corpus", f"{path}, turn {number}: {reason}") from error
