@@ -9,11 +9,12 @@ from tonfall._morphology import tagger
 from tonfall._stage import Attachments, Job, Stage
 from tonfall._turn import LANGUAGES, Graph, Notice, Turn
 from tonfall_ingest import formats
+from tonfall_ingest.alignment.model import acoustic_model
 from tonfall_ingest.building import build_graph
 from tonfall_ingest.decoding import decode
 from tonfall_ingest.formats.turn_json import lattice_of
 from tonfall_ingest.lattice import Lattice, Source
-from tonfall_ingest.sound import check_sound, cut_sound, sound_length
+from tonfall_ingest.sound import cut_sound, sound_length, with_sound
 from tonfall_ingest.symbols import split_table
 
 
@@ -26,10 +27,11 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
             "send it to POST /v1/dialogues, or use the command line",
         )
     turn, graph = _ingest(turn, lattices[0], source)
-    sound, warnings = None, turn.warnings
+    sound = None
     if attachments.audio is not None:
-        sound, doubts = check_sound(attachments.audio, attachments.audio_name, turn, graph)
-        warnings = [*warnings, *doubts]
+        turn = with_sound(attachments.audio, attachments.audio_name, turn, graph)
+        sound = turn.sound
+    warnings = turn.warnings
     if not turn.words:
         warnings = [*warnings, Notice(code="no_words", message="the best path has only silence and noise")]
     return turn.model_copy(update={"sound": sound, "warnings": warnings})
@@ -83,4 +85,10 @@ def _ingest(turn: Turn, lattice: Lattice, source: Source) -> tuple[Turn, Graph]:
     return turn.model_copy(update=layer), graph
 
 
-stage = Stage(process, warm_up=lambda: [tagger(language) for language in LANGUAGES], split=split)
+def _warm_up() -> None:
+    acoustic_model()
+    for language in LANGUAGES:
+        tagger(language)
+
+
+stage = Stage(process, warm_up=_warm_up, split=split)

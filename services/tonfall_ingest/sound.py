@@ -7,6 +7,7 @@ import numpy as np
 from tonfall._audio import RATE, Samples, count_channels, read_audio, to_samples, write_wav
 from tonfall._errors import TonfallError
 from tonfall._turn import Graph, Notice, Sound, Turn
+from tonfall_ingest.alignment import align_turn
 from tonfall_ingest.fit import misfit
 from tonfall_ingest.lattice import Lattice
 
@@ -28,7 +29,8 @@ def sound_length(audio: bytes | None, name: str) -> float | None:
     return None if audio is None else len(read_audio(audio, name)) / RATE
 
 
-def check_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> tuple[Sound, list[Notice]]:
+def with_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> Turn:
+    """The turn with its `sound`, with times for words that lack them, and with any doubts."""
     start = turn.sound.start if turn.sound else 0.0
     samples = read_audio(audio, name)
     if np.ptp(samples) == 0:
@@ -36,11 +38,14 @@ def check_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> tuple[Soun
         raise TonfallError("bad_audio", message)
     sound = Sound(start=start, end=round(start + len(samples) / RATE, 4))
     _check_fit(graph, sound.end, name)
+    turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name)
     rough = any(warning.code == "times_estimated" for warning in turn.warnings)
     if not (reason := misfit(samples, turn.words, start, rough=rough)):
-        return sound, []
+        return turn
     message = f"{name} and the words may not belong together: {reason}; check the recording and the times"
-    return sound, [Notice(code="sound_doubtful", message=message)]
+    return turn.model_copy(
+        update={"warnings": [*turn.warnings, Notice(code="sound_doubtful", message=message)]}
+    )
 
 
 def _check_fit(graph: Graph, end: float, name: str) -> None:

@@ -1,0 +1,86 @@
+"""Aligning words with a stretch of sound, and judging whether they are what was said."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tonfall._audio import Samples
+from tonfall._turn.graph import Phone
+from tonfall_ingest.alignment.features import FRAMES, Floats, features
+from tonfall_ingest.alignment.model import STATES, acoustic_model
+from tonfall_ingest.alignment.network import ANYTHING, PAUSE, Network
+from tonfall_ingest.alignment.pronouncing import Pronunciation, pronounce
+from tonfall_ingest.alignment.search import UNWRITTEN, Path, best_path
+
+_PASSAGE = 25  # words that are judged together, at most
+_GOOD = -3.2  # mean fit of a frame; clean speech has about -1.5 with its own words, and -5 with others
+_LEAD = 0.7  # of a poorer fit over that of the same phones backwards, which noise lowers just as much
+
+
+class AlignmentError(Exception):
+    """Its text is the reason."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    start: float
+    end: float
+    phones: list[Phone] | None
+    doubtful: bool
+    """The word's passage does not fit the sound."""
+
+
+def align(words: Sequence[str], language: str, samples: Samples, start: float) -> list[Timing]:
+    """One for each word. The sound begins at `start`."""
+    frames, spoken, least = features(samples), [], 0
+    for word in words:
+        spoken.append(pronounce(word, language))
+        least += STATES * max(1, len(spoken[-1]))
+        if least > len(frames):
+            raise AlignmentError("the sound is too short for so many words")
+    network = Network(spoken, acoustic_model())
+    if (path := best_path(frames, network, acoustic_model())) is None:
+        raise AlignmentError("the words were not all found before the end of the sound")
+    owners, places = network.words[path.states], network.phones[path.states]
+    changes = np.flatnonzero((np.diff(owners) != 0) | (np.diff(places) != 0)) + 1
+    cuts: list[list[int]] = [[] for _ in words]
+    for first, last in itertools.pairwise([0, *changes.tolist(), len(frames)]):
+        if (owner := owners[first]) != PAUSE:
+            cuts[owner][-1:] = [first, last]
+    doubts = _doubts(spoken, [own[0] for own in cuts], frames, network, path)
+    timings = []
+    for sounds, own, doubtful in zip(spoken, cuts, doubts, strict=True):
+        times = [round(start + cut / FRAMES, 4) for cut in own]
+        phones = [Phone(phone=s.ipa, start=times[at], end=times[at + 1]) for at, s in enumerate(sounds)]
+        timings.append(Timing(times[0], times[-1], phones or None, doubtful))
+    return timings
+
+
+def _doubts(
+    spoken: list[Pronunciation], starts: list[int], frames: Floats, network: Network, path: Path
+) -> list[bool]:
+    doubts: list[bool] = []
+    cuts = [0, *starts[1:], len(frames)]
+    for passage in np.array_split(np.arange(len(spoken)), -(-len(spoken) // _PASSAGE)):
+        first, last = passage[0], passage[-1] + 1
+        within = slice(cuts[first], cuts[last])
+        fit = _fit(Path(path.states[within], path.fits[within]), network)
+        doubts += [fit < _GOOD and fit < _chance(spoken[first:last], frames[within]) + _LEAD] * len(passage)
+    return doubts
+
+
+def _chance(spoken: list[Pronunciation], frames: Floats) -> float:
+    """How well words fit that nobody said."""
+    network = Network([word[::-1] for word in reversed(spoken)], acoustic_model())
+    path = best_path(frames, network, acoustic_model())
+    return UNWRITTEN if path is None else _fit(path, network)
+
+
+def _fit(path: Path, network: Network) -> float:
+    """The mean over the frames of known words, and of sound in pauses that is not silence."""
+    pauses = network.words[path.states] == PAUSE
+    known = ~pauses & (network.phones[path.states] != ANYTHING)
+    unwritten = np.count_nonzero(pauses & (path.fits < UNWRITTEN))
+    return float(path.fits[known].sum() + unwritten * UNWRITTEN) / max(1, int(known.sum() + unwritten))

@@ -1,0 +1,113 @@
+"""Viterbi search in a band of states that moves with the sound: linear time, and a bounded trellis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tonfall_ingest.alignment.features import Floats
+from tonfall_ingest.alignment.model import AcousticModel, Integers
+from tonfall_ingest.alignment.network import ANYTHING, PAUSE, Network
+
+_BLOCK = 64  # frames with one band
+_REACHES = (1000, 5000)  # states on both sides of the best one, at first and on a second try; a word has 20
+_UNDECIDED = 50  # blocks after which the path is settled
+# Log likelihoods of a frame, against the phone without context that fits it best:
+_WORST = -15.0  # a click or a wrong phone must not outweigh the rest of the word
+_UNKNOWN = -3.0  # a word without a pronunciation
+UNWRITTEN = -5.0  # sound in a pause: noise, music, or speech that the transcript leaves out
+
+
+@dataclass(frozen=True)
+class Path:
+    states: Integers
+    """One for each frame."""
+    fits: Floats
+    """How well each frame fits its state's senone, as a log likelihood against the best plain phone."""
+
+
+@dataclass(frozen=True)
+class _Block:
+    first: int
+    """The band's first state."""
+    choices: NDArray[np.int8]
+    """For each frame and state, the source that the best path comes from."""
+    fits: Floats
+    columns: Integers
+    """Each state's column in `fits`."""
+
+
+def best_path(frames: Floats, network: Network, model: AcousticModel) -> Path | None:
+    """None if the sound ends before the words do."""
+    for reach in _REACHES:
+        if (path := _search(frames, network, model, reach)) or reach >= len(network.senones):
+            break
+    return path
+
+
+def _search(frames: Floats, network: Network, model: AcousticModel, reach: int) -> Path | None:
+    settled: list[Path] = []
+    blocks: list[_Block] = []
+    scores = np.full(len(network.senones), -np.inf, np.float32)
+    scores[network.starts] = 0.0
+    band, best = slice(0, 0), 0
+    for at in range(0, len(frames), _BLOCK):
+        earlier, band = band, slice(max(band.start, best - reach), max(band.stop, best + reach))
+        scores[earlier.start : band.start] = -np.inf
+        blocks.append(_advance(scores[band], band, frames[at : at + _BLOCK], network, model))
+        best = band.start + int(scores[band].argmax())
+        if len(blocks) == 2 * _UNDECIDED:
+            old, blocks = blocks[:_UNDECIDED], blocks[_UNDECIDED:]
+            alive = band.start + np.flatnonzero(np.isfinite(scores[band]))
+            origins = _origins(blocks, alive, network)
+            origin = int(origins[alive == best][0])
+            scores[alive[origins != origin]] = -np.inf
+            settled.append(_trace(old, origin, network))
+    end = max(network.ends, key=lambda state: float(scores[state]))
+    if not np.isfinite(scores[end]):
+        return None
+    settled.append(_trace(blocks, end, network))
+    return Path(np.concatenate([p.states for p in settled]), np.concatenate([p.fits for p in settled]))
+
+
+def _advance(scores: Floats, band: slice, frames: Floats, network: Network, model: AcousticModel) -> _Block:
+    """Carries the band's scores through the frames, in place."""
+    senones, columns = np.unique(np.append(network.senones[band], model.plain_senones), return_inverse=True)
+    columns, plain = columns[: len(scores)], columns[len(scores) :]
+    fits = model.score(frames, senones)
+    fits = np.maximum(fits - fits[:, plain].max(axis=1, keepdims=True), _WORST)
+    gains = np.ascontiguousarray(fits[:, columns])
+    pauses = network.words[band] == PAUSE
+    gains[:, pauses] = np.maximum(gains[:, pauses], UNWRITTEN)
+    gains[:, network.phones[band] == ANYTHING] = _UNKNOWN
+    sources = np.ascontiguousarray(network.sources[band].T) - band.start
+    weights = np.ascontiguousarray(np.where(sources < 0, -np.inf, network.weights[band].T), np.float32)
+    sources = np.maximum(sources, 0)
+    ways = np.empty((len(frames), *sources.shape), np.float32)
+    for way, gain in zip(ways, gains, strict=True):
+        np.add(scores.take(sources), weights, out=way)
+        np.add(way.max(axis=0), gain, out=scores)
+    scores -= scores.max()
+    stay, one, other = ways.transpose(1, 0, 2)
+    choices = (np.maximum(one, other) > stay) * (1 + (other > one).astype(np.int8))
+    return _Block(band.start, choices, fits, columns)
+
+
+def _origins(blocks: list[_Block], states: Integers, network: Network) -> Integers:
+    """Where the paths to these states were before the blocks."""
+    for block in reversed(blocks):
+        states, places = np.unique(states, return_inverse=True)
+        for choices in block.choices[::-1]:
+            states = network.sources[states, choices[states - block.first]]
+        states = states[places]
+    return states
+
+
+def _trace(blocks: list[_Block], state: int, network: Network) -> Path:
+    states, fits = [], []
+    for block in reversed(blocks):
+        for choices, fit in zip(block.choices[::-1], block.fits[::-1], strict=True):
+            states.append(state)
+            fits.append(fit[block.columns[state - block.first]])
+            state = network.sources[state, choices[state - block.first]]
+    return Path(np.array(states[::-1], np.intp), np.array(fits[::-1], np.float32))
