@@ -15,6 +15,7 @@ _STEP, _WINDOW, _FFT = RATE // FRAMES, 410, 512  # samples
 _BANDS, _LOWEST, _HIGHEST = 25, 130.0, 6800.0  # Hz
 _CEPSTRA, _LIFTER, _EMPHASIS = 13, 22, 0.97
 _BLOCK = 2000  # frames
+_MOST_GAIN = 20.0  # by which noise suppression changes a band's power, either way
 _DEPTH = 3e-6  # of the loud frames' power: the model has never heard digital silence
 _AUDIBLE = 1e-3  # likewise
 _NEAR = 20  # frames on both sides of an audible one that count for the mean
@@ -25,6 +26,7 @@ def features(samples: Samples) -> Floats:
     """For each frame: the cepstrum less its local mean, its slope and its curvature."""
     size = max(1, len(samples) // _STEP)
     powers = np.concatenate([_powers(samples, at, min(_BLOCK, size - at)) for at in range(0, size, _BLOCK)])
+    _suppress_noise(powers)
     level = powers.mean(axis=1)
     loud = float(np.percentile(level, 99)) + 1e-20
     cepstra = np.einsum("tb,bc->tc", np.log(powers / loud + _DEPTH), _cosines())
@@ -35,6 +37,23 @@ def features(samples: Samples) -> Floats:
     slopes = padded[5:-1] - padded[1:-5]
     curvatures = padded[6:] - padded[2:-4] - padded[4:-2] + padded[:-6]
     return np.stack([cepstra, slopes, curvatures], axis=1)
+
+
+def _suppress_noise(powers: Floats) -> None:
+    """In place, with the constants of the model's training: a band's lower envelope is taken for noise."""
+    near = np.abs(np.arange(_BANDS)[:, None] - np.arange(_BANDS)) <= 4
+    smoothing = near / near.sum(axis=0)
+    power = powers[0].astype(np.float64)
+    noise, floor, peak = power / _MOST_GAIN, power / _MOST_GAIN, np.zeros(_BANDS)
+    for frame in powers:
+        power = 0.7 * power + 0.3 * frame + 1e-20
+        noise += np.where(power >= noise, 0.005, 0.5) * (power - noise)
+        signal = np.maximum(power - noise, 1e-20)
+        floor += np.where(signal >= floor, 0.005, 0.5) * (signal - floor)
+        peak *= 0.85
+        unmasked = np.where(signal < 0.85 * peak, 0.2 * peak, signal)
+        peak = np.maximum(peak, signal)
+        frame *= (np.maximum(unmasked, floor) / power).clip(1 / _MOST_GAIN, _MOST_GAIN) @ smoothing
 
 
 def _sums(rows: NDArray[np.generic], reach: int) -> Floats:

@@ -10,7 +10,9 @@ from tonfall_ingest.alignment.model import AcousticModel, Integers
 from tonfall_ingest.alignment.network import ANYTHING, PAUSE, Network
 
 _BLOCK = 64  # frames with one band
-_REACHES = (1000, 5000)  # states on both sides of the best one, at first and on a second try; a word has 20
+# The band's reach on both sides of the best state (a word has about 20), and what each state of progress is
+# worth in choosing that one: in noise, waiting fits about as well as going on. A second try is bolder.
+_TRIES = ((1000, 1.0), (4000, 4.0))
 _UNDECIDED = 50  # blocks after which the path is settled
 # Log likelihoods of a frame, against the phone without context that fits it best:
 _WORST = -15.0  # a click or a wrong phone must not outweigh the rest of the word
@@ -39,13 +41,15 @@ class _Block:
 
 def best_path(frames: Floats, network: Network, model: AcousticModel) -> Path | None:
     """None if the sound ends before the words do."""
-    for reach in _REACHES:
-        if (path := _search(frames, network, model, reach)) or reach >= len(network.senones):
+    for reach, progress in _TRIES:
+        if (path := _search(frames, network, model, reach, progress)) or reach >= len(network.senones):
             break
     return path
 
 
-def _search(frames: Floats, network: Network, model: AcousticModel, reach: int) -> Path | None:
+def _search(
+    frames: Floats, network: Network, model: AcousticModel, reach: int, progress: float
+) -> Path | None:
     settled: list[Path] = []
     blocks: list[_Block] = []
     scores = np.full(len(network.senones), -np.inf, np.float32)
@@ -55,7 +59,7 @@ def _search(frames: Floats, network: Network, model: AcousticModel, reach: int) 
         earlier, band = band, slice(max(band.start, best - reach), max(band.stop, best + reach))
         scores[earlier.start : band.start] = -np.inf
         blocks.append(_advance(scores[band], band, frames[at : at + _BLOCK], network, model))
-        best = band.start + int(scores[band].argmax())
+        best = band.start + int((scores[band] + progress * np.arange(len(scores[band]))).argmax())
         if len(blocks) == 2 * _UNDECIDED:
             old, blocks = blocks[:_UNDECIDED], blocks[_UNDECIDED:]
             alive = band.start + np.flatnonzero(np.isfinite(scores[band]))
