@@ -1,4 +1,6 @@
-"""The prosody stage's time and memory on one core: `python benchmarks/prosody_speed.py CORPORA [--whisper DIR]`.
+"""The prosody stage's time and memory on one core.
+
+    python benchmarks/prosody_speed.py CORPORA [--whisper DIR]
 
 DIR is Whisper-small for faster-whisper, made by
 `ct2-transformers-converter --model openai/whisper-small --quantization int8 --output_dir DIR`.
@@ -74,6 +76,11 @@ def main() -> None:
     parser.add_argument("--whisper", type=Path, metavar="DIR")
     arguments = parser.parse_args()
     folder = arguments.corpora / "en-librispeech"
+    for minutes in (1, 10, 60):
+        turn, samples = long_turn(folder, minutes)
+        took = seconds(partial(score_turn, turn, samples), 2) / (len(samples) / RATE)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+        print(f"one path of {minutes} min: {took:.4f} x real time; this process's peak so far {peak} MB")
     lattices = sorted((folder / "lattices").iterdir())
     sounds = [
         read_audio((folder / "audio" / f"{p.name.split('.')[0]}.ogg").read_bytes(), p.name) for p in lattices
@@ -93,14 +100,8 @@ def main() -> None:
         for model in ("paper", "paper-exact", "default"):
             os.environ["TONFALL_PROSODY_MODEL"] = model
             took = seconds(partial(score_all, turns), 2)
-            print(
-                f"density {density}, {model}: {took / length:.4f} x real time, {1e6 * took / edges:.0f} µs an edge"
-            )
-    for minutes in (1, 10, 60):
-        turn, samples = long_turn(folder, minutes)
-        took = seconds(partial(score_turn, turn, samples), 2) / (len(samples) / RATE)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
-        print(f"one path of {minutes} min: {took:.4f} x real time; this process's peak so far {peak} MB")
+            each = f"{1e6 * took / edges:.0f} µs for each of {edges} edges"
+            print(f"density {density}, {model}: {took / length:.4f} x real time, {each}")
     if arguments.whisper:
         from faster_whisper import WhisperModel
 
@@ -108,9 +109,8 @@ def main() -> None:
         place = int(np.argsort([len(samples) for samples in sounds])[len(sounds) // 2])
         theirs = seconds(lambda: list(whisper.transcribe(sounds[place], language="en", beam_size=1)[0]))
         ours = seconds(partial(score_turn, turns[place], sounds[place]))
-        print(
-            f"one turn of {len(sounds[place]) / RATE:.1f} s: {theirs / ours:.0f} times as fast as Whisper-small"
-        )
+        length = len(sounds[place]) / RATE
+        print(f"one turn of {length:.1f} s: {theirs / ours:.0f} times as fast as Whisper-small")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import io
 import re
 import zlib
 
-from tonfall._encoding import decode_text
+from tonfall._encoding import decode_text, is_mostly_utf8
 from tonfall._errors import TonfallError
 from tonfall._turn import Notice
 
@@ -41,9 +41,7 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Noti
         raise TonfallError("bad_lattice", f"{name} cannot be decoded: {error}") from error
     if guessed and _WHISPER_CPP.search(text):  # its tokens can hold part of a character
         text, guessed = data.decode("utf-8-sig", errors="surrogateescape"), False
-    if guessed and (mixed := _mixed(data)):
-        text = mixed
-    elif guessed and _is_other_script(data) and b"\0" not in data:
+    if guessed and _is_other_script(data) and not is_mostly_utf8(data) and b"\0" not in data:
         message = f"{name} is not UTF-8, and not in Latin letters; give `encoding`, such as gb18030 or cp1251"
         raise TonfallError("bad_lattice", message)
     text = COLOUR_CODE.sub("", text).replace("\xa0", " ")
@@ -57,15 +55,6 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Noti
     if text.count("\n") > MOST_LINES:
         raise TonfallError("too_large", f"{name} has more than {MOST_LINES:,} lines; prune or split it")
     return text, warnings
-
-
-def _mixed(data: bytes) -> str | None:
-    """For a file that is UTF-8 but for a few bytes: the text, with only those read as Windows-1252."""
-    text = data.decode(errors="surrogateescape")
-    if len(re.findall("[\xa0-\xff]", text)) < len(data) - len(data.decode(errors="ignore").encode()):
-        return None
-    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-    return decode_text(text.translate(strays).encode())[0]
 
 
 def _is_other_script(data: bytes) -> bool:

@@ -14,9 +14,7 @@ from tonfall_prosody.pitch import Floats
 from tonfall_prosody.scoring import Evidence, chosen_model
 from tonfall_prosody.writing import punctuation_odds, with_capitals
 
-_UNTIMED = Notice(
-    code="sound_unused", message="the words have no times, so the sound was not used; give a CTM or a lattice"
-)
+_UNTIMED = Notice(code="sound_unused", message="the words have no times, so the sound was not used")
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:

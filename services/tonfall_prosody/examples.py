@@ -90,7 +90,7 @@ def check_records(records: list[Record], path: Path, *, timed: bool) -> None:
         try:
             size = len(from_record(record).words) if record.get("words", True) else 0
             if timed:
-                np.array([record["start"], record["end"]], float).reshape(2, size)
+                np.asarray_chkfinite([record["start"], record["end"]], float).reshape(2, size)
                 LANGUAGES.index(record["language"])
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             reason = f"a field is missing, or does not match `words` ({error}); see docs/models.md"

@@ -33,7 +33,7 @@ class Track:
 
 def measure(samples: _audio.Samples) -> Track:
     narrow = soxr.resample(samples, _audio.RATE, pitch.RATE, quality="MQ")
-    narrow /= max(float(np.abs(narrow).max(initial=0)), 1e-20)
+    narrow /= max(narrow.max(initial=0), -narrow.min(initial=0), 1e-20)
     frames = sliding_window_view(np.pad(narrow, pitch.WINDOW // 2), pitch.WINDOW)[::_HOP]
     blocks = [_analyse(frames[first : first + _BLOCK]) for first in range(0, len(frames), _BLOCK)]
     pitches, strengths, low, high = (np.concatenate(column) for column in zip(*blocks, strict=True))

@@ -1,12 +1,12 @@
 """Reads grammars in NLTK's .cfg and .fcfg notation, and places each mistake by line and column."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from tonfall._encoding import decode_text
 from tonfall._errors import TonfallError
 from tonfall_syntax.features import NAME, SLASH, Node, Value
 
@@ -41,10 +41,9 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise TonfallError("bad_grammar", f"cannot read {path}: {error.strerror}") from error
     try:
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
+        text, _ = decode_text(data)
+    except UnicodeError as error:
+        raise TonfallError("bad_grammar", f"{path} cannot be decoded: {error}") from error
     if "\0" in text:
         raise TonfallError("bad_grammar", f"{path} is not a text file; save the grammar as UTF-8")
     return unicodedata.normalize("NFC", text)

@@ -16,7 +16,8 @@ class Settings:
     beams: tuple[float, ...] = (3.0, 6.0, 10.0)
     """The search goes on to the next beam only while some clause has no full parse.
     The first looks for whole clauses alone, the others for fragments too."""
-    clause_cost: float = 0.5
+    clause_cost: float = 0.1
+    """Only a tie-break: where the grammar allows both readings, prosody should decide."""
     partial_cost: float = 5.0
     """For a clause without a full parse."""
     fragment_cost: float = 2.0

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from tonfall._encoding import decode_text
 from tonfall._errors import TonfallError
 
 Record = dict[str, Any]
@@ -21,12 +22,14 @@ def read_development(corpora: Path, name: str) -> list[Record]:
 
 def _read(path: Path) -> list[Record]:
     try:
-        lines = path.read_bytes().splitlines()
+        lines = decode_text(path.read_bytes())[0].split("\n")
     except OSError as error:
         message = (
             f"cannot read {path}: {error.strerror}; docs/models.md lists the corpora that training needs"
         )
         raise TonfallError("bad_corpus", message) from error
+    except UnicodeError as error:
+        raise TonfallError("bad_corpus", f"{path} cannot be decoded: {error}") from error
     records = []
     for number, line in enumerate(lines, 1):
         try:

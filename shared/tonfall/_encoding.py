@@ -10,10 +10,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
-    """The text with \\n line ends, and whether it was read as Windows-1252 for want of a better guess.
+    """The text with \\n line ends, and whether any was read as Windows-1252 for want of a better guess.
 
     Raises UnicodeError if the data is not in the encoding that was named or that it declares.
     """
@@ -23,8 +24,18 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except UnicodeError:
         if encoding:
             raise
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        guessed = True
+        if is_mostly_utf8(data):
+            text = data.decode(errors="surrogateescape").translate(_STRAYS)
+        else:
+            text = data.decode("cp1252", errors="replace")
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a")), guessed
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """As when a few characters were typed into a UTF-8 file by an older editor."""
+    valid = data.decode(errors="ignore")
+    return len(re.findall("[\xa0-\xff]", valid)) >= len(data) - len(valid.encode())
 
 
 def _declared(data: bytes) -> str | None:

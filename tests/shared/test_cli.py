@@ -31,6 +31,12 @@ def test_analyse_prints_a_summary_for_people():
     assert (done.returncode, done.stdout.splitlines()[0], done.stderr) == (0, "Wie spät ist es?", "")
 
 
+def test_analyse_draws_the_meaning_as_boxes(run):
+    _, output, _ = run("analyse", "--text", "wir brauchen einen termin", "--format", "boxes")
+    assert output.startswith("Wir brauchen einen Termin.\n┌")
+    assert "│ brauchen(e1)" in output
+
+
 def test_convert_takes_any_language_and_prints_one_turn_an_utterance(run, tmp_path):
     (file := tmp_path / "two.ctm").write_text("a 1 0 .5 bonjour\nb 1 0 .5 salut\n")
     status, output, _ = run("convert", file, "--language", "fr", "--format", "json")

@@ -74,3 +74,11 @@ def test_analysing_loads_no_torch_and_no_server_code():
     ).stdout.split()
     assert "tonfall_transfer" in loaded
     assert not {"torch", "fastapi", "redis"} & set(loaded)
+
+
+@pytest.mark.parametrize("now", ["20261221", 20261221, "2026-12-21", " 2026-12-21 00:00 "])
+def test_now_is_read_as_a_date_and_never_as_a_count_of_seconds(now):
+    assert (
+        tonfall.analyse(text="ja", now=now, stop_after="ingest").options.now.isoformat()
+        == "2026-12-21T00:00:00"
+    )

@@ -11,7 +11,13 @@ from tonfall_prosody.examples import Example, capitals_only, check_records, from
 from tonfall_prosody.training.recordings import load_recording
 from tonfall_prosody.training.scenes import Recordings
 from tonfall_prosody.training.teacher import soften, teacher_odds
-from tonfall_prosody.training.words import Texts, accent_rates, assume_accents, discount_unworded_questions
+from tonfall_prosody.training.words import (
+    Texts,
+    accent_rates,
+    assume_accents,
+    assume_no_commas,
+    discount_unworded_questions,
+)
 
 logger = logging.getLogger("tonfall")
 
@@ -55,6 +61,7 @@ class Corpora:
         ]
         for part in texts:
             discount_unworded_questions(part.examples, language)
+            assume_no_commas(part.examples, language)
         if not _ACCENTED.startswith(language):
             rates = accent_rates(_examples(self._records[_ACCENTED]), "en")
             for part in texts:

@@ -17,7 +17,8 @@ from tonfall_prosody.training.recordings import Recording
 from tonfall_prosody.training.splicing import Splice, blur_times, ends_high, mistrack_end, redraw_end, splice
 
 _ASKED = 0.12  # of the statements
-_DOUBTED = 0.2  # of the inner sentence ends
+_DOUBTED = 0.3  # of the inner sentence ends
+_REDRAWN = 0.35  # of the falls
 _UNSPOKEN = 0.012  # of the words without a boundary
 
 QuestionOdds = Mapping[str, Sequence[float]]
@@ -123,7 +124,7 @@ class Director:
                 if not redraw_end(turn, place, chance, rising=True):
                     continue
             # Some readers go up at a full stop. Most of those are given the fall that the label calls for.
-            elif chance.random() < (0.75 if ends_high(turn, place) else 0.2):
+            elif chance.random() < (0.75 if ends_high(turn, place) else _REDRAWN):
                 redraw_end(turn, place, chance, rising=False)
             if not asked and chance.random() < 0.04:
                 mistrack_end(turn, place, chance)
@@ -134,6 +135,6 @@ class Director:
         chance, both = self._chance, [Odds.BOUNDARY, Odds.CONTINUATION]
         for labels, odds in zip(scene.targets[:-1], scene.prior, strict=False):
             if labels[Odds.CONTINUATION] < 0.5 and chance.random() < _DOUBTED:
-                odds[both] = chance.gauss(-2.5, 1.5), chance.gauss(1.5, 1.5)
+                odds[both] = chance.gauss(-3, 1.5), chance.gauss(1, 1.5)
             elif labels[Odds.BOUNDARY] < 0.5 and chance.random() < _UNSPOKEN:
                 odds[both], labels[both] = (chance.gauss(2.5, 1.2), chance.gauss(3, 1)), 1

@@ -46,6 +46,21 @@ def assume_accents(examples: Sequence[Example], language: str, rates: Mapping[st
         example.targets[:, Odds.ACCENT] = [rate_of(word) for word in example.words]
 
 
+def assume_no_commas(examples: Sequence[Example], language: str) -> None:
+    """A corpus of units shows only where boundaries are. Left so, a model would find them everywhere in it.
+
+    So inside a unit there is taken to be none, except beside the word classes where commas are common.
+    """
+    lists = word_lists(language)
+    for example in examples:
+        for place in np.flatnonzero(np.isnan(example.targets[:-1, Odds.BOUNDARY])).tolist():
+            this, following = (coarse_classes(word, language) for word in example.words[place : place + 2])
+            after = any(name.replace(" ", "_") in lists["comma after"] for name in this)
+            before = any(name.replace(" ", "_") in lists["comma before"] for name in following)
+            if not (after or before) and example.targets[place, Odds.UNIT] == 0:
+                example.targets[place, Odds.BOUNDARY] = 0
+
+
 def discount_unworded_questions(examples: Sequence[Example], language: str) -> None:
     """A question in the word order of a statement asks by its tune alone, so it is left to the sound."""
     openers = word_lists(language)["asking"]

@@ -26,7 +26,7 @@ def build_parser() -> ArgumentParser:
     words = analyse.add_mutually_exclusive_group()
     words.add_argument("--lattice", type=Path, metavar="FILE", help="what the recogniser wrote")
     words.add_argument("--text", help="the words")
-    analyse.add_argument("--format", choices=["summary", "json"], default="summary")
+    analyse.add_argument("--format", choices=["summary", "json", "boxes"], default="summary")
     _add_analysis_options(analyse)
 
     batch = command("batch", "analyse a manifest's lines, or a folder's files")

@@ -55,6 +55,19 @@ class Options(BaseModel):
             raise ValueError("holds bytes that are not UTF-8")
         return value
 
+    @field_validator("now", mode="before")
+    @classmethod
+    def _read_now(cls, value: object) -> object:
+        """pydantic alone would take 20261221 for seconds since 1970."""
+        try:
+            return (
+                value
+                if value is None or isinstance(value, datetime)
+                else datetime.fromisoformat(str(value).strip())
+            )
+        except ValueError:
+            raise ValueError("must be in ISO 8601, such as 2026-12-21T09:30") from None
+
     @field_validator("encoding")
     @classmethod
     def _check_encoding(cls, name: str | None) -> str | None:

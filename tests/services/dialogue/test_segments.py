@@ -8,13 +8,14 @@ import pytest
 from builders import scored_turn, turn_of
 from tonfall._errors import TonfallError
 from tonfall._stage import Attachments, run_stage
+from tonfall._text import punctuate
 from tonfall._turn import Clause, Edge, Parse, Turn, load_turn
 from tonfall_dialogue import stage
 
 
 def with_clauses(turn, ends):
     clauses = [Clause(span=span, parse=Parse(status="full", readings=1)) for span in pairwise([0, *ends])]
-    return turn.model_copy(update={"clauses": clauses})
+    return turn.model_copy(update={"clauses": clauses, "text": punctuate(turn.words, clauses)})
 
 
 def run(turn):

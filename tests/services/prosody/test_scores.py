@@ -43,6 +43,11 @@ def test_words_alone_get_marks_and_capitals_in_any_letter_case(language, text, c
     assert (turn.text, turn.evidence) == (text, ["words"])
 
 
+def test_spoken_dates_and_numbers_hold_together():
+    turn = scored(text="wir könnten am elften juni um neun uhr zwanzig für hundert fünf mark fahren")
+    assert max(word.boundary for word in turn.words[:-1]) < 0.5
+
+
 def test_the_inputs_own_marks_and_capitals_count():
     turn = scored(text="Er kommt. Morgen kommt Frau Klein?")
     assert (turn.text, turn.evidence) == ("Er kommt. Morgen kommt Frau Klein?", ["words", "punctuation"])
@@ -58,9 +63,9 @@ def test_a_pause_raises_a_boundary_where_there_are_only_times():
     assert boundary(0.8) > 5 * boundary(0)
 
 
-def test_sound_without_times_is_reported_as_unused():
-    turn = scored(DEMO / "termin-still.flac", text="dann müssen wir")
-    assert (turn.evidence, [warning.code for warning in turn.warnings]) == (["words"], ["sound_unused"])
+def test_sound_that_cannot_be_aligned_is_reported_as_unused():
+    turn = scored(DEMO / "termin-still.flac", text="das hat hier wirklich niemand gesagt " * 9)
+    assert (turn.evidence, turn.warnings[-1].code) == (["words"], "sound_unused")
 
 
 def test_the_accent_follows_the_sound():

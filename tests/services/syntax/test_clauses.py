@@ -255,3 +255,10 @@ def test_a_turn_without_prosody_is_refused():
     for turn in Turn(), turn_of([Edge(id=0, source=0, target=1, word="ja")]):
         with pytest.raises(TonfallError, match="prosody stage"):
             run(turn)
+
+
+def test_where_both_readings_parse_the_likelier_by_prosody_wins():
+    turn = scored_turn("zur Not. geht's auch am Samstag?")
+    for hypothesis in (turn.graph.edges[1], turn.words[1]):
+        hypothesis.boundary = 0.6  # a sentence end has 0.54, and no boundary 0.4
+    assert outline(run(turn)) == [(0, 2, "full"), (2, 6, "full")]
