@@ -42,7 +42,7 @@ def score_turn(turn: Turn, samples: Samples | None) -> Turn:
     if (by_marks := punctuation_odds(spoken, hypotheses)) is not None:
         odds = odds + by_marks
         evidence.append("punctuation")
-    scored = _scored(spoken, hypotheses, odds, given.by_words)
+    scored = _scored(spoken, hypotheses, odds, given)
     edges = [scored.get(edge.id, edge) for edge in turn.graph.edges]
     words = words_on(scored[spoken[place].id] for place in hypotheses.path)
     graph = turn.graph.model_copy(update={"edges": edges})
@@ -56,7 +56,7 @@ def score_turn(turn: Turn, samples: Samples | None) -> Turn:
     return turn.model_copy(update=layer)
 
 
-def _scored(spoken: list[Edge], hypotheses: Hypotheses, odds: Floats, by_words: Floats) -> dict[int, Edge]:
+def _scored(spoken: list[Edge], hypotheses: Hypotheses, odds: Floats, given: Evidence) -> dict[int, Edge]:
     # Nothing is ever quite certain, so a later stage may always take a score's logarithm.
     boundary, continuation, asked, accent = np.clip(sigmoid(odds).astype(float), 1e-3, 1 - 1e-3).T
     question = np.round((1 - continuation) * asked, 7)
@@ -64,7 +64,7 @@ def _scored(spoken: list[Edge], hypotheses: Hypotheses, odds: Floats, by_words: 
     closes = (odds[:, Odds.BOUNDARY] > 0) & (odds[:, Odds.CONTINUATION] < 0)
     closes |= [bool(set(edge.mark or "") & set(".?!:")) for edge in spoken]
     opening = (hypotheses.before == NOBODY) | closes[hypotheses.before]
-    spellings = with_capitals(spoken, hypotheses, by_words, opening.tolist())
+    spellings = with_capitals(spoken, hypotheses, given.by_words, opening.tolist(), given.language)
     table = np.column_stack([boundary.round(4), accent.round(4), statement, question]).tolist()
     return {
         edge.id: edge.model_copy(

@@ -11,6 +11,7 @@ from tonfall._text import is_spoken_word
 from tonfall_prosody.context import Hypotheses, Places, Times
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats
+from tonfall_prosody.writing import spell_in_context
 
 if TYPE_CHECKING:
     from tonfall_prosody.whisper import Witness
@@ -47,7 +48,9 @@ def listen_again(
         return odds
     heard = np.vstack(
         [
-            _listen(language, [_spelt(hypotheses.words[p], by_words[p]) for p in part], odds[part], clip)
+            _listen(
+                language, [_spelt(hypotheses.words[p], by_words[p], language) for p in part], odds[part], clip
+            )
             for part, clip in _windows(path, start, end, odds, samples)
         ]
     )
@@ -59,12 +62,10 @@ def listen_again(
     )
 
 
-def _spelt(word: str, by_words: Floats) -> str:
+def _spelt(word: str, by_words: Floats, language: str) -> str:
     if not is_spoken_word(word):
         return ""  # Whisper writes no hesitations
-    if not word[1:].islower() or word.startswith("I'"):
-        return word
-    return word[0].upper() + word[1:] if by_words[Odds.CAPITAL] > 0 else word.lower()
+    return spell_in_context(word, by_words, language)
 
 
 def _windows(

@@ -11,6 +11,8 @@ from tonfall_prosody.pitch import Floats
 
 # Log likelihood ratios for a writer or recogniser who punctuates right about 19 times in 20.
 _MARKED, _UNMARKED, _MOOD = 5.0, -3.0, 6.0
+# The log odds that overrule ingest's capital or small letter. Little English training text is cased.
+_OVERRULING = {"de": 0.0, "en": 2.0}
 _ENDINGS = "?.!…"
 _PAUSES = ",;:–—"
 
@@ -31,18 +33,22 @@ def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses) -> Floats | 
     return odds if marked.any() else None
 
 
+def spell_in_context(word: str, by_words: Floats, language: str) -> str:
+    """The standard spelling inside a sentence, from ingest's and the word model's row of odds."""
+    if not word[1:].islower() or "-" in word or word.startswith("I'"):  # ICE, S-Bahn, I'm and iPhone
+        return word
+    margin = _OVERRULING[language] * (-1 if word[0].isupper() else 1)
+    return word[0].upper() + word[1:] if by_words[Odds.CAPITAL] > margin else word.lower()
+
+
 def with_capitals(
-    edges: Sequence[Edge], hypotheses: Hypotheses, odds: Floats, opening: Sequence[bool]
+    edges: Sequence[Edge], hypotheses: Hypotheses, by_words: Floats, opening: Sequence[bool], language: str
 ) -> list[str]:
     """Each edge's standard spelling. `opening` marks the words that start a sentence."""
-    inner = [edges[place].word for place in hypotheses.path if not opening[place]]
-    cased = any(word.islower() for word in inner)
+    cased = any(edges[place].word.islower() for place in hypotheses.path if not opening[place])
     spellings = []
-    for edge, capital, opens in zip(edges, odds[:, Odds.CAPITAL] > 0, opening, strict=True):
-        word = edge.spelling
-        # ICE, S-Bahn, I'm and iPhone have capitals of their own.
-        if word[1:].islower() and "-" not in word and not word.startswith("I'"):
-            written = cased and not opens and edge.word[:1].isupper() and edge.word[1:].islower()
-            word = word[0].upper() + word[1:] if capital or written else word.lower()
-        spellings.append(word)
+    for edge, odds, opens in zip(edges, by_words, opening, strict=True):
+        word = spell_in_context(edge.spelling, odds, language)
+        written = cased and not opens and edge.word[:1].isupper() and edge.word[1:].islower()
+        spellings.append(word[0].upper() + word[1:] if written else word)
     return spellings

@@ -33,6 +33,7 @@ def scores(hypothesis):
     [
         ("de", "Ich glaube, dass das Essen gut ist. Wann essen wir?"),
         ("de", "Können Sie mir helfen?"),
+        ("en", "She has an Irish voice."),
         ("en", "Where does Mary live? I don't know."),
     ],
 )
