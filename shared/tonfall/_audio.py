@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -107,8 +108,10 @@ def _by_ffmpeg(data: bytes, name: str, container: str) -> Iterator[_Stream]:
                 yield block.to_ndarray().astype(np.float32, copy=False).reshape(-1, first.layout.nb_channels)
 
     options = {"protocol_whitelist": "none", "codec_whitelist": _CODECS}
+    # Tags that are not UTF-8 would stop PyAV 18, the last for Python 3.11. PyAV 19 has no such option.
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
     try:
-        with av.open(io.BytesIO(data), "r", container, options, metadata_errors="ignore") as file:
+        with av.open(io.BytesIO(data), "r", container, options, **lenient) as file:
             if not file.streams.audio:
                 raise _unreadable(name, "it has no sound track")
             track = file.streams.audio[0]

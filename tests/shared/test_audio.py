@@ -18,10 +18,11 @@ def encoded(samples, rate, **options):
     return file.getvalue()
 
 
-def packed(samples, rate, container, codec, **options):
+def packed(samples, rate, container, codec, title="", **options):
     """`samples` has a row for each channel."""
     file, layout = io.BytesIO(), ["mono", "stereo"][len(samples) - 1]
     with av.open(file, "w", container, options) as output:
+        output.metadata["title"] = title
         track = output.add_stream(codec, rate, layout=layout)
         frame = av.AudioFrame.from_ndarray(np.array(samples, np.float32), "fltp", layout)
         frame.sample_rate, frame.pts = rate, 0
@@ -169,3 +170,9 @@ def test_one_channel_can_be_taken_alone():
 def test_what_is_no_sound_is_refused_by_name(data, cause):
     with pytest.raises(TonfallError, match=f"^take.wav .*{cause}"):
         read_audio(data, "take.wav")
+
+
+def test_a_title_that_is_not_utf_8_does_no_harm():
+    data = packed([tone(RATE)], RATE, "ipod", "alac", title="Gr??e")
+    assert b"Gr??e" in data
+    assert len(read_audio(data.replace(b"Gr??e", "Grüße".encode("latin-1")), "take.m4a")) == RATE
