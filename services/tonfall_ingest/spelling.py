@@ -6,6 +6,7 @@ import unicodedata
 from functools import cache, lru_cache
 
 from tonfall._morphology import word_classes
+from tonfall._text import capitalise
 from tonfall._turn import LANGUAGES
 from tonfall_ingest.tokens import word_lists
 
@@ -38,10 +39,6 @@ def standard_spelling(word: str, language: str, *, cased: bool) -> str:
     if language == "de" and len(parts) > 1 and _is_compound_noun(parts):
         return "-".join(_forms(language).get(part) or capitalise(part) for part in parts)
     return capitalise(word) if _is_capitalised(word, language) else word
-
-
-def capitalise(word: str) -> str:
-    return word[:1].upper() + word[1:]
 
 
 @cache

@@ -42,7 +42,7 @@ def score_turn(turn: Turn, samples: Samples | None) -> Turn:
     if (by_marks := punctuation_odds(spoken, hypotheses)) is not None:
         odds = odds + by_marks
         evidence.append("punctuation")
-    scored = _scored(spoken, hypotheses, odds, given)
+    scored = _scored(spoken, odds, given)
     edges = [scored.get(edge.id, edge) for edge in turn.graph.edges]
     words = words_on(scored[spoken[place].id] for place in hypotheses.path)
     graph = turn.graph.model_copy(update={"edges": edges})
@@ -56,7 +56,8 @@ def score_turn(turn: Turn, samples: Samples | None) -> Turn:
     return turn.model_copy(update=layer)
 
 
-def _scored(spoken: list[Edge], hypotheses: Hypotheses, odds: Floats, given: Evidence) -> dict[int, Edge]:
+def _scored(spoken: list[Edge], odds: Floats, given: Evidence) -> dict[int, Edge]:
+    hypotheses = given.hypotheses
     # Nothing is ever quite certain, so a later stage may always take a score's logarithm.
     boundary, continuation, asked, accent = np.clip(sigmoid(odds).astype(float), 1e-3, 1 - 1e-3).T
     question = np.round((1 - continuation) * asked, 7)

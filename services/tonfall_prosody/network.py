@@ -50,5 +50,4 @@ def _lstm(weights: Weights, name: str, inputs: Floats, parents: Places, levels: 
             gates[:, 2 * size : 3 * size]
         )
         cells[level], states[level] = cell, opened[:, 3 * size :] * np.tanh(cell)
-    found: Floats = states
-    return found
+    return states

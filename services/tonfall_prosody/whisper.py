@@ -13,6 +13,7 @@ from torch.nn import functional
 
 from tonfall._audio import RATE, Samples
 from tonfall._errors import TonfallError
+from tonfall._text import capitalise
 from tonfall_prosody.pitch import Floats
 
 _LONGEST = 30.0  # seconds that Whisper hears at once
@@ -69,7 +70,7 @@ class Witness:
         tokens, rows, ends = self._tokenizer.convert_tokens_to_ids(prompt), [], []
         opening = True
         for row, (word, mark) in enumerate(zip(words, marks, strict=True)):
-            written = word[:1].upper() + word[1:] if opening else word
+            written = capitalise(word) if opening else word
             opening = mark in (".", "?") or (opening and not word)
             more = self._tokenizer.encode(f" {written}", add_special_tokens=False)
             if word and len(tokens) + len(more) < self._model.config.max_target_positions:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tonfall._text import capitalise
 from tonfall._turn import Edge
 from tonfall_prosody.context import NOBODY, Hypotheses
 from tonfall_prosody.models import PROSODIC, Odds
@@ -38,7 +39,7 @@ def spell_in_context(word: str, by_words: Floats, language: str) -> str:
     if not word[1:].islower() or "-" in word or word.startswith("I'"):  # ICE, S-Bahn, I'm and iPhone
         return word
     margin = _OVERRULING[language] * (-1 if word[0].isupper() else 1)
-    return word[0].upper() + word[1:] if by_words[Odds.CAPITAL] > margin else word.lower()
+    return capitalise(word) if by_words[Odds.CAPITAL] > margin else word.lower()
 
 
 def with_capitals(
@@ -50,5 +51,5 @@ def with_capitals(
     for edge, odds, opens in zip(edges, by_words, opening, strict=True):
         word = spell_in_context(edge.spelling, odds, language)
         written = cased and not opens and edge.word[:1].isupper() and edge.word[1:].islower()
-        spellings.append(word[0].upper() + word[1:] if written else word)
+        spellings.append(capitalise(word) if written else word)
     return spellings

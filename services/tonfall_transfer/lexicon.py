@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from tonfall._errors import TonfallError
+from tonfall._text import capitalise
 from tonfall_transfer.nodes import Node
 
 DATA = Path(__file__).parent / "data"
@@ -101,7 +102,7 @@ def look_up(node: Node) -> Entry | None:
     # "Fora-Hotel" and "Gildenhof" are names, though they end in a noun.
     for ending, entry in _name_endings() if node.kind in ("noun", "name") else ():
         if node.source.endswith(ending):
-            return Entry("name", node.spoken[:1].upper() + node.spoken[1:], entry.sorts, entry.features)
+            return Entry("name", capitalise(node.spoken), entry.sorts, entry.features)
     return None
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
 from tonfall._data import read_sections
+from tonfall._text import capitalise
 from tonfall_transfer.lexicon import DATA, assign_sorts, entries, look_up, statements
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
 from tonfall_transfer.notation import Rule, Term, parse_rule
@@ -187,7 +188,7 @@ def _default(node: Node) -> None:
     elif node.kind in _WORDLESS:
         node.word = ""
     elif node.kind in _VERBATIM:
-        node.word = node.spoken[:1].upper() + node.spoken[1:] if node.kind == "name" else node.spoken
+        node.word = capitalise(node.spoken) if node.kind == "name" else node.spoken
     elif node.kind in ("noun", "property", "adverb"):
         node.word = GAP
     else:

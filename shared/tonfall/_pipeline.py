@@ -33,10 +33,13 @@ def analyse(
         "language": language,
         "stop_after": stop_after,
         "now": now,
+        "density": density,
+        "node_times": node_times,
+        "encoding": encoding,
         "tier": tier,
         "frame_length": frame_length,
     }
-    request = read_request({**fields, "density": density, "node_times": node_times, "encoding": encoding})
+    request = read_request(fields)
     attachments = with_symbols(attach(audio, lattice), symbols)
     turn = run_turn(new_turn(request, attachments), attachments)
     if turn.error:

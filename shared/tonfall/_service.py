@@ -13,7 +13,7 @@ from tonfall._errors import TonfallError
 from tonfall._http import FILE_FIELDS, create_base_app, is_callers_fault, json_response, read_form
 from tonfall._queue.worker import Worker
 from tonfall._settings import Settings
-from tonfall._stage import Attachments, load_stage, run_stage
+from tonfall._stage import Attachments, run_stage
 from tonfall._turn import StageName, Turn, load_turn
 
 _TURN = {"$ref": "#/components/schemas/Turn"}
@@ -38,7 +38,6 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        load_stage(name).warm_up()
         if worker:
             worker.start()
         yield

@@ -7,6 +7,11 @@ from tonfall._turn import Clause, MoodName, Word
 _MARKS: dict[MoodName, str] = {"statement": ".", "question": "?", "continuation": ","}
 
 
+def capitalise(text: str) -> str:
+    """Unlike str.capitalize, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def is_spoken_word(spelling: str) -> bool:
     """False for hesitations and unknown words, which transcripts put in angle brackets."""
     return not (spelling.startswith("<") and spelling.endswith(">"))
@@ -40,7 +45,7 @@ def tokens(words: Sequence[Word], clauses: Sequence[Clause] = ()) -> list[str]:
         token = word.normal
         if opening and is_spoken_word(token):
             # "iPhone" keeps its own capitals.
-            token, opening = (token[:1].upper() + token[1:] if token.islower() else token), False
+            token, opening = (capitalise(token) if token.islower() else token), False
         written.append(token if mark == "." and token.endswith(".") else token + mark)
         opening = opening or mark in (".", "?")
     return written

@@ -12,6 +12,7 @@ from torch.nn import functional
 
 from tonfall._model_files import save_model
 from tonfall_prosody.models import FORMAT, PROSODIC, Odds
+from tonfall_prosody.network import sigmoid
 from tonfall_prosody.paper import PERCEPTRON_KIND, TASKS, run_perceptrons
 from tonfall_prosody.paper.features import feature_groups
 from tonfall_prosody.paper.polygram import Polygram
@@ -68,7 +69,7 @@ def fit_combination(sources: Sequence[Floats], labels: Floats) -> Floats:
     usual = np.append(np.full(len(sources), 0.5), 0)
     weights = usual.copy()
     for _ in range(60):
-        chance = 0.5 + 0.5 * np.tanh(0.5 * inputs @ weights)
+        chance = sigmoid(inputs @ weights)
         slope = inputs.T @ (chance - labels[known]) + weights - usual
         curvature = (inputs.T * (chance * (1 - chance) + 1e-3)) @ inputs + np.eye(len(weights))
         weights -= 0.5 * np.linalg.solve(curvature, slope)
