@@ -8,9 +8,10 @@ from typing import Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from tonfall._errors import TonfallError, describe_invalid
-from tonfall._turn.base import Layer, Seconds
+from tonfall._turn.base import Layer, Probability, Seconds
 from tonfall._turn.dialogue import Segment
 from tonfall._turn.graph import Graph, Word
+from tonfall._turn.memory import Clarification, Memory
 from tonfall._turn.syntax import Clause
 
 SCHEMA = 1
@@ -93,6 +94,10 @@ class Sound(Layer):
 
     start: Seconds = 0.0
     end: Seconds
+    level: float | None = None
+    """Of the loud stretches, in decibels below full scale: the 95th percentile of 20 ms frames."""
+    clipped: Probability | None = None
+    """The share of the loud frames whose peaks are cut off."""
 
 
 class Turn(Layer):
@@ -112,13 +117,16 @@ class Turn(Layer):
     words: list[Word] = Field(default_factory=list)
     evidence: list[Literal["words", "times", "sound", "punctuation"]] = Field(default_factory=list)
     """What the prosodic scores rest on."""
+    pitch: float | None = Field(None, gt=0)
+    """The speaker's median fundamental frequency in hertz, where the sound was used."""
     text: str | None = None
     """The words, punctuated. Before ingest: the text to analyse, where there is no lattice."""
     clauses: list[Clause] = Field(default_factory=list)
     segments: list[Segment] = Field(default_factory=list)
     translation: str | None = None
-    clarification: None = None
-    """Reserved for a question back to the speaker."""
+    clarification: Clarification | None = None
+    memory: Memory | None = None
+    """Before the dialogue stage: what the dialogue's earlier turns left. After it: with this turn."""
     warnings: list[Notice] = Field(default_factory=list)
     timings: dict[str, float] = Field(default_factory=dict)
     """Seconds of computing, by stage."""
