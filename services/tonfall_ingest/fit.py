@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples
+from tonfall._audio import Samples
 from tonfall._turn import Word
+from tonfall_ingest.levels import FRAMES, decibels, in_frames
 
-_FRAMES = 50  # in a second
 _STEADY = 4.0  # dB; speech varies by 13 dB or more, even in noise
 _DEEPEST = 50.0  # dB below the loud frames; digital silence counts as no quieter
 _QUIET = 0.35  # of the way from the quiet frames to the loud ones
@@ -14,16 +14,16 @@ _LOUDER_PAUSES = 6.0  # dB; in a meeting, other voices can make a speaker's paus
 
 def misfit(samples: Samples, words: list[Word], start: float, *, rough: bool) -> str | None:
     """What is wrong, if anything. The sound begins at `start`; `rough` times are only estimates."""
-    frames = samples[: len(samples) - len(samples) % (RATE // _FRAMES)].reshape(-1, RATE // _FRAMES)
+    frames = in_frames(samples)
     spans = [
-        (first, max(first + 1, round((word.end - start) * _FRAMES)))
+        (first, max(first + 1, round((word.end - start) * FRAMES)))
         for word in words
         if word.start is not None and word.end is not None
-        if 0 <= (first := int((word.start - start) * _FRAMES)) < len(frames)
+        if 0 <= (first := int((word.start - start) * FRAMES)) < len(frames)
     ]
-    if len(spans) < 3 or len(frames) < _FRAMES:
+    if len(spans) < 3 or len(frames) < FRAMES:
         return None
-    levels = 10 * np.log10(frames.var(axis=1) + 1e-12)
+    levels = decibels(frames)
     spoken = np.zeros(len(levels), bool)
     for first, last in spans:
         spoken[first:last] = True
@@ -34,7 +34,7 @@ def misfit(samples: Samples, words: list[Word], start: float, *, rough: bool) ->
         return "the sound is steady, like noise or a tone"
     loud = levels > low + _QUIET * (high - low)
     within = slice(spans[0][0], spans[-1][1])
-    if np.count_nonzero(loud) > 4 * np.count_nonzero(loud[within]) + 5 * _FRAMES:
+    if np.count_nonzero(loud) > 4 * np.count_nonzero(loud[within]) + 5 * FRAMES:
         return "most of the sound lies before the first word or after the last"
     if rough:
         return None
@@ -42,6 +42,6 @@ def misfit(samples: Samples, words: list[Word], start: float, *, rough: bool) ->
     if silent >= 3 and silent > 0.4 * len(spans):
         return f"{silent} of the {len(spans)} words fall in silence"
     pauses = levels[within][~spoken[within]]
-    if len(pauses) >= _FRAMES / 2 and np.median(pauses) > np.median(levels[spoken]) + _LOUDER_PAUSES:
+    if len(pauses) >= FRAMES / 2 and np.median(pauses) > np.median(levels[spoken]) + _LOUDER_PAUSES:
         return "the pauses are louder than the words"
     return None

@@ -10,6 +10,7 @@ from tonfall._turn import Graph, Notice, Sound, Turn
 from tonfall_ingest.alignment import align_turn
 from tonfall_ingest.fit import misfit
 from tonfall_ingest.lattice import Lattice
+from tonfall_ingest.levels import loudness
 
 _OVERHANG = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
 _MARGIN = 0.5  # seconds of sound kept on both sides of an utterance
@@ -37,6 +38,7 @@ def with_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> Turn:
         message = f"{name} holds no sound, only silence; check the recording, or leave the audio out"
         raise TonfallError("bad_audio", message)
     sound = Sound(start=start, end=round(start + len(samples) / RATE, 4))
+    sound.level, sound.clipped = loudness(samples)
     _check_fit(graph, sound.end, name)
     turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name)
     rough = any(warning.code == "times_estimated" for warning in turn.warnings)

@@ -23,6 +23,7 @@ def analyse(
     tier: str | None = None,
     frame_length: float | None = None,
     symbols: File | None = None,
+    trees: int | None = None,
 ) -> Turn:
     """Analyse one turn, given as a `lattice` or a `text`, with its sound if there is any.
 
@@ -38,6 +39,7 @@ def analyse(
         "encoding": encoding,
         "tier": tier,
         "frame_length": frame_length,
+        "trees": trees,
     }
     request = read_request(fields)
     attachments = with_symbols(attach(audio, lattice), symbols)

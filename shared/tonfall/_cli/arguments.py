@@ -87,6 +87,7 @@ def _add_analysis_options(parser: ArgumentParser) -> None:
     parser.add_argument("--language", choices=["de", "en"], help="de by default")
     parser.add_argument("--stop-after", choices=STAGES, metavar="STAGE", help=f"one of {', '.join(STAGES)}")
     parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
+    parser.add_argument("--trees", metavar="N", help="keep the N best trees of each clause; 3 by default")
     parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")
     _add_reading_options(parser)
 

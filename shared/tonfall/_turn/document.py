@@ -48,6 +48,8 @@ class Options(BaseModel):
     """In a Kaldi or Sphinx-3 lattice: the seconds that a frame lasts. By default inferred, or 0.01."""
     encoding: str | None = None
     """The lattice's character encoding. By default UTF-8 or UTF-16, else Windows-1252."""
+    trees: int = Field(3, ge=1, le=100)
+    """How many readings of each clause get a tree, at most."""
 
     @field_validator("*", mode="before")
     @classmethod
@@ -95,7 +97,7 @@ class Sound(Layer):
     start: Seconds = 0.0
     end: Seconds
     level: float | None = None
-    """Of the loud stretches, in decibels below full scale: the 95th percentile of 20 ms frames."""
+    """Of the loud stretches, in dB against full scale, and so below 0: the 95th percentile of 20 ms frames."""
     clipped: Probability | None = None
     """The share of the loud frames whose peaks are cut off."""
 
