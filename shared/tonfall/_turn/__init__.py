@@ -16,22 +16,26 @@ from tonfall._turn.document import (
 )
 from tonfall._turn.graph import Edge, Graph, Hypothesis, Mood, MoodName, Node, Word
 from tonfall._turn.meaning import Semantics, Translation
+from tonfall._turn.memory import Clarification, Memory, Proposal
 from tonfall._turn.syntax import Clause, Parse, Tree
 
 __all__ = [
     "LANGUAGES",
     "STAGES",
+    "Clarification",
     "Clause",
     "Edge",
     "Graph",
     "Hypothesis",
     "Language",
+    "Memory",
     "Mood",
     "MoodName",
     "Node",
     "Notice",
     "Options",
     "Parse",
+    "Proposal",
     "Segment",
     "Semantics",
     "Sound",

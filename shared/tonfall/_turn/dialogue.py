@@ -13,10 +13,9 @@ PartOfDay = Literal["morning", "noon", "afternoon", "evening", "night"]
 Bound = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d)?$")]
 
 
-class Time(Layer):
-    """A date, a time or a duration that the words name. Clock times are local, like the request's `now`."""
+class Interval(Layer):
+    """A stretch of the calendar. Clock times are local, like the request's `now`."""
 
-    span: Span
     start: Bound | None = None
     """`YYYY-MM-DD`, or `YYYY-MM-DDTHH:MM` where a clock time was given. Null for a duration, and for
     "until Friday"."""
@@ -26,6 +25,12 @@ class Time(Layer):
     """How precise the words were."""
     part_of_day: PartOfDay | None = None
     """Where the words name one, and no clock time."""
+
+
+class Time(Interval):
+    """A date, a time or a duration that the words name."""
+
+    span: Span
     duration: str | None = None
     """For a length of time without a date: ISO 8601, such as `P2D` or `PT1.5H`."""
 
