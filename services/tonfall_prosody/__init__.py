@@ -12,6 +12,7 @@ from tonfall_prosody.models import Odds, word_model
 from tonfall_prosody.network import sigmoid
 from tonfall_prosody.pitch import Floats
 from tonfall_prosody.scoring import Evidence, chosen_model
+from tonfall_prosody.track import FRAMES_A_SECOND
 from tonfall_prosody.writing import punctuation_odds, with_capitals
 
 _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the sound was not used")
@@ -51,9 +52,22 @@ def score_turn(turn: Turn, samples: Samples | None) -> Turn:
         "words": words,
         "text": punctuate(words),
         "evidence": evidence,
+        "pitch": _median_pitch(given),
         "warnings": warnings,
     }
     return turn.model_copy(update=layer)
+
+
+def _median_pitch(given: Evidence) -> float | None:
+    """In hertz, over the words of the best path; what lies between them may be another voice."""
+    if given.track is None or given.times is None:
+        return None
+    frames = (
+        (np.column_stack(given.times)[given.hypotheses.path] * FRAMES_A_SECOND).round().clip(0).astype(int)
+    )
+    voiced = np.concatenate([np.empty(0), *(given.track.pitch[first:end] for first, end in frames)])
+    voiced = voiced[~np.isnan(voiced)]
+    return round(2 ** (float(np.median(voiced)) / 12), 1) if len(voiced) else None
 
 
 def _scored(spoken: list[Edge], odds: Floats, given: Evidence) -> dict[int, Edge]:
