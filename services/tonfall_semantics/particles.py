@@ -16,6 +16,7 @@ _RIVAL_WEIGHT = 0.5  # a focus word is often accented as well as the particle, s
 _RIVAL_FLOOR = -1.0  # log odds; flat speech is no evidence that the particle was stressed
 _UNHEARD_WEIGHT = 0.1
 _DISTANCE = 0.7  # log odds for each phrase between a particle and its focus
+_PROMINENT = 0.7  # log odds above the usual
 _TIMES = ("weekday", "month", "date", "daypart", "clock", "period", "day", "phase")
 
 
@@ -46,6 +47,19 @@ def _peak(drs: Drs, tree: Tree, particle: Tree) -> tuple[float, int]:
     stressed = [leaf for leaf in own if (drs.words[leaf.span[0]].accent or 0) >= 0.5]
     content = [leaf for leaf in own if leaf.category not in ("P", "Det", "Conj") or leaf in stressed] or own
     return max((_surprise(drs, leaf.span[0], leaf.category), leaf.span[0]) for leaf in content)
+
+
+def prominent(drs: Drs, unit: Tree) -> list[int]:
+    """An utterance's main accent, and any other that is well above what is usual for its word."""
+    surprises = {
+        leaf.span[0]: _surprise(
+            drs, leaf.span[0], lemma(leaf) if lemma(leaf) in particle_readings() else leaf.category
+        )
+        for leaf in leaves(unit)
+        if drs.heard and (drs.words[leaf.span[0]].accent or 0) >= 0.5
+    }
+    least = min(max(surprises.values(), default=0), _PROMINENT)
+    return [place for place, surprise in surprises.items() if surprise >= least]
 
 
 def is_time(tree: Tree) -> bool:

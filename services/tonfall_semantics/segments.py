@@ -10,7 +10,7 @@ from tonfall._turn.meaning import Decision, Semantics
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
 from tonfall_semantics.force import forces
 from tonfall_semantics.knowledge import word_class
-from tonfall_semantics.particles import CLOSE
+from tonfall_semantics.particles import CLOSE, prominent
 from tonfall_semantics.phrases import Composer
 from tonfall_semantics.trees import child, leaves
 
@@ -56,6 +56,7 @@ def interpret(segment: Segment, turn: Turn) -> Semantics:
         except UninterpretableError:
             drs.restore(checkpoint)
             continue
+        drs.semantics.accented += prominent(drs, tree)
         # The parser steps over what it takes for broken words. A long one may have meant something.
         passed = range(*(clause if whole else tree).span)
         understood |= covered | {place for place in passed if len(words[place].normal) <= _LONGEST_SLIP}

@@ -1,9 +1,9 @@
 """The transfer stage: English for each German segment, by the first engine that the guard lets pass."""
 
 from tonfall._stage import Attachments, Stage, require
+from tonfall._text import capitalise
 from tonfall._turn import Turn
-from tonfall_transfer.deep import capitalised
-from tonfall_transfer.engines import translate
+from tonfall_transfer.engines import neural_model, translate
 from tonfall_transfer.lexicon import entries
 from tonfall_transfer.rules import rules
 
@@ -19,11 +19,11 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     for segment in turn.segments:
         translation = translate(segment, turn.words)
         if not (texts and texts[-1].endswith(",")):
-            translation.text = capitalised(translation.text)
+            translation.text = capitalise(translation.text)
         if translation.text:
             texts.append(translation.text)
         segments.append(segment.model_copy(update={"translation": translation}))
     return turn.model_copy(update={"segments": segments, "translation": " ".join(texts)})
 
 
-stage = Stage(process, warm_up=lambda: (entries(), rules()))
+stage = Stage(process, warm_up=lambda: (entries(), rules(), neural_model()))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from tonfall._text import capitalise
 from tonfall._turn import Word
 from tonfall._turn.meaning import Semantics
 from tonfall_transfer import generator
@@ -27,6 +28,8 @@ class Piece:
     """Whether it may be the end of a sentence whose start was cut off."""
     fault: str = ""
     """Why there is no text."""
+    tree: Node | None = None
+    """As far as transfer got with it."""
 
 
 def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[Node]:
@@ -49,16 +52,13 @@ def translate_utterance(tree: Node) -> Piece:
         fragment=tree.features.get("fragment", ""),
         clause=form in ("main", "verb-first", "subordinate"),
         dependent=form in ("bare", "infinitive") or (form == "verb-first" and tree.source == "statement"),
+        tree=tree,
     )
     try:
         transfer(tree)
         return replace(piece, text=generator.utterance(tree))
     except UntranslatableError as error:
         return replace(piece, fault=str(error))
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def closed(text: str, mark: str) -> str:
@@ -70,5 +70,5 @@ def join(pieces: Sequence[tuple[str, str]]) -> str:
     """Texts with their marks, as sentences. The first gets no capital, since it may continue another."""
     text = ""
     for piece, mark in pieces:
-        text += " " + closed(capitalised(piece) if text.endswith((".", "?")) else piece, mark)
+        text += " " + closed(capitalise(piece) if text.endswith((".", "?")) else piece, mark)
     return text.strip()

@@ -1,15 +1,22 @@
 """Choosing a segment's translation: each engine in turn, until the guard lets one pass."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from tonfall._errors import TonfallError
 from tonfall._text import is_spoken_word
 from tonfall._turn import Segment, Word
-from tonfall._turn.meaning import Semantics, Translation
+from tonfall._turn.meaning import Engine, Semantics, Translation
 from tonfall_transfer import deep, shallow
 from tonfall_transfer.deep import Piece
-from tonfall_transfer.guard import objection
-from tonfall_transfer.nodes import GAP, UntranslatableError
+from tonfall_transfer.delivery import breaks, emphasis
+from tonfall_transfer.guard import is_english, objection
+from tonfall_transfer.nodes import GAP, Node, UntranslatableError
+
+if TYPE_CHECKING:
+    from tonfall_transfer.neural import Translator
 
 _MOSTLY = 0.5  # of a segment's words; with this much translated, its clauses say more than a template
 
@@ -62,17 +69,52 @@ def _patchwork(
     return text, told / max(len(_spoken(words, segment.span)), 1)
 
 
+def neural_model() -> "Translator | None":
+    """The model that `TONFALL_NEURAL_MODEL` names, if any."""
+    if not (name := os.environ.get("TONFALL_NEURAL_MODEL")):
+        return None
+    try:
+        from tonfall_transfer.neural import translator
+
+        return translator(name, os.environ.get("TONFALL_NEURAL_PREFIX"))
+    except ImportError as error:
+        needed = error.name or "another package"
+        message = f"TONFALL_NEURAL_MODEL needs {needed}; in Tonfall's folder, run: pip install '.[neural]'"
+        raise TonfallError("bad_setup", message) from error
+
+
+def _neural(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> Iterator[str]:
+    """Nothing if the recogniser missed a word, since a model would hide the gap."""
+    missed = any(not is_spoken_word(word.normal) for gap in semantics.gaps for word in words[slice(*gap)])
+    if missed or (model := neural_model()) is None:
+        return
+    german = " ".join(token for token in segment.text.split() if is_spoken_word(token.rstrip(",.?")))
+    german = german.rstrip(",.?") + ("?" if semantics.mood == "question" else ".")
+    for text in model.translations(german):
+        if is_english(text, german):
+            yield text.removesuffix(".") + "," if semantics.mood == "continuation" else text
+
+
 def _candidates(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> Iterator[Translation]:
     pieces = pieces_of(segment, semantics, words)
+    translated = [piece.tree for piece in pieces if piece.tree]
+
+    def delivered(text: str, engine: Engine, trees: Sequence[Node] = translated) -> Translation:
+        return Translation(
+            text=text, engine=engine, emphasis=emphasis(text, trees), breaks=breaks(text, pieces, words)
+        )
+
     if all(piece.text is not None and GAP not in piece.text and not piece.fragment for piece in pieces):
-        yield Translation(text=deep.join([(p.text, p.mark) for p in pieces if p.text]), engine="deep")
+        yield delivered(deep.join([(p.text, p.mark) for p in pieces if p.text]), "deep")
+    for text in _neural(segment, semantics, words):
+        yield delivered(text, "neural")
     patchwork, share = _patchwork(segment, semantics, pieces, words)
     has_clause = any(piece.clause for piece in _sound(pieces))
     if share >= _MOSTLY or has_clause:
-        yield Translation(text=patchwork, engine="shallow")
+        yield delivered(patchwork, "shallow")
     trees = deep.german_trees(semantics, words, segment.act)
     for text in shallow.fill(segment, trees, words, question=semantics.mood == "question"):
-        yield Translation(text=text, engine="shallow")
+        yield delivered(text, "shallow", trees)
 
 
 def translate(segment: Segment, words: Sequence[Word]) -> Translation:

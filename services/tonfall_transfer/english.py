@@ -55,6 +55,15 @@ def verb_form(verb: str, form: str, person: str = "other") -> str:
     return head + space + rest
 
 
+def verb_forms(verb: str) -> list[str]:
+    """Every form that a verb or a modal can take."""
+    if verb in listed("modals"):
+        forms = {verb, table("conditional").get(verb, verb)}
+        return sorted(forms | set(map(negated, forms)))
+    names = ("base", "pres", "past", "participle", "ing")
+    return sorted({verb_form(verb, name, person) for name in names for person in ("1", "3", "other")})
+
+
 def negated(auxiliary: str) -> str:
     return table("negated").get(auxiliary, auxiliary + "n't")
 

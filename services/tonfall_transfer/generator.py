@@ -153,7 +153,7 @@ def _ellipsis(node: Node) -> str:
     return _join([*parts[:opening], node.word or "", *parts[opening:]])
 
 
-def _head(node: Node) -> str:
+def head(node: Node) -> str:
     word = node.word or ""
     if node.kind in _FORMS:
         return english.month(word) if node.role == "month" else _FORMS[node.kind](word)
@@ -184,7 +184,7 @@ def _phrase(node: Node) -> str:
     determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
     determiners += [realise(owner).removesuffix("s") + "'s" for owner in take("genitive", side="before")]
     front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]
-    core = _join([*front, _head(node), _say(take("degree")), _say(take("name"))])
+    core = _join([*front, head(node), _say(take("degree")), _say(take("name"))])
     if node.features.get("num") == "pl":
         determiners = [english.table("plural determiners").get(word, word) for word in determiners]
     determiners = [english.indefinite_article(core) if word == "a" else word for word in determiners]

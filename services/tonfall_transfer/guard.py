@@ -3,13 +3,22 @@
 It reads the two texts for itself, so it catches the faults of the grammar and of every engine alike.
 """
 
+import re
 from collections.abc import Sequence
 from typing import Literal
 
 from tonfall_transfer.facts import english_facts, german_facts, months
 
 Objection = Literal["dates", "numbers", "negation", "mood"]
+_MOST_KEPT = 0.5  # of a translation's words; names and words such as "in" are the same in both languages
 _UNCOUNTED = {0.0, 1.0}  # "ein" is also the article, and "one" a pronoun
+
+
+def is_english(text: str, german: str) -> bool:
+    """False for no words, and for the German handed back, as by a model that lacks this direction."""
+    words = re.findall(r"[^\W\d_]+", text.casefold())
+    kept = set(re.findall(r"[^\W\d_]+", german.casefold()))
+    return bool(words) and sum(word in kept for word in words) <= _MOST_KEPT * len(words)
 
 
 def objection(spoken: Sequence[str], text: str, *, question: bool | None = None) -> Objection | None:

@@ -31,6 +31,7 @@ class Node:
     """English; the role is then `oblique`."""
     spoken: str = ""
     span: tuple[int, int] = (0, 0)
+    accented: bool = False
     features: dict[str, str] = field(default_factory=dict)
     sorts: set[str] = field(default_factory=set)
     children: list[Node] = field(default_factory=list)
@@ -104,6 +105,9 @@ def read_utterances(semantics: Semantics, words: Sequence[Word]) -> list[Node]:
     utterances = [node for node in nodes.values() if node.kind == "utterance"]
     for utterance in utterances:
         _note_order(utterance)
+        for node in utterance.walk():
+            own = node.kind not in ("utterance", "ellipsis", "group")
+            node.accented = own and any(place in semantics.accented for place in range(*node.span))
     return sorted(utterances, key=lambda node: node.span)
 
 

@@ -104,7 +104,8 @@ def _match(term: Term, node: Node, *, keep: bool, whole: bool = False) -> _Match
     return None if whole and any("article" not in child.sorts for child in free) else match
 
 
-def _build(term: Term, node: Node, bound: dict[str, Node]) -> None:
+def _build(term: Term, node: Node, bound: dict[str, Node]) -> list[Node]:
+    """Returns the nodes that it made."""
     for role in term.roles:
         node.role, node.preposition = (role, "") if role in ROLES else ("oblique", role)
     for word in term.words:
@@ -124,12 +125,21 @@ def _build(term: Term, node: Node, bound: dict[str, Node]) -> None:
             node.sorts.add(value)
         else:
             node.features[name] = value
+    made = []
     for dependent in term.dependents:
         role = next(iter(dependent.roles), "")
         kind = _NEW_KINDS.get(role, role if role in ("modal", "determiner", "negation") else "noun")
         child = bound.get(dependent.variable) or Node(kind, role, span=node.span)
         node.adopt(child)
-        _build(dependent, child, bound)
+        made += [*([] if dependent.variable else [child]), *_build(dependent, child, bound)]
+    return made
+
+
+def _pass_accent(eaten: Node, made: list[Node], node: Node, result: Term) -> None:
+    """The accent of a word that a rule used up goes to what stands for it: "NOCH ein", "ANOTHER"."""
+    heirs = [new for new in made if new.role == eaten.role] or ([node] if result.words else made)
+    for heir in heirs[-1:]:
+        heir.accented = True
 
 
 def _promote(child: Node, node: Node) -> None:
@@ -140,6 +150,7 @@ def _promote(child: Node, node: Node) -> None:
     node.features.pop("num", None)
     node.kind, node.source, node.spoken, node.word = child.kind, child.source, child.spoken, child.word
     node.features, node.sorts, node.span = child.features | node.features, child.sorts, child.span
+    node.accented = child.accented
 
 
 def _rewrite(node: Node) -> None:
@@ -163,7 +174,10 @@ def _rewrite(node: Node) -> None:
             if result.variable:
                 _promote(match.bound[result.variable], node)
                 done = -1
-            _build(result, node, match.bound)
+            made = _build(result, node, match.bound)
+            for eaten in match.consumed:
+                if eaten.accented:
+                    _pass_accent(eaten, made, node, result)
             if done < 0 or key != (node.source, frozenset(node.sorts)):
                 break
         else:

@@ -7,6 +7,8 @@ from pydantic import Field
 from tonfall._turn.base import Layer, Probability, Span
 from tonfall._turn.graph import MoodName
 
+Engine = Literal["deep", "shallow", "neural", "none"]
+
 
 class Referent(Layer):
     """Something that the segment speaks of, or one of its utterances."""
@@ -74,6 +76,8 @@ class Semantics(Layer):
     """Pairs of a box and a hole: the box lies in the hole, directly or deeper."""
     presuppositions: list[Presupposition] = Field(default_factory=list)
     decisions: list[Decision] = Field(default_factory=list)
+    accented: list[int] = Field(default_factory=list)
+    """Indices into `words` of the words that stand out by their accent. Empty without sound."""
     gaps: list[Span] = Field(default_factory=list)
     """Words whose meaning is missing, for want of a parse."""
 
@@ -83,4 +87,8 @@ class Translation(Layer):
 
     text: str
     """`[…]` stands for words that were not translated."""
-    engine: Literal["deep", "shallow", "neural", "none"]
+    engine: Engine
+    emphasis: list[tuple[int, int]] = Field(default_factory=list)
+    """First and one past last character of each stretch of `text` that translates an accented word."""
+    breaks: list[tuple[int, int]] = Field(default_factory=list)
+    """For each boundary inside `text`: the characters before it, and the index of the word that has it."""

@@ -2,7 +2,7 @@ import pytest
 
 from builders import scored_turn
 from tonfall._stage import Attachments, run_stage
-from tonfall._text import likeliest_mood
+from tonfall._text import likeliest_mood, tokens
 from tonfall._turn import Segment
 
 
@@ -16,7 +16,7 @@ def interpreted():
         turn.segments = [
             Segment(
                 span=span,
-                text="",
+                text=" ".join(tokens(turn.words)[slice(*span)]),
                 mood=likeliest_mood(turn.words[span[1] - 1]),
                 act=act,
                 act_probability=act_probability,

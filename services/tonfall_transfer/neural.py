@@ -1,0 +1,52 @@
+"""The neural engine: a Hugging Face sequence-to-sequence model, by name or folder."""
+
+import threading
+from functools import cache
+from typing import Any
+
+import torch
+import transformers
+
+from tonfall._errors import TonfallError
+
+_T5_PREFIX = "translate German to English: "
+# How multilingual models name the languages: German for the tokenizer, and the token that starts English.
+_LANGUAGE_CODES = {"__en__": "de", "en_XX": "de_DE", "eng_Latn": "deu_Latn"}
+_BEAMS = 4
+_LONGEST = 256  # tokens of German
+
+
+class Translator:
+    def __init__(self, name: str, prefix: str | None) -> None:
+        transformers.logging.disable_progress_bar()
+        try:
+            self._model: Any = transformers.AutoModelForSeq2SeqLM.from_pretrained(name, dtype=torch.float32)
+            self._tokenizer: Any = transformers.AutoTokenizer.from_pretrained(name)
+        except (OSError, ValueError) as error:
+            reason = str(error).partition("\n")[0]
+            message = f"cannot load the translation model {name!r} ({reason}); see TONFALL_NEURAL_MODEL"
+            raise TonfallError("bad_setup", message) from error
+        usual = _T5_PREFIX if self._model.config.model_type.endswith("t5") else ""
+        self._prefix = usual if prefix is None else prefix
+        self._search = {"num_beams": _BEAMS, "num_return_sequences": _BEAMS, "do_sample": False}
+        vocabulary = self._tokenizer.get_vocab()
+        for english, german in _LANGUAGE_CODES.items():
+            if english in vocabulary:
+                self._tokenizer.src_lang = german
+                self._search["forced_bos_token_id"] = vocabulary[english]
+        self._lock = threading.Lock()  # a tokenizer serves one thread at a time
+
+    @torch.inference_mode()
+    def translations(self, german: str) -> list[str]:
+        """The best first. One that reached the limit on length has lost words or loops, and is left out."""
+        with self._lock:
+            source = self._tokenizer(self._prefix + german, return_tensors="pt").input_ids
+            if source.shape[1] > _LONGEST:
+                return []
+            limit = 2 * source.shape[1] + 8
+            rows = self._model.generate(source, max_length=limit, **self._search)
+            ended = [row for row in rows if self._tokenizer.eos_token_id in row[1 : limit - 1]]
+            return [self._tokenizer.decode(row, skip_special_tokens=True).strip() for row in ended]
+
+
+translator = cache(Translator)
