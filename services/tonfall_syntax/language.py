@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from tonfall._model_files import find_model
+from tonfall._text import is_spoken_word
 from tonfall_syntax.features import NAME, Node
 from tonfall_syntax.grammar import Category, Grammar, Rule, make_rule
 from tonfall_syntax.lexicon import Entry, Lexicon, fold
@@ -40,6 +41,10 @@ class Language:
 
     def _category(self, entry: Entry) -> Category:
         return self.grammar.category(Production([_node(entry)], [0]))
+
+    def is_unknown_word(self, word: str) -> bool:
+        """Whether it stands for a word that was not made out, as `<unk>` does and `<äh>` does not."""
+        return not is_spoken_word(word) and self._lexicon.lists(word)
 
     def is_word(self, word: str) -> bool:
         """Whether it has a reading other than as a spelled letter."""

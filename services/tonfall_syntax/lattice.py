@@ -21,6 +21,7 @@ _SUREST = 0.98  # prosody never forbids: even its surest verdict is within the l
 _LEAST_COMMA = 0.02
 _LEAST_STOP = 0.5  # a clause may well end in a rise
 _REPAIR_COST = 2.0
+_UNKNOWN_COST = 1.5  # of stepping over an unknown word; the lexicon prices its readings
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Token:
 class _Stretch:
     regret: float = 0.0
     links: tuple[Link, ...] = ()
+    cost: float = 0.0
+    """Of the words in it that are stepped over."""
+
+    def __add__(self, rest: "_Stretch") -> "_Stretch":
+        return _Stretch(self.regret + rest.regret, self.links + rest.links, self.cost + rest.cost)
 
 
 class Lattice:
@@ -58,15 +64,16 @@ class Lattice:
         position = {node: place for place, node in enumerate(nodes)}
         self.end = len(nodes) - 1
         self.before = [0.0] + [math.inf] * self.end
-        for start, end, stretch, word, cost in sorted(found, key=lambda token: token[0]):
+        for start, end, stretch, word in sorted(found, key=lambda token: token[0]):
             if self.before[position[start]] < math.inf:
-                self._add(position[start], position[end], stretch, word, cost)
+                self._add(position[start], position[end], stretch, word)
 
     def _position(self, regret: float) -> int:
         self.before.append(regret)
         return len(self.before) - 1
 
-    def _add(self, start: int, end: int, stretch: _Stretch, word: Link, cost: float) -> None:
+    def _add(self, start: int, end: int, stretch: _Stretch, word: Link) -> None:
+        cost = stretch.cost
         words = [link for link in stretch.links if link.edge.kind == "word"]
         edges, place = tuple(link.edge for link in words), words.index(word)
         closing = max(edges[place:], key=lambda edge: edge.boundary or 0.0)
@@ -104,36 +111,36 @@ class Lattice:
             self.arcs.append(Arc(pause, end, self._language.comma, cost=weight * comma))
 
 
-def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _Stretch, Link, float]]:
-    """Each token's first node, last node, links, spoken word and cost."""
+def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _Stretch, Link]]:
+    """Each token's first node, last node, links and spoken word."""
     first, last = piece.best[0].source, piece.best[-1].target
     # From each node: the best wordless way to each node where a word starts or the piece ends.
     gaps: dict[int, dict[int, _Stretch]] = {last: {last: _Stretch()}}
+    unknown = {link.edge.id for link in piece.links if language.is_unknown_word(link.edge.spelling)}
     for link in reversed(piece.links):
         if link.target not in gaps:
             continue
         onward = gaps.setdefault(link.source, {})
-        if link.spoken:
+        if link.spoken or link.edge.id in unknown:
             onward[link.source] = _Stretch()
+        if link.spoken:
             continue
+        step = _Stretch(link.regret, (link,), _UNKNOWN_COST * (link.edge.id in unknown))
         for node, rest in gaps[link.target].items():
             if node not in onward or link.regret + rest.regret < onward[node].regret:
-                onward[node] = _Stretch(link.regret + rest.regret, (link, *rest.links))
+                onward[node] = step + rest
 
     # The ways into a word: from its own node, from the start of the piece, or over abandoned words.
-    leads = {node: [(first, stretch, 0.0)] for node, stretch in gaps[first].items() if node != first}
+    leads = {node: [(first, stretch)] for node, stretch in gaps[first].items() if node != first}
     spoken = [place for place, link in enumerate(piece.best) if link.spoken]
     for repair in abandoned([fold(piece.best[place].edge.spelling) for place in spoken], language.is_word):
         over = piece.best[spoken[repair.start] if repair.start else 0 : spoken[repair.stop]]
         leads.setdefault(over[-1].target, []).append(
-            (over[0].source, _Stretch(0.0, tuple(over)), _REPAIR_COST)
+            (over[0].source, _Stretch(0.0, tuple(over), _REPAIR_COST))
         )
 
     for link in piece.links:
-        if link.spoken:
-            for start, lead, cost in [(link.source, _Stretch(), 0.0), *leads.get(link.source, ())]:
+        if link.spoken or link.edge.id in unknown:
+            for start, lead in [(link.source, _Stretch()), *leads.get(link.source, ())]:
                 for end, tail in gaps.get(link.target, {}).items():
-                    whole = _Stretch(
-                        lead.regret + link.regret + tail.regret, (*lead.links, link, *tail.links)
-                    )
-                    yield start, end, whole, link, cost
+                    yield start, end, lead + _Stretch(link.regret, (link,)) + tail, link

@@ -22,6 +22,7 @@ _KEYS = {
     "open": 2,
     "morpheme": 1,
     "respell": 1,
+    "rival": 1,
     "lemma": 0,
     "list": 0,
 }
@@ -52,6 +53,8 @@ class Lexicon:
         self._open: dict[str, list[tuple[re.Pattern[str], Entry]]] = {}
         self._morphemes: dict[tuple[str, str], dict[str, str]] = {}
         self._respellings: list[tuple[re.Pattern[str], Entry]] = []
+        self._rivals: dict[str, dict[str, float]] = {}
+        """By category: the tags that make its open words dearer."""
         self._properties: dict[str, dict[str, dict[str, list[dict[str, str]]]]] = {}
         """By category, by first feature, by lemma."""
         self._lists: dict[str, dict[str, str]] = {"clitics": {}, "ambiguous": {}, "spellings": {}}
@@ -83,6 +86,8 @@ class Lexicon:
                 self._morphemes[name, keys[0]] = features
             elif kind == "respell":
                 self._respellings.append((re.compile(keys[0]), entry))
+            elif kind == "rival":
+                self._rivals.setdefault(name, {}).update(dict.fromkeys(keys[0].split("|"), entry.cost))
             else:
                 for item in items:
                     self._add(kind, keys, entry, item)
@@ -126,6 +131,9 @@ class Lexicon:
             if " " in form:
                 yield from ((form.split(), entry) for entry in self._complete(entries))
 
+    def lists(self, word: str) -> bool:
+        return fold(word) in self._words
+
     def split(self, word: str) -> list[str]:
         """A word, or its host and its clitic: geht's is geht and es."""
         folded = fold(word)
@@ -153,8 +161,9 @@ class Lexicon:
 
     def _analyse(self, word: str) -> Iterator[Entry]:
         classes = word_classes(word, self._language)
-        for tag, score in classes:
-            if tag in self._open and (behind := classes[0][1] - score) <= _TAG_BEAM:
+        likely = {tag: behind for tag, score in classes if (behind := classes[0][1] - score) <= _TAG_BEAM}
+        for tag, behind in likely.items():
+            if tag in self._open:
                 stem, morphemes, _ = tagger(self._language).analyze(word, pos=tag, taglevel=3)
                 analysis = "+".join(f"{text}/{kind.strip()}" for text, kind in morphemes)
                 for pattern, entry in self._open[tag]:
@@ -163,7 +172,9 @@ class Lexicon:
                         features = dict(entry.features)
                         for _, kind in morphemes:
                             features |= self._morphemes.get((entry.name, kind), {})
-                        cost = entry.cost + _TAG_WEIGHT * behind
+                        rivals = self._rivals.get(entry.name, {})
+                        dearer = max(rivals.get(other, 0.0) for other in likely)
+                        cost = entry.cost + _TAG_WEIGHT * behind + dearer
                         yield Entry(entry.name, features, self._respell(entry.name, lemma), cost)
 
     def _respell(self, name: str, lemma: str) -> str:

@@ -78,6 +78,23 @@ GERMAN = {
     "um zehn nach acht geht es.": "modifier um zehn nach acht, head gehen, subject es",
     "mein Name ist Ott O Doppel-T.": "subject mein Name, head sein, predicate Ott O Doppel-T",
     "am Montag nicht.": "head an Montag, negation nicht",
+    "ist Ihnen das recht?": "head sein, dative Sie, subject das, predicate recht",
+    "das brauchen Sie nicht zu buchen.": (
+        "object das, auxiliary brauchen, subject Sie, negation nicht, marker zu, head buchen"
+    ),
+    "wir brauchen einen Wagen.": "subject wir, head brauchen, object ein Wagen",
+    "Sie könnten ab Bremen reisen.": "subject Sie, auxiliary können, modifier ab Bremen, head reisen",
+    "ich schlage vor zu fliegen.": "subject ich, head vorschlagen, prefix vor, complement zu fliegen",
+    "ich habe noch Fragen.": "subject ich, head haben, modifier noch, object Frage",
+    "essen gehen?": "head essen, auxiliary gehen",
+    "ich habe den Plan vorliegen.": "subject ich, head haben, object der Plan, complement vorliegen",
+    "wir sollten jetzt uns einigen.": (
+        "subject wir, auxiliary sollen, modifier jetzt, object wir, head einigen"
+    ),
+    "wir fahren nach <unk>.": "subject wir, head fahren, modifier nach <unk>",
+    "der <unk> ist gut.": "subject der <unk>, head sein, predicate gut",
+    "wir <unk> den Zug.": "subject wir, head <unk>, object der Zug",
+    "wir nehmen <unk> den Zug.": "subject wir, head nehmen, object der Zug",
 }
 ENGLISH = {
     "I don't have a meeting.": "subject I, auxiliary do, negation not, head have, object a meeting",
@@ -89,6 +106,8 @@ ENGLISH = {
     "we leave at half past two.": "subject we, head leave, modifier at half past two",
     "my colleague's office is free.": "subject my colleague 's office, head be, predicate free",
     "not on Monday.": "negation not, head on Monday",
+    "we want to meet here.": "subject we, head want, complement to meet here",
+    "we will <unk> it.": "subject we, auxiliary will, head <unk>, object it",
 }
 
 
@@ -100,6 +119,38 @@ def test_german_constituents_get_their_functions(notation, expected):
 @pytest.mark.parametrize(("notation", "expected"), ENGLISH.items())
 def test_english_constituents_get_their_functions(notation, expected):
     assert roles(clause(notation, "en")) == expected
+
+
+@pytest.mark.parametrize(
+    ("notation", "language"),
+    [
+        ("das war [im Jahr 1999].", "de"),
+        ("das war [im Jahr neunzehnhundert neunundneunzig].", "de"),
+        ("wir fahren [im Mai 2027].", "de"),
+        ("wir fahren [in der ersten Hälfte Mai].", "de"),
+        ("wir fahren [vom dritten Mai bis fünften Juni].", "de"),
+        ("wir fahren [von Montag dem dritten bis Freitag dem siebten].", "de"),
+        ("wir fahren [drei Stunden zehn Minuten].", "de"),
+        ("wir fahren [um sieben vierzig].", "de"),
+        ("wir fahren [auf Gleis drei].", "de"),
+        ("wir nehmen [Montag Dienstag Mittwoch].", "de"),
+        ("wir nehmen [dritter vierter Mai].", "de"),
+        ("wir nehmen [das Zimmer] drei Tage.", "de"),
+        ("kostet [zwischen neunzig und hundert zehn Mark].", "de"),
+        ("das kostet [1999 Mark].", "de"),
+        ("we met [in May 1999].", "en"),
+        ("we met [in the year two thousand and five].", "en"),
+        ("we meet [on the third of May].", "en"),
+        ("we meet [from ten thirty to twelve].", "en"),
+        ("we meet [in room twelve].", "en"),
+        ("it costs [two hundred and fifty dollars].", "en"),
+    ],
+)
+def test_a_date_or_number_is_one_constituent(notation, language):
+    words = notation.split()
+    first, last = (next(n for n, word in enumerate(words) if bracket in word) for bracket in "[]")
+    tree = clause(re.sub(r"[][]", "", notation), language)
+    assert (first, last + 1) in [each.span for each in tree.children]
 
 
 @pytest.mark.parametrize(
