@@ -29,7 +29,7 @@ def warm_up() -> None:
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
-    return parse_turn(turn, Settings())
+    return parse_turn(turn, Settings(trees=turn.options.trees))
 
 
 @undisturbed()

@@ -7,6 +7,8 @@ import pytest
 
 from builders import scored_turn
 from tonfall._errors import TonfallError
+from tonfall._stage import Attachments
+from tonfall_syntax import stage
 from tonfall_syntax.chart import Arc, Chart
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.forest import bottom_up, count_trees
@@ -111,10 +113,11 @@ def test_both_attachments_of_a_phrase_are_among_the_best_trees():
     assert costs == sorted(costs)
 
 
-@pytest.mark.parametrize("trees", [1, 2, 5])
+@pytest.mark.parametrize("trees", [1, 2, 5, 12])
 def test_a_clause_gets_as_many_trees_as_asked_for(trees):
     turn = scored_turn("wir buchen das Hotel am Bahnhof mit der Sauna für den Chef.")
-    assert len(parse_turn(turn, Settings(trees=trees)).clauses[0].parse.alternatives) == trees - 1
+    turn.options.trees = trees
+    assert len(stage.process(turn, Attachments()).clauses[0].parse.alternatives) == trees - 1
 
 
 @pytest.mark.parametrize(
