@@ -53,7 +53,7 @@ def _readings(turn: Turn, settings: Settings) -> tuple[int, float]:
         if any(link.spoken for link in piece.best):
             lattice = Lattice(piece, language, settings)
             began = time.process_time()
-            chart = first_pass(lattice, language, settings.beams[0])
+            chart = first_pass(lattice, language)
             chart.run(settings.beams[0])
             seconds += time.process_time() - began
             ways = [1] + [0] * lattice.end

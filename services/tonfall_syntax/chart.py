@@ -1,8 +1,9 @@
-"""The A* chart parser: bottom-up over a graph of symbols, into a packed forest.
+"""The A* chart parser: from left to right over a graph of symbols, into a packed forest.
 
 Costs are regrets: an arc's cost is how much worse the best path on through it is than the best path on
-from its start. So the backward estimate is built in, and an item's priority, the regret of reaching its
-start plus its own, is exactly how far the best path through it falls behind the best of all.
+from its start. So the backward estimate is built in. An item's priority is its own regret plus that of the
+best parsed beginning that expects it (Stolcke's forward score): how far the best hypothesis with this item
+falls behind the best path of all.
 """
 
 import gc
@@ -53,11 +54,12 @@ class Arc:
 class Item:
     """A constituent (labelled with a category) or the beginning of one (with a state), in all its ways."""
 
-    __slots__ = ("arcs", "done", "end", "label", "regret", "start", "ways")
+    __slots__ = ("arcs", "done", "end", "label", "priority", "regret", "start", "ways")
 
     def __init__(self, label: Category | State, start: int, end: int) -> None:
         self.label, self.start, self.end = label, start, end
-        self.regret, self.done = math.inf, False
+        self.regret = self.priority = math.inf
+        self.done = False
         self.ways: list[Way] = []
         self.arcs: tuple[Arc, ...] = ()
 
@@ -67,43 +69,45 @@ Way = tuple[Rule, Item | None, Item | None]
 
 
 class Chart:
-    """`before` gives each position the regret of reaching it.
+    """Without a `predictor`, every rule may begin at each of the positions 0 to `size` - 1.
 
-    With a `predictor`, a rule begins only where it can lead to something that `expect` has asked for.
+    With one, a rule begins only where it can lead to something that `expect` has asked for, and
+    wherever the grammar's start symbol ends, it is expected again.
     """
 
     def __init__(
-        self,
-        grammar: Grammar,
-        arcs: Sequence[Arc],
-        before: Sequence[float],
-        predictor: Predictor | None = None,
+        self, grammar: Grammar, arcs: Sequence[Arc], size: int, predictor: Predictor | None = None
     ) -> None:
-        self.grammar, self._before, self._predictor = grammar, before, predictor
-        self._expected = [0 if predictor else ~0] * len(before)
+        self.grammar, self._predictor = grammar, predictor
+        self._expected = [0] * size
+        self._reasons: list[dict[float, int]] = [{} for _ in range(size)]
+        """The expected rules, by the regret of the best path that expects them."""
         self.steps = 0
         self._items: dict[tuple[Category | State, int, int], Item] = {}
         self._agenda: list[tuple[float, int, Item]] = []
         self._ticket = itertools.count()
-        self.found: list[dict[str, list[tuple[Category, Item]]]] = [{} for _ in before]
+        self.found: list[dict[str, list[tuple[Category, Item]]]] = [{} for _ in range(size)]
         """The constituents, by their start and their name."""
-        self._waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in before]
-        self._ahead = [set(grammar.nullable) for _ in before]
+        self._waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in range(size)]
+        self._ahead = [set(grammar.nullable) for _ in range(size)]
         for start, name in {(arc.start, arc.category.name) for arc in arcs}:
             self._ahead[start] |= grammar.begun_by(name)
+        self._arcs: list[list[Arc]] = [[] for _ in range(size)]
         for arc in arcs:
-            self._reach(arc.category, arc.start, arc.end, arc.regret).arcs += (arc,)
-        for position in range(len(before)):
-            for rule, category in grammar.empty:
-                self._reach(category, position, position, 0.0).ways.append((rule, None, None))
+            self._arcs[arc.start].append(arc)
+        if predictor is None:
+            for position in range(size):
+                self.expect(position, ~0, 0.0)
 
-    def _reach(self, label: Category | State, start: int, end: int, regret: float) -> Item:
+    def _reach(self, label: Category | State, start: int, end: int, before: float, regret: float) -> Item:
         key = (label, start, end)
         if (item := self._items.get(key)) is None:
             item = self._items[key] = Item(label, start, end)
         if regret < item.regret:
             item.regret = regret
-            heapq.heappush(self._agenda, (self._before[start] + regret, next(self._ticket), item))
+        if (priority := before + regret) < item.priority:
+            item.priority = priority
+            heapq.heappush(self._agenda, (priority, next(self._ticket), item))
         return item
 
     def run(self, beam: float = math.inf, steps: float = math.inf, deadline: float = math.inf) -> bool:
@@ -125,25 +129,32 @@ class Chart:
                     self._use(item.label, item)
         return True
 
-    def expect(self, position: int, rules: int) -> None:
-        """Let these rules begin here, with the constituents already found too."""
+    def expect(self, position: int, rules: int, before: float) -> None:
+        """Let these rules begin here, after a path of that regret, with the constituents already found too."""
+        if not self._reasons[position]:
+            self._reasons[position][before] = 0
+            for arc in self._arcs[position]:
+                self._reach(arc.category, position, arc.end, before, arc.regret).arcs += (arc,)
+            for rule, category in self.grammar.empty:
+                self._reach(category, position, position, before, 0.0).ways.append((rule, None, None))
         if new := rules & ~self._expected[position]:
             self._expected[position] |= new
+            self._reasons[position][before] = self._reasons[position].get(before, 0) | new
             for found in self.found[position].values():
                 for category, item in found:
                     if category.opens & new:
-                        self._begin(category, item, new)
+                        self._begin(category, item, new, before)
 
     def _extend(self, state: State, item: Item) -> None:
         if self._predictor is not None:
-            self.expect(item.end, self._predictor.for_state(state))
+            self.expect(item.end, self._predictor.for_state(state), item.priority)
         self._waiting[item.end].setdefault(state.wants, []).append((state, item))
         found = self.found[item.end].get(state.wants, ())
         self.steps += len(found)
         known, bits = state.known, state.bits
         for category, daughter in found:
             if not (bits ^ category.bits) & known & category.known:
-                self._combine(state, item, category, daughter)
+                self._combine(state, item, category, daughter, item.priority - item.regret)
 
     def _use(self, category: Category, item: Item) -> None:
         self.found[item.start].setdefault(category.name, []).append((category, item))
@@ -152,16 +163,19 @@ class Chart:
         known, bits = category.known, category.bits
         for state, earlier in waiting:
             if not (bits ^ state.bits) & known & state.known:
-                self._combine(state, earlier, category, item)
-        self._begin(category, item, self._expected[item.start])
+                self._combine(state, earlier, category, item, earlier.priority - earlier.regret)
+        for before, rules in self._reasons[item.start].items():
+            self._begin(category, item, rules, before)
+        if self._predictor is not None and category.name == self.grammar.start.name:
+            self.expect(item.end, self._predictor.for_name(category.name), item.priority)
 
-    def _begin(self, category: Category, item: Item, rules: int) -> None:
+    def _begin(self, category: Category, item: Item, rules: int, before: float) -> None:
         for state in self.grammar.openings(category):
             if state.rule.bit & rules:
                 self.steps += 1
-                self._combine(state, None, category, item)
+                self._combine(state, None, category, item, before)
 
-    def _combine(self, state: State, earlier: Item | None, category: Category, daughter: Item) -> None:
+    def _combine(self, state: State, earlier: Item | None, category: Category, daughter: Item, before: float) -> None:
         if state.then is not None and state.then not in self._ahead[daughter.end]:
             return
         moves = state.moves
@@ -169,9 +183,9 @@ class Chart:
         if label is None:
             return
         if earlier is None:
-            item = self._reach(label, daughter.start, daughter.end, daughter.regret)
+            item = self._reach(label, daughter.start, daughter.end, before, daughter.regret)
         else:
-            item = self._reach(label, earlier.start, daughter.end, earlier.regret + daughter.regret)
+            item = self._reach(label, earlier.start, daughter.end, before, earlier.regret + daughter.regret)
         item.ways.append((state.rule, earlier, daughter))
 
     def wholes(self, start: int) -> list[Item]:

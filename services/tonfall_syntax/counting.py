@@ -25,6 +25,6 @@ def _count(grammar: Grammar, words: list[str]) -> int:
     if not grammar.daughters.issuperset(map(terminal, words)):
         return 0
     arcs = [Arc(place, place + 1, grammar.symbol(terminal(word))) for place, word in enumerate(words)]
-    chart = Chart(grammar, arcs, [0.0] * (len(words) + 1))
+    chart = Chart(grammar, arcs, len(words) + 1)
     chart.run()
     return count_trees([item for item in chart.wholes(0) if item.end == len(words)])

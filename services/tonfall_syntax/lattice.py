@@ -108,7 +108,9 @@ class Lattice:
         closer = self._language.question if asks else self._language.stop
         self.arcs.append(Arc(pause, end, closer, cost=weight * stop))
         if end != self.end:
-            self.arcs.append(Arc(pause, end, self._language.comma, cost=weight * comma))
+            # An unlikely comma steers the search too, but no further than an unlikely boundary does.
+            doubt = weight * min(max(comma - stop, 0.0), math.log(_SUREST / (1 - _SUREST)))
+            self.arcs.append(Arc(pause, end, self._language.comma, doubt, weight * comma - doubt))
 
 
 def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _Stretch, Link]]:

@@ -41,31 +41,32 @@ class _Step:
     full: bool = False
 
 
-def first_pass(lattice: Lattice, language: Language, beam: float) -> Chart:
-    """A chart, not yet run, that looks for clauses only where prosody lets one begin within the beam."""
-    chart = Chart(language.grammar, lattice.arcs, lattice.before, language.predictor)
-    _expect_clauses(chart, lattice, language, beam)
+def first_pass(lattice: Lattice, language: Language) -> Chart:
+    """A chart, not yet run, that looks for a sequence of whole clauses from the start."""
+    chart = Chart(language.grammar, lattice.arcs, len(lattice.before), language.predictor)
+    chart.expect(0, language.predictor.for_name(language.grammar.start.name), 0.0)
     return chart
 
 
-def _expect_clauses(chart: Chart, lattice: Lattice, language: Language, beam: float) -> None:
-    rules = language.predictor.for_name(language.grammar.start.name)
-    for node in [0, *(token.end for token in lattice.tokens if lattice.before[token.pause] <= beam)]:
-        chart.expect(node, rules)
+def _expect_anywhere(chart: Chart, lattice: Lattice, language: Language) -> None:
+    """Fragments at every word, and clauses after every boundary, whatever stands before them."""
+    for node, name in itertools.product(range(lattice.end), FRAGMENTS):
+        chart.expect(node, language.predictor.for_name(name), lattice.before[node])
+    clause = language.predictor.for_name(language.grammar.start.name)
+    for token in sorted(lattice.tokens, key=lambda token: lattice.before[token.pause]):
+        chart.expect(token.end, clause, lattice.before[token.pause])
 
 
 def analyse(
     lattice: Lattice, language: Language, settings: Settings, words: int
 ) -> tuple[list[Analysis], bool]:
     """The clauses, and whether the search ended before its limits."""
-    chart = first_pass(lattice, language, settings.beams[0])
+    chart = first_pass(lattice, language)
     allowance = settings.steps_per_word * (words + 5)
     deadline = time.monotonic() + 1 + settings.seconds_per_word * words
     for number, beam in enumerate(settings.beams):
-        if number:
-            _expect_clauses(chart, lattice, language, beam)
-            for node, name in itertools.product(range(lattice.end), FRAGMENTS):
-                chart.expect(node, language.predictor.for_name(name))
+        if number == 1:
+            _expect_anywhere(chart, lattice, language)
         finished = chart.run(beam, allowance, deadline)
         best = Ranking()
         steps = _cheapest(lattice, chart, best, settings)

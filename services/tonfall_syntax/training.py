@@ -56,7 +56,7 @@ def _forest(words: list[str], language: Language, code: str) -> Item | None:
     if not any(link.spoken for link in piece.best):
         return None
     lattice = Lattice(piece, language, settings)
-    chart = first_pass(lattice, language, beam=0.0)
+    chart = first_pass(lattice, language)
     chart.run(settings.beams[0])
     return next((item for item in chart.wholes(0) if item.end == lattice.end), None)
 

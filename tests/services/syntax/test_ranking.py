@@ -36,7 +36,7 @@ def grammar_of(tmp_path, text, costs=()):
 
 def forest(grammar, words):
     arcs = [Arc(place, place + 1, grammar.symbol(terminal(word))) for place, word in enumerate(words)]
-    chart = Chart(grammar, arcs, [0.0] * (len(words) + 1))
+    chart = Chart(grammar, arcs, len(words) + 1)
     chart.run()
     return next(item for item in chart.wholes(0) if item.end == len(words))
 
@@ -130,7 +130,7 @@ def test_a_clause_gets_as_many_trees_as_asked_for(trees):
 def test_prediction_saves_steps_and_loses_no_reading(notation, code):
     language, settings = load_language(code), Settings()
     lattice = Lattice(next(cut(scored_turn(notation, code).graph, settings)), language, settings)
-    charts = first_pass(lattice, language, 0.0), Chart(language.grammar, lattice.arcs, lattice.before)
+    charts = first_pass(lattice, language), Chart(language.grammar, lattice.arcs, len(lattice.before))
     for chart in charts:
         chart.run()
     predicted, plain = ({item.end: count_trees([item]) for item in chart.wholes(0)} for chart in charts)
