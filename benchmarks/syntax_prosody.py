@@ -49,7 +49,7 @@ def run(turn: Turn, settings: Settings) -> Outcome:
 def _readings(turn: Turn, settings: Settings) -> tuple[int, float]:
     assert turn.graph is not None
     language, total, seconds = load_language(turn.language), 1, 0.0
-    for piece in cut(turn.graph, settings):
+    for piece in cut(turn.graph, turn.language, settings):
         if any(link.spoken for link in piece.best):
             lattice = Lattice(piece, language, settings)
             began = time.process_time()

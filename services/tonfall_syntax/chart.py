@@ -130,7 +130,7 @@ class Chart:
         return True
 
     def expect(self, position: int, rules: int, before: float) -> None:
-        """Let these rules begin here, after a path of that regret, with the constituents already found too."""
+        """Let these rules begin here, with the constituents already found too. `before` is a regret."""
         if not self._reasons[position]:
             self._reasons[position][before] = 0
             for arc in self._arcs[position]:
@@ -175,7 +175,9 @@ class Chart:
                 self.steps += 1
                 self._combine(state, None, category, item, before)
 
-    def _combine(self, state: State, earlier: Item | None, category: Category, daughter: Item, before: float) -> None:
+    def _combine(
+        self, state: State, earlier: Item | None, category: Category, daughter: Item, before: float
+    ) -> None:
         if state.then is not None and state.then not in self._ahead[daughter.end]:
             return
         moves = state.moves

@@ -12,6 +12,7 @@ from tonfall._turn.syntax import Alternative
 from tonfall_syntax.chart import undisturbed
 from tonfall_syntax.language import load_language
 from tonfall_syntax.lattice import Lattice, Token
+from tonfall_syntax.ngram import load_ngram
 from tonfall_syntax.pieces import cut
 from tonfall_syntax.search import Analysis, analyse
 from tonfall_syntax.settings import Settings
@@ -25,6 +26,7 @@ _LIMIT = "the parser reached its limit on work, so some clauses may lack a parse
 def warm_up() -> None:
     for code in LANGUAGES:
         load_language(code)
+        load_ngram(code)
         tagger(code)
 
 
@@ -44,7 +46,7 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     path: list[Edge] = []
     clauses: list[Clause] = []
     within_limits = True
-    for piece in cut(graph, settings):
+    for piece in cut(graph, turn.language, settings):
         said = [link.edge for link in piece.best if link.edge.kind == "word"]
         if any(link.spoken for link in piece.best):
             lattice = Lattice(piece, language, settings)

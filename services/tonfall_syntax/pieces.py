@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from tonfall._text import is_spoken_word
 from tonfall._turn import Edge, Graph
+from tonfall_syntax.scores import behind, is_spoken, score
 from tonfall_syntax.settings import Settings
 
 _LONGEST_PIECE = 30
@@ -25,32 +25,31 @@ class Link:
 
     @property
     def spoken(self) -> bool:
-        return self.edge.kind == "word" and is_spoken_word(self.edge.spelling)
+        return is_spoken(self.edge)
 
 
 @dataclass(frozen=True)
 class Piece:
     best: list[Link]
-    """The recogniser's best path."""
+    """The path whose words score best."""
     links: list[Link]
     """That path and its close rivals, ordered by their first nodes."""
 
 
-def cut(graph: Graph, settings: Settings) -> Iterator[Piece]:
+def cut(graph: Graph, language: str, settings: Settings) -> Iterator[Piece]:
     """An edge is a rival if some path through it is within the word beam of the best path."""
-    dag = graph.dag()
-    weights = dag.weights([edge.posterior for edge in graph.edges])
+    scored = score(graph, language, settings)
+    dag, weights = scored.dag, scored.weights
     paths = dag.best_paths(weights)
     rank = {node: place for place, node in enumerate(dag.order)}
     chosen = paths.path()
     on_best = set(chosen)
     links, leaving = {}, dict[int, list[Link]]()
     for number, (source, target) in enumerate(zip(dag.sources, dag.targets, strict=True)):
-        onward = weights[number] + paths.after[target]
-        behind = paths.after[dag.start] - paths.before[source] - onward
-        if number in on_best or behind < settings.word_beam:
+        if (lag := behind(scored, paths, number)) < settings.word_beam or number in on_best:
+            onward = weights[number] + paths.after[target]
             regret = 0.0 if number in on_best else max(paths.after[source] - onward, 1e-6)
-            links[number] = Link(graph.edges[number], rank[source], rank[target], regret, behind)
+            links[number] = Link(scored.edges[number], rank[source], rank[target], regret, lag)
             leaving.setdefault(rank[source], []).append(links[number])
     for best in _stretches([links[number] for number in chosen]):
         first, last = best[0].source, best[-1].target

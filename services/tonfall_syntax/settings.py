@@ -7,12 +7,18 @@ from dataclasses import dataclass
 class Settings:
     prosody_weight: float = 2.0
     """0 makes boundaries free everywhere."""
+    lm_weight: float = 1.0
+    """The edges' own `lm` against their acoustic scores. 1 is the balance that the recogniser chose."""
+    ngram_weight: float = 0.1
+    """Our n-gram, for graphs without `lm`. Their posteriors mostly hold a larger one already."""
+    recogniser_beam: float = 1.0
+    """Our n-gram only chooses among the words that the recogniser puts this close to its best."""
     word_beam: float = 0.5
-    """Only paths that the recogniser puts this close to its best are tried."""
+    """Only paths whose words score this close to the best are parsed."""
     rivals_per_word: int = 12
     """Where a lattice has no scores, every path is in the beam."""
     word_weight: float = 8.0
-    """The recogniser's scores against those of prosody and the grammar."""
+    """The words' scores against those of prosody and the grammar."""
     beams: tuple[float, ...] = (3.0, 6.0, 10.0)
     """The search goes on to the next beam only while some clause has no full parse.
     The first looks for whole clauses alone, the others for fragments too."""

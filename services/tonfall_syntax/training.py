@@ -1,19 +1,22 @@
-"""Learns rule probabilities from text without trees, by inside-outside re-estimation over its forests."""
+"""Learns from text without trees: the n-gram, and rule probabilities by inside-outside re-estimation."""
 
 import logging
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from tonfall._corpus import Record, read_training
 from tonfall._stage import Attachments, load_stage
+from tonfall._text import is_spoken_word
 from tonfall._turn import Graph, Turn
 from tonfall_syntax.chart import Item, undisturbed
 from tonfall_syntax.forest import bottom_up
 from tonfall_syntax.grammar import Rule
 from tonfall_syntax.language import GRAMMARS, Language
 from tonfall_syntax.lattice import Lattice
+from tonfall_syntax.ngram import ngram_name, train_ngram
 from tonfall_syntax.pieces import cut
 from tonfall_syntax.probabilities import Tally, rule_text, set_surprisals, write_counts
 from tonfall_syntax.search import first_pass
@@ -22,6 +25,9 @@ from tonfall_syntax.settings import Settings
 logger = logging.getLogger("tonfall")
 
 _CORPORA = {"de": "de-verbmobil", "en": "en-verbmobil"}
+_MORE_TEXT = {"de": ("de-bcontrast", "de-tatoeba"), "en": ("en-ami-times", "en-dailytalk")}
+"""For the n-gram, where they are there."""
+_WORD = re.compile(r"<[^<>\s]*>|\w+(?:['’-]\w+)*")
 _ROUNDS = 3
 _LONGEST_UNIT = 20  # words
 _INNER_BOUNDARY = 0.25  # a comma is possible after any word, and within the first beam
@@ -30,12 +36,22 @@ _INNER_BOUNDARY = 0.25  # a comma is possible after any word, and within the fir
 def train(corpora: Path, output: Path) -> None:
     for code, name in _CORPORA.items():
         language = Language(GRAMMARS, code)
-        units = [unit for record in read_training(corpora, name) for unit in _units(record)]
+        records = read_training(corpora, name)
+        units = [unit for record in records for unit in _units(record)]
         with undisturbed():
             forests = [forest for unit in units if (forest := _forest(unit, language, code))]
             tallies = estimate(forests, language.grammar.rules, Settings().learnt_weight)
         logger.info("syntax, %s: %d of %d units parse as one clause", code, len(forests), len(units))
         write_counts(output / f"{code}.counts", tallies, f"{len(forests)} units of {name}")
+        more = [other for other in _MORE_TEXT[code] if (corpora / other).is_dir()]
+        records += (record for other in more for record in read_training(corpora, other))
+        logger.info("syntax, %s: the n-gram learns from %s", code, ", ".join([name, *more]))
+        train_ngram(filter(None, map(_spoken_words, records)), output / ngram_name(code), [name, *more])
+
+
+def _spoken_words(record: Record) -> list[str]:
+    text = " ".join(record["words"]) if "words" in record else record["text"]
+    return list(filter(is_spoken_word, _WORD.findall(text)))
 
 
 def _units(record: Record) -> Iterator[list[str]]:
@@ -52,7 +68,7 @@ def _forest(words: list[str], language: Language, code: str) -> Item | None:
     assert graph is not None
     edges = [edge.model_copy(update={"boundary": _INNER_BOUNDARY}) for edge in graph.edges]
     settings = Settings()
-    piece = next(cut(Graph(nodes=graph.nodes, edges=edges), settings))
+    piece = next(cut(Graph(nodes=graph.nodes, edges=edges), code, settings))
     if not any(link.spoken for link in piece.best):
         return None
     lattice = Lattice(piece, language, settings)

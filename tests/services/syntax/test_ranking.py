@@ -15,6 +15,7 @@ from tonfall_syntax.forest import bottom_up, count_trees
 from tonfall_syntax.grammar import Grammar, make_rule
 from tonfall_syntax.language import load_language
 from tonfall_syntax.lattice import Lattice
+from tonfall_syntax.ngram import Ngram, ngram_name
 from tonfall_syntax.notation import read_grammar, terminal
 from tonfall_syntax.pieces import cut
 from tonfall_syntax.probabilities import Tally, read_counts, rule_text, set_surprisals
@@ -96,6 +97,7 @@ def test_training_writes_counts_for_the_rules_of_its_text(tmp_path):
     assert tallies["Unit -> _Body[open=-] PSCB[asks=-,end=+]"] == Tally(used=1, offered=1)
     assert tallies.keys() <= set(map(rule_text, load_language("de").grammar.rules))
     assert read_counts(tmp_path / "models/en.counts")
+    assert all(Ngram(tmp_path / "models" / ngram_name(code)) for code in records)
 
 
 def test_a_mistake_in_the_counts_is_placed(tmp_path):
@@ -129,7 +131,7 @@ def test_a_clause_gets_as_many_trees_as_asked_for(trees):
 )
 def test_prediction_saves_steps_and_loses_no_reading(notation, code):
     language, settings = load_language(code), Settings()
-    lattice = Lattice(next(cut(scored_turn(notation, code).graph, settings)), language, settings)
+    lattice = Lattice(next(cut(scored_turn(notation, code).graph, code, settings)), language, settings)
     charts = first_pass(lattice, language), Chart(language.grammar, lattice.arcs, len(lattice.before))
     for chart in charts:
         chart.run()
