@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from math import exp, log
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tonfall._model_files import find_model, load_model, save_model
 from tonfall_syntax.language import GRAMMARS
@@ -86,7 +88,7 @@ def train_ngram(turns: Iterable[Sequence[str]], path: Path, sources: Sequence[st
     numbers, base = {word: number for number, word in enumerate(vocabulary, 1)}, len(vocabulary) + 1
     keys = {sum(numbers[word] * base**place for place, word in enumerate(gram[::-1])): gram for gram in logs}
     order = sorted(keys)
-    arrays = {
+    arrays: dict[str, NDArray[Any]] = {
         "keys": np.array(order, np.int64),
         "logs": np.array([logs[keys[key]] for key in order], np.float16),
         "backoffs": np.array([backoffs.get(keys[key], np.nan) for key in order], np.float16),
