@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo up test lint proto
+.PHONY: demo up test soak lint proto
 
 demo: .venv/with-default
 	$(BIN)/tonfall demo
@@ -13,6 +13,9 @@ up: .venv/with-default
 
 test: .venv/with-test
 	$(BIN)/python -m pytest
+
+soak: .venv/with-test
+	SOAK_TURNS=5000 $(BIN)/python -m pytest -s tests/end_to_end/test_soak.py
 
 lint: .venv/with-test .venv/with-train .venv/with-dev
 	$(BIN)/ruff check .

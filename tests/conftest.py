@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 import processes
+from tonfall._cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -22,3 +23,14 @@ def running():
     """One `tonfall up` for all tests that leave it as it was."""
     with processes.up(max_upload_mb=5) as process:
         yield process
+
+
+@pytest.fixture
+def run(capsys):
+    """The command line in this process: its status, output and messages."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

@@ -7,18 +7,22 @@ from tonfall._errors import TonfallError
 from tonfall._graph import best_words
 from tonfall._morphology import tagger
 from tonfall._stage import Attachments, Job, Stage
-from tonfall._turn import LANGUAGES, Graph, Notice, Turn
+from tonfall._turn import LANGUAGES, Notice, Turn
 from tonfall_ingest import formats
 from tonfall_ingest.alignment.model import acoustic_model
 from tonfall_ingest.building import build_graph
 from tonfall_ingest.decoding import decode
 from tonfall_ingest.formats.turn_json import lattice_of
 from tonfall_ingest.lattice import Lattice, Source
-from tonfall_ingest.sound import cut_sound, sound_length, with_sound
+from tonfall_ingest.recognition import choose_recogniser, recognise
+from tonfall_ingest.sound import read_speech, sound_length, with_own_sound, with_sound
 from tonfall_ingest.symbols import split_table
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
+    audio, name = attachments.audio, attachments.audio_name
+    if audio is not None and _lacks_words(turn, attachments):
+        return _with_warnings(_recognised(turn, audio, name))
     lattices, source = _read(turn, attachments)
     if len(lattices) > 1:
         raise TonfallError(
@@ -26,31 +30,38 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
             f"{source.name} holds {len(lattices)} utterances or stretches of speech, and a turn is one; "
             "send it to POST /v1/dialogues, or use the command line",
         )
-    turn, graph = _ingest(turn, lattices[0], source)
-    sound = None
-    if attachments.audio is not None:
-        turn = with_sound(attachments.audio, attachments.audio_name, turn, graph)
-        sound = turn.sound
-    warnings = turn.warnings
-    if not turn.words:
-        warnings = [*warnings, Notice(code="no_words", message="the best path has only silence and noise")]
-    return turn.model_copy(update={"sound": sound, "warnings": warnings})
+    turn = _ingest(turn, lattices[0], source)
+    if audio is None:
+        return _with_warnings(turn.model_copy(update={"sound": None}))
+    return _with_warnings(with_sound(read_speech(audio, name), name, turn))
+
+
+def _lacks_words(turn: Turn, attachments: Attachments) -> bool:
+    return attachments.lattice is None and turn.graph is None and turn.text is None
+
+
+def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
+    recogniser, samples = choose_recogniser(turn), read_speech(audio, name)
+    source = Source(name, "", turn.language, turn.options)
+    turn = _ingest(turn, recognise(recogniser, samples, source), source)
+    turn = turn.model_copy(update={"recogniser": recogniser})
+    return with_sound(samples, name, turn, realign=recogniser == "whisper")
+
+
+def _with_warnings(turn: Turn) -> Turn:
+    silent = Notice(code="no_words", message="the best path has only silence and noise")
+    return turn if turn.words else turn.model_copy(update={"warnings": [*turn.warnings, silent]})
 
 
 def split(turn: Turn, attachments: Attachments) -> list[Job]:
     """One job for each utterance, with its graph in the Turn and its own stretch of the sound."""
+    if _lacks_words(turn, attachments):
+        return [(turn, attachments)]
     lattices, source = _read(turn, attachments)
     parts = [_ingest(turn, lattice, source) for lattice in lattices]
     if attachments.audio is None:
-        return [(part, Attachments()) for part, _ in parts]
-    name = attachments.audio_name
-    graphs = [(lattice, graph) for lattice, (_, graph) in zip(lattices, parts, strict=True)]
-    return [
-        (part.model_copy(update={"sound": clip[0]}), Attachments(audio=clip[1], audio_name=name))
-        if clip
-        else (part, Attachments(audio=attachments.audio, audio_name=name))
-        for (part, _), clip in zip(parts, cut_sound(attachments.audio, name, graphs), strict=True)
-    ]
+        return [(part, Attachments()) for part in parts]
+    return with_own_sound(parts, lattices, attachments.audio, attachments.audio_name)
 
 
 def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
@@ -63,13 +74,13 @@ def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
         for lattice in lattices:
             lattice.warnings += warnings
         return lattices, source
-    if turn.graph is None and turn.text is None:
-        raise TonfallError("no_words", "there are no words to analyse; give a lattice or a text")
+    if _lacks_words(turn, attachments):
+        raise TonfallError("no_words", "the Turn has no words and no sound; give audio, a lattice or a text")
     source = Source("the text" if turn.graph is None else "the graph", "", turn.language, turn.options)
     return [lattice_of(turn, source)], source
 
 
-def _ingest(turn: Turn, lattice: Lattice, source: Source) -> tuple[Turn, Graph]:
+def _ingest(turn: Turn, lattice: Lattice, source: Source) -> Turn:
     language = turn.options.language or lattice.language or turn.language
     graph = build_graph(lattice, replace(source, language=language))
     layer = {
@@ -82,7 +93,7 @@ def _ingest(turn: Turn, lattice: Lattice, source: Source) -> tuple[Turn, Graph]:
         "segments": [],
         "warnings": turn.warnings + lattice.warnings,
     }
-    return turn.model_copy(update=layer), graph
+    return turn.model_copy(update=layer)
 
 
 def _warm_up() -> None:
@@ -91,4 +102,4 @@ def _warm_up() -> None:
         tagger(language)
 
 
-stage = Stage(process, warm_up=_warm_up, split=split)
+stage = Stage(process, warm_up=_warm_up, split=split, reads_files=True)

@@ -14,26 +14,32 @@ _JITTER = 0.05  # seconds that a link may run backwards: Sphinx-4 rounds a word'
 
 def build_graph(lattice: Lattice, source: Source) -> Graph:
     """Uses the lattice up: its arcs are changed in place, since there can be a million."""
+    lattice = pruned(lattice, source)
+    arcs, times = lattice.arcs, lattice.times
+    letters = "".join(arc.word for arc in arcs if arc.spoken and arc.word[0] != "<").replace("ß", "")
+    cased = not letters.isupper()
+    posteriors = _dag(len(times), arcs).posteriors([arc.weight for arc in arcs])
+    edges = [
+        _edge(number, arc, posterior, source.language, cased=cased)
+        for number, (arc, posterior) in enumerate(zip(arcs, posteriors, strict=True))
+    ]
+    return Graph(nodes=[Node(id=node, time=time) for node, time in enumerate(times)], edges=edges)
+
+
+def pruned(lattice: Lattice, source: Source) -> Lattice:
+    """Connected, with its nodes in order, and with all that ranks a path in the arcs' weights."""
     source.check_size(len(lattice.arcs))
     dag, arcs, times = _connected(lattice, source)
     given = [arc.posterior for arc in arcs if arc.posterior is not None]
     if len(given) == len(arcs):
         for arc, weight in zip(arcs, dag.weights(given), strict=True):
             arc.weight = weight + lattice.sharpening * (arc.acoustic or 0.0)
+            arc.posterior = None
     weights = [arc.weight for arc in arcs]
     paths = dag.best_paths(weights)
     spoken = sum(arcs[edge].spoken for edge in paths.path())
     kept = prune(paths, dag.posteriors(weights), int(source.options.density * max(1, spoken)))
-    dag, arcs, times = _renumber([arcs[edge] for edge in kept], times)
-    letters = "".join(arc.word for arc in arcs if arc.spoken and arc.word[0] != "<").replace("ß", "")
-    cased = not letters.isupper()
-    edges = [
-        _edge(number, arc, posterior, source.language, cased=cased)
-        for number, (arc, posterior) in enumerate(
-            zip(arcs, dag.posteriors([a.weight for a in arcs]), strict=True)
-        )
-    ]
-    return Graph(nodes=[Node(id=node, time=time) for node, time in enumerate(times)], edges=edges)
+    return _renumbered([arcs[edge] for edge in kept], times)
 
 
 def _dag(size: int, arcs: Sequence[Arc]) -> Dag:
@@ -97,7 +103,7 @@ def _outermost(named: int | None, candidates: list[int], times: Times, direction
     return {node for node in candidates if rank[node] == outermost}
 
 
-def _renumber(arcs: list[Arc], times: Times) -> tuple[Dag, list[Arc], Times]:
+def _renumbered(arcs: list[Arc], times: Times) -> Lattice:
     """Drop unused nodes, number the rest so that every arc leads upwards, and sort the arcs likewise."""
     dag = _dag(len(times), arcs)
     order = [node for node in dag.order if dag.incoming[node] or dag.outgoing[node]]
@@ -109,7 +115,7 @@ def _renumber(arcs: list[Arc], times: Times) -> tuple[Dag, list[Arc], Times]:
     for arc in arcs:
         arc.source, arc.target = numbers[arc.source], numbers[arc.target]
     arcs.sort(key=lambda arc: arc.source)
-    return _dag(len(order), arcs), arcs, [times[node] for node in order]
+    return Lattice([times[node] for node in order], arcs)
 
 
 def _edge(number: int, arc: Arc, posterior: float, language: str, *, cased: bool) -> Edge:

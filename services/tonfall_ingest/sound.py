@@ -1,13 +1,15 @@
 """Checking that the sound can belong to the words, and cutting each utterance's stretch from it."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 
 from tonfall._audio import RATE, Samples, count_channels, read_audio, to_samples, write_wav
 from tonfall._errors import TonfallError
+from tonfall._stage import Attachments, Job
 from tonfall._turn import Graph, Notice, Sound, Turn
-from tonfall_ingest.alignment import align_turn
+from tonfall_ingest.alignment import align_in_order, align_turn
 from tonfall_ingest.fit import misfit
 from tonfall_ingest.lattice import Lattice
 from tonfall_ingest.levels import loudness
@@ -16,11 +18,11 @@ _OVERHANG = 0.25  # seconds that words may run past the sound: codecs and frame 
 _MARGIN = 0.5  # seconds of sound kept on both sides of an utterance
 
 
-def spoken_span(graph: Graph) -> tuple[float, float] | None:
+def spoken_span(graph: Graph | None) -> tuple[float, float] | None:
     """From the first word's start to the last word's end, if words have times."""
     timed = [
         (e.start, e.end)
-        for e in graph.edges
+        for e in (graph.edges if graph else ())
         if e.kind == "word" and e.start is not None and e.end is not None
     ]
     return (min(start for start, _ in timed), max(end for _, end in timed)) if timed else None
@@ -30,17 +32,21 @@ def sound_length(audio: bytes | None, name: str) -> float | None:
     return None if audio is None else len(read_audio(audio, name)) / RATE
 
 
-def with_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> Turn:
-    """The turn with its `sound`, with times for words that lack them, and with any doubts."""
-    start = turn.sound.start if turn.sound else 0.0
+def read_speech(audio: bytes, name: str) -> Samples:
     samples = read_audio(audio, name)
     if np.ptp(samples) == 0:
         message = f"{name} holds no sound, only silence; check the recording, or leave the audio out"
         raise TonfallError("bad_audio", message)
+    return samples
+
+
+def with_sound(samples: Samples, name: str, turn: Turn, *, realign: bool = False) -> Turn:
+    """The turn with its `sound`, with times for words that lack them, and with any doubts."""
+    start = turn.sound.start if turn.sound else 0.0
     sound = Sound(start=start, end=round(start + len(samples) / RATE, 4))
     sound.level, sound.clipped = loudness(samples)
-    _check_fit(graph, sound.end, name)
-    turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name)
+    _check_fit(spoken_span(turn.graph), sound.end, name)
+    turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name, realign=realign)
     rough = any(warning.code == "times_estimated" for warning in turn.warnings)
     if not (reason := misfit(samples, turn.words, start, rough=rough)):
         return turn
@@ -50,8 +56,8 @@ def with_sound(audio: bytes, name: str, turn: Turn, graph: Graph) -> Turn:
     )
 
 
-def _check_fit(graph: Graph, end: float, name: str) -> None:
-    if (span := spoken_span(graph)) and span[1] > end + _OVERHANG:
+def _check_fit(span: tuple[float, float] | None, end: float, name: str) -> None:
+    if span and span[1] > end + _OVERHANG:
         raise TonfallError(
             "sound_mismatch",
             f"the words run to {span[1]:.2f} s, past the end of the sound in {name} at {end:.2f} s; "
@@ -64,32 +70,31 @@ def _converse(one: Lattice, other: Lattice) -> bool:
     return one.name == other.name and None not in (one.speaker, other.speaker)
 
 
-def cut_sound(
-    audio: bytes, name: str, parts: list[tuple[Lattice, Graph]]
-) -> list[tuple[Sound, bytes] | None]:
-    """Each utterance's stretch, from its own channel if the sound has one for each speaker."""
-    spans = [spoken_span(graph) for _, graph in parts]
+def with_own_sound(turns: list[Turn], lattices: list[Lattice], audio: bytes, name: str) -> list[Job]:
+    """Each utterance with its stretch, from its own channel if the sound has one for each speaker."""
+    track = cache(lambda channel: read_audio(audio, name, channel=channel))
+    if len(turns) > 1 and not any(spoken_span(turn.graph) for turn in turns):
+        turns = align_in_order(turns, track(None), name)
+    spans = [spoken_span(turn.graph) for turn in turns]
     timed = sorted((span, place) for place, span in enumerate(spans) if span)
-    speakers = {lattice.channel for lattice, _ in parts}
+    speakers = {lattice.channel for lattice in lattices}
     for (first, one), (second, other) in itertools.pairwise(timed):
-        if second[0] < first[1] - _OVERHANG and not _converse(parts[one][0], parts[other][0]):
+        if second[0] < first[1] - _OVERHANG and not _converse(lattices[one], lattices[other]):
             raise TonfallError(
                 "sound_mismatch",
                 f"the utterances overlap in time, so they are not all from {name}; "
                 "send each with its own recording, or leave the audio out",
             )
     separate = None not in speakers and count_channels(audio, name) == len(speakers)
-    tracks: dict[int | None, Samples] = {}
-    clips: list[tuple[Sound, bytes] | None] = []
-    for span, (lattice, graph) in zip(spans, parts, strict=True):
-        channel = lattice.channel if separate else None
-        if channel not in tracks:
-            tracks[channel] = read_audio(audio, name, channel=channel)
-        _check_fit(graph, len(tracks[channel]) / RATE, name)
+    jobs = []
+    for turn, span, lattice in zip(turns, spans, lattices, strict=True):
+        samples = track(lattice.channel if separate else None)
+        _check_fit(span, len(samples) / RATE, name)
         if span is None:
-            clips.append(None)
+            jobs.append((turn, Attachments(audio=audio, audio_name=name)))
             continue
         start = round(max(0.0, span[0] - _MARGIN), 2)
-        clip = tracks[channel][to_samples(start) : to_samples(span[1] + _MARGIN)]
-        clips.append((Sound(start=start, end=start + len(clip) / RATE), write_wav(clip)))
-    return clips
+        clip = samples[to_samples(start) : to_samples(span[1] + _MARGIN)]
+        turn = turn.model_copy(update={"sound": Sound(start=start, end=start + len(clip) / RATE)})
+        jobs.append((turn, Attachments(audio=write_wav(clip), audio_name=name)))
+    return jobs

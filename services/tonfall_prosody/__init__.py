@@ -103,4 +103,4 @@ def _warm_up() -> None:
         word_model(language)
 
 
-stage = Stage(process, warm_up=_warm_up)
+stage = Stage(process, warm_up=_warm_up, reads_files=True)

@@ -1,6 +1,5 @@
 """The models that `TONFALL_PROSODY_MODEL` chooses from. Each gives log odds for every word hypothesis."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +8,7 @@ import numpy as np
 
 from tonfall._audio import Samples
 from tonfall._errors import TonfallError
+from tonfall._settings import Settings
 from tonfall._turn import Graph
 from tonfall_prosody.accurate import listen_again
 from tonfall_prosody.context import Hypotheses, Times
@@ -85,7 +85,7 @@ MODELS: dict[str, Callable[[Evidence], Floats]] = {
 
 
 def chosen_model() -> Callable[[Evidence], Floats]:
-    name = os.environ.get("TONFALL_PROSODY_MODEL") or "default"
+    name = Settings.from_environment("prosody_model").prosody_model
     if name not in MODELS:
         raise TonfallError("bad_setup", f"TONFALL_PROSODY_MODEL is {name!r}; use one of {', '.join(MODELS)}")
     return MODELS[name]

@@ -1,6 +1,5 @@
 """Whisper as a witness: how likely it finds each punctuation mark after each known word."""
 
-import os
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -13,6 +12,7 @@ from torch.nn import functional
 
 from tonfall._audio import RATE, Samples
 from tonfall._errors import TonfallError
+from tonfall._settings import Settings
 from tonfall._text import capitalise
 from tonfall_prosody.pitch import Floats
 
@@ -96,4 +96,4 @@ def _precision() -> torch.dtype:
 
 @cache
 def witness() -> Witness:
-    return Witness(os.environ.get("TONFALL_WHISPER_MODEL") or "openai/whisper-small")
+    return Witness(Settings.from_environment("whisper_model").whisper_model)

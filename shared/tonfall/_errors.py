@@ -8,12 +8,17 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
     from typing import Any
 
+    from tonfall._turn import Turn
+
 INTERNAL = "internal"
 """The code of a fault that is Tonfall's own, not the caller's."""
 
 
 class TonfallError(Exception):
     """`code` is for programs. `message` is for people: the cause, the place and the remedy."""
+
+    turn: Turn | None = None
+    """From `analyse`, if a stage failed: the Turn with the layers before that stage."""
 
     def __init__(self, code: str, message: str) -> None:
         super().__init__(code, message)

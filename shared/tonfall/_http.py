@@ -1,20 +1,18 @@
 """What the gateway and every stage have in common over HTTP: errors, uploads, health and metrics."""
 
-import time
 from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager
 from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import JSONResponse
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
 from pydantic import BaseModel
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from tonfall._doorway import MB, OPEN_PATHS, Doorway, refusal
 from tonfall._errors import INTERNAL, TonfallError
 from tonfall._request import printable
 from tonfall._settings import Settings
@@ -23,14 +21,17 @@ from tonfall._turn import Notice
 
 _STATUS = {
     "not_found": 404,
+    "not_finished": 409,
+    "nothing_agreed": 409,
     "too_large": 413,
     "bad_media_type": 415,
+    "overloaded": 429,
     INTERNAL: 500,
     "bad_setup": 500,
+    "partner_failed": 502,
     "unavailable": 503,
 }
 _CALLERS_FAULT = 422
-_MB = 1 << 20
 FILE_FIELDS = {name: {"type": "string", "format": "binary"} for name in ("audio", "lattice")}
 
 
@@ -44,6 +45,18 @@ class Health(BaseModel):
     status: str
 
 
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI does not see the key, which is checked before a request reaches it."""
+        schema = super().openapi()
+        key = {"type": "http", "scheme": "bearer", "description": "Needed where TONFALL_API_KEY is set."}
+        schema["components"]["securitySchemes"] = {"key": key}
+        schema["security"] = [{}, {"key": []}]
+        for path in OPEN_PATHS:
+            schema["paths"][path]["get"]["security"] = []
+        return schema
+
+
 def is_callers_fault(code: str) -> bool:
     return _STATUS.get(code, _CALLERS_FAULT) < 500
 
@@ -52,45 +65,43 @@ def json_response(document: str | bytes, status: int = 200) -> Response:
     return Response(document, status, media_type="application/json")
 
 
-def _refusal(status: int, code: str, message: str) -> Response:
-    headers = {"Retry-After": "2"} if status == 503 else None
-    return JSONResponse({"error": {"code": code, "message": message}}, status, headers)
-
-
 def create_base_app(
     name: str,
     settings: Settings,
     lifespan: Callable[[FastAPI], AbstractAsyncContextManager[None]],
     check_ready: Callable[[], Awaitable[None]],
     registry: CollectorRegistry,
+    before_metrics: Callable[[], Awaitable[None]] | None = None,
 ) -> FastAPI:
     """`check_ready` raises TonfallError while the service cannot do its work."""
     refusals: dict[int | str, dict[str, Any]] = {
         "4XX": {"model": Refusal, "description": "The caller's fault"},
         "5XX": {"model": Refusal, "description": "The service's fault"},
     }
-    app = FastAPI(title=f"Tonfall {name}", version=version("tonfall"), lifespan=lifespan, responses=refusals)
-    app.add_middleware(_Doorway, largest=int(settings.max_upload_mb * _MB), registry=registry)
+    app = _App(title=f"Tonfall {name}", version=version("tonfall"), lifespan=lifespan, responses=refusals)
+    app.add_middleware(Doorway, settings=settings, registry=registry)
+    app.state.wind_down = lambda: None  # called as soon as the service is told to stop
+    ProcessCollector(registry=registry)
 
     @app.exception_handler(TonfallError)
     async def refuse(request: Request, error: TonfallError) -> Response:
-        return _refusal(_STATUS.get(error.code, _CALLERS_FAULT), error.code, error.message)
+        return refusal(_STATUS.get(error.code, _CALLERS_FAULT), error.code, error.message)
 
     @app.exception_handler(HTTPException)
     async def refuse_request(request: Request, error: HTTPException) -> Response:
         code = "not_found" if error.status_code == 404 else "bad_request"
         message = f"{request.method} {request.url.path}: {error.detail}; /openapi.json lists the routes"
-        response = _refusal(error.status_code, code, message)
+        response = refusal(error.status_code, code, message)
         response.headers.update(error.headers or {})
         return response
 
     @app.exception_handler(ClientDisconnect)
     async def give_up(request: Request, error: ClientDisconnect) -> Response:
-        return _refusal(400, "bad_request", "the upload was cut short")
+        return refusal(400, "bad_request", "the upload was cut short")
 
     @app.exception_handler(Exception)
     async def apologise(request: Request, error: Exception) -> Response:
-        return _refusal(500, INTERNAL, f"the {name} service failed with {type(error).__name__}; see its log")
+        return refusal(500, INTERNAL, f"the {name} service failed with {type(error).__name__}; see its log")
 
     @app.get("/healthz")
     async def healthz() -> Health:
@@ -106,6 +117,8 @@ def create_base_app(
     @app.get("/metrics", response_class=Response)
     async def metrics() -> Response:
         """Prometheus metrics."""
+        if before_metrics:
+            await before_metrics()
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
     return app
@@ -119,7 +132,7 @@ async def read_form(request: Request, settings: Settings) -> tuple[dict[str, str
         raise TonfallError("bad_media_type", message)
     fields: dict[str, Any] = {}
     files: dict[str, Any] = {}
-    async with request.form(max_files=10, max_part_size=int(settings.max_upload_mb * _MB)) as form:
+    async with request.form(max_files=10, max_part_size=int(settings.max_upload_mb * MB)) as form:
         for name, value in form.multi_items():
             if len(form.getlist(name)) > 1:
                 raise TonfallError("bad_option", f"{name}: given twice; a request has one of each field")
@@ -135,40 +148,3 @@ async def read_form(request: Request, settings: Settings) -> tuple[dict[str, str
                     printable(value.filename or name)[-200:],
                 )
     return {name: value for name, value in fields.items() if name not in FILE_FIELDS}, Attachments(**files)
-
-
-class _Doorway:
-    """Times every request, and refuses a body over the limit while it is still arriving."""
-
-    def __init__(self, app: ASGIApp, largest: int, registry: CollectorRegistry) -> None:
-        self._app, self._largest = app, largest
-        self._seconds = Histogram(
-            "tonfall_http_request_seconds", "Time to answer", ["route", "status"], registry=registry
-        )
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http":
-            return await self._app(scope, receive, send)
-        began, received = time.perf_counter(), 0
-        announced = int(dict(scope["headers"]).get(b"content-length", 0))
-
-        def check_size() -> None:
-            if max(announced, received) > self._largest:
-                limit = f"{self._largest / _MB:g} MB (TONFALL_MAX_UPLOAD_MB)"
-                raise TonfallError("too_large", f"the request is larger than {limit}; compress or split it")
-
-        async def receive_within_limit() -> Message:
-            nonlocal received
-            check_size()
-            message = await receive()
-            received += len(message.get("body", b""))
-            check_size()
-            return message
-
-        async def send_timed(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                route = getattr(scope.get("route"), "path", "other")
-                self._seconds.labels(route, message["status"]).observe(time.perf_counter() - began)
-            await send(message)
-
-        return await self._app(scope, receive_within_limit, send_timed)

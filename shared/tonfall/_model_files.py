@@ -1,7 +1,6 @@
 """The file format of trained models: a NumPy archive with a versioned JSON header, and no pickles."""
 
 import json
-import os
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall._errors import TonfallError
+from tonfall._settings import Settings
 
 _HEADER = "_header"
 
@@ -38,7 +38,7 @@ def save_model(
 
 def find_model(shipped: Path) -> Path:
     """The file of the same name in `TONFALL_MODELS`, where there is one; else the shipped one."""
-    if not (folder := os.environ.get("TONFALL_MODELS")):
+    if not (folder := Settings.from_environment("models").models):
         return shipped
     if not Path(folder).is_dir():
         raise TonfallError("bad_setup", f"TONFALL_MODELS names {folder}, which is not a folder")

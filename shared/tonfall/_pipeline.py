@@ -3,10 +3,12 @@
 from datetime import datetime
 
 from tonfall._errors import TonfallError
+from tonfall._memories import place_of
 from tonfall._request import File, attach, new_turn, read_request
-from tonfall._stage import Attachments, run_stage, split_job
+from tonfall._stage import Attachments, remembering, run_stage, split_job
 from tonfall._symbols import with_symbols
-from tonfall._turn import STAGES, Language, StageName, Turn
+from tonfall._turn import STAGES, Language, Memory, StageName, Turn
+from tonfall._turn.document import Recogniser
 
 
 def analyse(
@@ -24,10 +26,14 @@ def analyse(
     frame_length: float | None = None,
     symbols: File | None = None,
     trees: int | None = None,
+    recogniser: Recogniser | None = None,
+    dialogue: str | None = None,
+    speaker: str | None = None,
 ) -> Turn:
-    """Analyse one turn, given as a `lattice` or a `text`, with its sound if there is any.
+    """Analyse one turn, given as sound, as a `lattice` or a `text`, or as both sound and words.
 
     `audio`, `lattice` and `symbols` are paths or the files' bytes. Raises TonfallError for unusable input.
+    Turns with the same `dialogue` share a memory, which this process keeps for a day after the last.
     """
     fields = {
         "text": text,
@@ -40,27 +46,43 @@ def analyse(
         "tier": tier,
         "frame_length": frame_length,
         "trees": trees,
+        "recogniser": recogniser,
+        "dialogue": dialogue,
+        "speaker": speaker,
     }
     request = read_request(fields)
     attachments = with_symbols(attach(audio, lattice), symbols)
-    turn = run_turn(new_turn(request, attachments), attachments)
+    with place_of(request.dialogue) as place:
+        turn = run_turn(new_turn(request, attachments), attachments, place.memory)
+        if turn.memory:
+            place.memory = turn.memory.model_copy(deep=True)  # the caller may change the Turn
     if turn.error:
-        raise TonfallError(turn.error.code, turn.error.message)
+        error = TonfallError(turn.error.code, turn.error.message)
+        error.turn = turn
+        raise error
     return turn
 
 
-def run_turn(turn: Turn, attachments: Attachments) -> Turn:
+def run_turn(turn: Turn, attachments: Attachments, memory: Memory | None = None) -> Turn:
+    """`memory` is what the dialogue's earlier turns left."""
     for stage in STAGES:
-        turn = run_stage(stage, turn, attachments)
+        turn = run_stage(stage, remembering(turn, memory) if stage == "dialogue" else turn, attachments)
         if turn.status != "running":
             break
     return turn
 
 
-def run_file(turn: Turn, attachments: Attachments) -> list[Turn]:
+def run_file(turn: Turn, attachments: Attachments, memory: Memory | None = None) -> list[Turn]:
     """One Turn for each utterance in the lattice, as `POST /v1/turns` and `/v1/dialogues` would give."""
-    result = run_turn(turn, attachments)
+    result = run_turn(turn, attachments, memory)
     if result.error is None or result.error.code != "several_utterances":
         return [result]
-    jobs = split_job(turn, attachments)
-    return [part if part.status == "failed" else run_turn(part, files) for part, files in jobs]
+    turns = []
+    for part, files in split_job(turn, attachments):
+        turns.append(part if part.status == "failed" else run_turn(part, files, memory))
+        memory = turns[-1].memory or memory
+    return turns
+
+
+def last_memory(turns: list[Turn]) -> Memory | None:
+    return next((turn.memory for turn in reversed(turns) if turn.memory), None)

@@ -1,13 +1,17 @@
 """The command line of a private Redis."""
 
+import os
 import shutil
 from pathlib import Path
 
 from tonfall._errors import TonfallError
 
 
-def redis_command(socket: Path, data: Path) -> list[str]:
-    """The settings are those of deploy/redis.conf, where their reasons stand."""
+def redis_command(socket: Path, data: Path, *, durable: bool = True) -> list[str]:
+    """The settings are those of deploy/redis.conf, where their reasons stand.
+
+    Data that is not `durable` need only outlast the server's process, and not the machine.
+    """
     settings = {
         "port": "0",
         "unixsocket": str(socket),
@@ -16,8 +20,9 @@ def redis_command(socket: Path, data: Path) -> list[str]:
         "logfile": str(data / "redis.log"),
         "save": "",
         "appendonly": "yes",
-        "appendfsync": "everysec",
+        "appendfsync": "always" if durable else "no",
         "aof-use-rdb-preamble": "no",
+        "maxmemory": str(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2),
         "maxmemory-policy": "noeviction",
     }
     return [_find_server(), *(part for name, value in settings.items() for part in (f"--{name}", value))]

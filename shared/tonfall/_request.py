@@ -49,8 +49,10 @@ def read_request(fields: Mapping[str, Any]) -> Request:
 def new_turn(request: Request, attachments: Attachments) -> Turn:
     if attachments.lattice is not None and request.text is not None:
         raise TonfallError("bad_option", "both a lattice and a text were given; leave one out")
-    if attachments.lattice is None and request.text is None:
-        raise TonfallError("no_words", "there are no words to analyse; give a lattice or a text")
+    if attachments.lattice is None and request.text is None and attachments.audio is None:
+        raise TonfallError(
+            "no_words", "there is no sound and there are no words; give audio, a lattice or a text"
+        )
     options = {name: getattr(request, name) for name in Options.model_fields}
     # Fixed here, so that "tomorrow" does not depend on how long the turn waits in a queue.
     options["now"] = request.now or datetime.now().replace(microsecond=0)

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 
 from fastapi import FastAPI, Request, Response
 from prometheus_client import CollectorRegistry, Histogram
@@ -13,7 +13,7 @@ from tonfall._errors import TonfallError
 from tonfall._http import FILE_FIELDS, create_base_app, is_callers_fault, json_response, read_form
 from tonfall._queue.worker import Worker
 from tonfall._settings import Settings
-from tonfall._stage import Attachments, run_stage
+from tonfall._stage import Attachments, installed_stage, load_stage, run_stage
 from tonfall._turn import StageName, Turn, load_turn
 
 _TURN = {"$ref": "#/components/schemas/Turn"}
@@ -27,10 +27,12 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
     # Stages need not be thread-safe, and threads would not make them faster.
     one_at_a_time = threading.Lock()
 
-    def run(turn: Turn, attachments: Attachments) -> Turn:
-        with one_at_a_time:
+    def run(turn: Turn, attachments: Attachments, *, forward: bool = True) -> Turn:
+        """Only the worker calls a partner, since that partner may be this very service."""
+        remote = forward and getattr(settings, f"{name}_url")
+        with nullcontext() if remote else one_at_a_time:
             began = time.perf_counter()
-            result = run_stage(name, turn, attachments)
+            result = run_stage(name, turn, attachments, load_stage if remote else installed_stage)
         seconds.labels(name, "failed" if result.error else "done").observe(time.perf_counter() - began)
         return result
 
@@ -51,6 +53,8 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
             )
 
     app = create_base_app(name, settings, lifespan, check_ready, registry)
+    if worker:
+        app.state.wind_down = worker.stopping.set
 
     @app.post("/v1/process", response_model=Turn, openapi_extra={"requestBody": {"content": _BODY}})
     async def process(request: Request) -> Response:
@@ -64,7 +68,7 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
                 message = "send a Turn as application/json, or a form with `turn`, `audio` and `lattice` only"
                 raise TonfallError("bad_option", message)
             document = fields["turn"]
-        result = await run_in_threadpool(lambda: run(load_turn(document), attachments))
+        result = await run_in_threadpool(lambda: run(load_turn(document), attachments, forward=False))
         if result.error and is_callers_fault(result.error.code):
             raise TonfallError(result.error.code, result.error.message)
         return json_response(result.model_dump_json())

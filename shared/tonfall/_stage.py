@@ -9,7 +9,8 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from tonfall._errors import INTERNAL, TonfallError
-from tonfall._turn import LANGUAGES, STAGES, Notice, StageName, Turn, new_id
+from tonfall._settings import Settings
+from tonfall._turn import LANGUAGES, STAGES, Memory, Notice, StageName, Turn, new_id
 
 logger = logging.getLogger("tonfall")
 
@@ -37,11 +38,28 @@ class Stage:
     """Loads models and grammars, so that a service's first turn is as quick as the rest."""
     split: Callable[[Turn, Attachments], list[Job]] = lambda turn, attachments: [(turn, attachments)]
     """Ingest only: one job for each utterance of a file."""
+    reads_files: bool = False
+    """Whether it looks at the attachments, which a worker would have to fetch."""
+
+
+def load_stage(name: StageName) -> Stage:
+    """The stage of this name: a partner's service if the settings name one, else the installed stage."""
+    url = getattr(Settings.from_environment(f"{name}_url"), f"{name}_url")
+    return _partner_stage(name, url) if url else installed_stage(name)
 
 
 @cache
-def load_stage(name: StageName) -> Stage:
-    """The stage of this name: another distribution's if one is installed, else Tonfall's own."""
+def _partner_stage(name: StageName, url: str) -> Stage:
+    from tonfall._partner import Partner
+
+    partner = Partner(name, url, Settings.from_environment("partner_key", "partner_seconds"))
+    # `/v1/process` has no way to split a file.
+    return Stage(partner.process, split=lambda *job: installed_stage(name).split(*job), reads_files=True)
+
+
+@cache
+def installed_stage(name: StageName) -> Stage:
+    """Another distribution's if one is installed, else Tonfall's own."""
     found = list(entry_points(group="tonfall.stages", name=name))
     foreign = [point for point in found if point.dist is None or point.dist.name != "tonfall"]
     if len(foreign) > 1:
@@ -50,7 +68,7 @@ def load_stage(name: StageName) -> Stage:
     if not found:
         raise TonfallError("bad_setup", f"no {name} stage is installed; install Tonfall with pip")
     loaded = (foreign or found)[0].load()
-    return loaded if isinstance(loaded, Stage) else Stage(loaded)
+    return loaded if isinstance(loaded, Stage) else Stage(loaded, reads_files=True)
 
 
 def load_internal(name: str) -> Any:
@@ -71,28 +89,37 @@ def next_stage(name: StageName, turn: Turn) -> StageName | None:
     return STAGES[place + 1] if place < STAGES.index(turn.options.stop_after) else None
 
 
+def remembering(turn: Turn, memory: Memory | None) -> Turn:
+    """The Turn as the dialogue stage gets it."""
+    return turn.model_copy(update={"memory": memory})
+
+
 def fail(turn: Turn, error: Exception, stage: StageName) -> Turn:
     """The Turn with its layers so far, marked as failed."""
     if isinstance(error, TonfallError):
         notice = Notice(code=error.code, message=error.message)
     else:
-        logger.error("the %s stage failed on turn %s", stage, turn.id, exc_info=error)
+        logger.error("the %s stage failed", stage, exc_info=error, extra={"facts": {"turn": turn.id}})
         message = f"the {stage} stage failed with {type(error).__name__}; this is a fault in the stage"
         notice = Notice(code=INTERNAL, message=message)
     return turn.model_copy(update={"status": "failed", "error": notice})
 
 
-def run_stage(name: StageName, turn: Turn, attachments: Attachments) -> Turn:
+def run_stage(
+    name: StageName, turn: Turn, attachments: Attachments, load: Callable[[StageName], Stage] = load_stage
+) -> Turn:
     """Run one stage, time it and set the status. A fault gives a `failed` Turn, never an exception."""
     try:
-        stage = load_stage(name)
+        stage = load(name)
         began = time.perf_counter()
         result = stage.process(turn, attachments)
         timings = {**result.timings, name: round(time.perf_counter() - began, 4)}
     except Exception as error:
         return fail(turn, error, name)
     status = "running" if next_stage(name, turn) else "done"
-    return result.model_copy(update={"id": turn.id, "status": status, "timings": timings, "error": None})
+    # The queue finds a turn by these two, so a replaced stage cannot change them.
+    names = {"id": turn.id, "dialogue": turn.dialogue or result.dialogue}
+    return result.model_copy(update={**names, "status": status, "timings": timings, "error": None})
 
 
 def split_job(turn: Turn, attachments: Attachments) -> list[Job]:

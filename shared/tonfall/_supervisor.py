@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FrameType
@@ -22,7 +22,7 @@ from redis.retry import Retry
 from tonfall._errors import TonfallError
 from tonfall._redis_server import redis_command
 from tonfall._settings import Settings
-from tonfall._sockets import INHERITED, address_of, listen
+from tonfall._sockets import INHERITED, LOOPBACK, address_of, listen
 from tonfall._turn import STAGES
 
 logger = logging.getLogger("tonfall")
@@ -38,7 +38,7 @@ class _Child:
     name: str
     command: list[str]
     environment: dict[str, str] = field(default_factory=dict)
-    sockets: tuple[int, ...] = ()
+    descriptors: tuple[int, ...] = ()
 
     def start(self) -> None:
         # In a session of its own, Ctrl-C does not reach it: the parent stops each child in order.
@@ -47,7 +47,7 @@ class _Child:
             env=os.environ | self.environment,
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
-            pass_fds=self.sockets,
+            pass_fds=self.descriptors,
             start_new_session=True,
             preexec_fn=_die_with_parent if sys.platform == "linux" else None,
         )
@@ -70,7 +70,9 @@ class Services:
 
 
 @contextmanager
-def running_services(port: int, data: Path | None) -> Iterator[Services]:
+def running_services(
+    port: int, data: Path | None, host: str = LOOPBACK, scale: dict[str, int] | None = None
+) -> Iterator[Services]:
     """Yields once all are ready. A signal to stop raises KeyboardInterrupt; no process outlives the block."""
     if os.name != "posix":
         raise TonfallError(
@@ -83,14 +85,16 @@ def running_services(port: int, data: Path | None) -> Iterator[Services]:
         )
     with ExitStack() as stack:
         stack.enter_context(_interruptible())
-        sockets = {"gateway": stack.enter_context(listen(port))}
+        sockets = {"gateway": stack.enter_context(listen(port, host))}
         sockets |= {stage: stack.enter_context(listen(0)) for stage in STAGES}
         redis: list[_Child] = []
         if url is None:
             private = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tonfall-")))
-            data = stack.enter_context(_locked(data)) if data else private
+            lock = (stack.enter_context(_locked(data)),) if data else ()
+            data = data.resolve() if data else private
             url = f"unix://{private / 'redis.sock'}"
-            redis.append(_Child("redis", redis_command(private / "redis.sock", data)))
+            command = redis_command(private / "redis.sock", data, durable=bool(lock))
+            redis.append(_Child("redis", command, descriptors=lock))
         stack.enter_context(_started(redis))
         _await_redis(url, redis, data)
         # One thread each: the stages' arrays are small, and seven thread pools would fight for the cores.
@@ -103,10 +107,11 @@ def running_services(port: int, data: Path | None) -> Iterator[Services]:
                 (listener.fileno(),),
             )
             for name, listener in sockets.items()
+            for _ in range((scale or {}).get(name, 1))
         ]
         stack.enter_context(_started(services))
         addresses = {name: address_of(listener) for name, listener in sockets.items()}
-        _await_ready(addresses, redis + services)
+        _await_ready({name: _own_address(url) for name, url in addresses.items()}, redis + services)
         yield Services(addresses, redis + services)
 
 
@@ -132,8 +137,8 @@ def _ignore_stop_signals() -> None:
 
 
 @contextmanager
-def _locked(data: Path) -> Iterator[Path]:
-    """Two servers on one append-only file would ruin it."""
+def _locked(data: Path) -> Iterator[int]:
+    """Two servers on one append-only file would ruin it. Redis inherits the lock, since it may end last."""
     import fcntl
 
     try:
@@ -142,11 +147,14 @@ def _locked(data: Path) -> Iterator[Path]:
     except OSError as error:
         raise TonfallError("bad_option", f"--data {data} cannot be used: {error.strerror}") from error
     with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise TonfallError("bad_option", f"--data {data} is in use by another `tonfall up`") from None
-        yield data.resolve()
+        for _ in range(30):
+            with suppress(BlockingIOError):
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            time.sleep(0.1)
+        else:
+            raise TonfallError("bad_option", f"--data {data} is in use by another `tonfall up`")
+        yield lock.fileno()
 
 
 @contextmanager
@@ -201,6 +209,10 @@ def _await_ready(addresses: dict[str, str], children: list[_Child]) -> None:
                 if time.monotonic() > deadline:
                     raise TonfallError("bad_setup", f"{name} was not ready after {_PATIENCE:.0f} seconds")
                 time.sleep(0.05)
+
+
+def _own_address(address: str) -> str:
+    return address.replace("//0.0.0.0:", f"//{LOOPBACK}:").replace("//[::]:", "//[::1]:")
 
 
 def _is_ready(client: httpx.Client, address: str) -> bool:

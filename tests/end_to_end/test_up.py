@@ -3,24 +3,10 @@
 import os
 import signal
 import socket
-import subprocess
 
 import pytest
 
-from processes import eventually, tonfall, up
-
-
-def processes():
-    """Each live process's parent and command, by its id."""
-    listing = subprocess.run(
-        ["ps", "-Aww", "-o", "pid=,ppid=,stat=,args="], capture_output=True, text=True, check=True
-    )
-    rows = [line.split(None, 3) for line in listing.stdout.splitlines()]
-    return {int(row[0]): (int(row[1]), row[3]) for row in rows if not row[2].startswith("Z")}
-
-
-def children(process):
-    return {pid: command for pid, (parent, command) in processes().items() if parent == process.pid}
+from processes import children, eventually, living, tonfall, up
 
 
 def test_results_outlast_crashes_and_a_restart_and_ctrl_c_leaves_no_process(tmp_path):
@@ -37,7 +23,7 @@ def test_results_outlast_crashes_and_a_restart_and_ctrl_c_leaves_no_process(tmp_
         started |= children(first)
         first.send_signal(signal.SIGINT)
         assert first.wait(60) == 0
-        assert not started.keys() & processes().keys()
+        assert not started.keys() & living().keys()
     with up("--data", tmp_path) as second:
         assert second.http.get(f"/v1/turns/{turn['id']}").json() == turn
 
@@ -52,7 +38,7 @@ def test_it_runs_without_an_installed_redis_and_its_children_die_with_it(tmp_pat
             assert any("valkey" in command for command in started.values())
             assert process.http.post("/v1/turns", data={"text": "ja"}).json()["status"] == "done"
             process.kill()
-            eventually(lambda: not started.keys() & processes().keys())
+            eventually(lambda: not started.keys() & living().keys())
 
 
 def test_a_port_in_use_is_named():

@@ -21,7 +21,7 @@ def test_the_public_names_are_these():
     assert [getattr(tonfall, name).__name__ for name in tonfall.__all__] == tonfall.__all__
     assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
-        " trees"
+        " trees recogniser dialogue speaker"
     )
 
 

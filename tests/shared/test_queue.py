@@ -1,13 +1,17 @@
 """The gateway and real workers on a real Redis, with a third party's stage in place of ingest."""
 
 import json
+import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from redis import Redis
 
-from processes import eventually, serving
+import processes
+from plugins import install
+from processes import events, eventually, finished, serving
 from tonfall._queue import layout
 
 # It notes each call, and then waits for as long as the file `hold` exists.
@@ -32,10 +36,7 @@ def stage(turn, attachments):
 
 @pytest.fixture
 def plugin(tmp_path):
-    (tmp_path / "own_stage.py").write_text(STAGE)
-    (record := tmp_path / "own_stage-1.dist-info").mkdir()
-    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: own-stage\nVersion: 1\n")
-    (record / "entry_points.txt").write_text("[tonfall.stages]\ningest = own_stage:stage\n")
+    install(tmp_path, STAGE, ingest="stage")
     (tmp_path / "calls").touch()
     return tmp_path
 
@@ -54,22 +55,11 @@ def redis(redis_url):
 
 @pytest.fixture
 def worker(redis_url, plugin):
-    return lambda: serving("ingest", path=plugin, redis_url=redis_url, lease_seconds=2)
+    return lambda **more: serving("ingest", path=plugin, redis_url=redis_url, lease_seconds=2, **more)
 
 
 def submit(gateway, text="ja"):
-    fields = {"text": text, "stop_after": "ingest", "wait": "false"}
-    response = gateway.post("/v1/turns", data=fields, files={"audio": b"sound"})
-    assert (response.status_code, response.json()["status"]) == (202, "queued")
-    return response.json()["id"]
-
-
-def result(gateway, turn_id):
-    def finished():
-        turn = gateway.get(f"/v1/turns/{turn_id}").json()
-        return turn["status"] in ("done", "failed") and turn
-
-    return eventually(finished)
+    return processes.submit(gateway, text, {"audio": b"sound"}, stop_after="ingest")
 
 
 def calls(plugin):
@@ -80,7 +70,7 @@ def test_a_turn_waits_for_a_worker_and_leaves_only_its_result(gateway, worker, r
     turn_id = submit(gateway)
     assert "ingest" in gateway.get("/readyz").json()["error"]["message"]
     with worker() as process:
-        assert result(gateway, turn_id)["text"] == f"{process.pid} b'sound'"
+        assert finished(gateway, turn_id)["text"] == f"{process.pid} b'sound'"
         eventually(lambda: "ingest" not in gateway.get("/readyz").json()["error"]["message"])
     assert not redis.exists(layout.files(turn_id))
     assert redis.xlen(layout.stream("ingest")) == 0
@@ -96,10 +86,10 @@ def test_a_frozen_workers_turn_is_finished_once_by_another(gateway, worker, plug
         frozen.send_signal(signal.SIGSTOP)
         (plugin / "hold").unlink()
         with worker() as other:
-            assert result(gateway, turn_id)["text"].startswith(f"{other.pid} ")
+            assert finished(gateway, turn_id)["text"].startswith(f"{other.pid} ")
         frozen.send_signal(signal.SIGCONT)
-        assert any("result was dropped" in line for line in frozen.stderr)
-    assert result(gateway, turn_id)["text"].startswith(f"{other.pid} ")
+        eventually(lambda: "result was dropped" in frozen.log())
+    assert finished(gateway, turn_id)["text"].startswith(f"{other.pid} ")
     assert redis.llen(layout.finished(turn_id)) == 1
 
 
@@ -122,15 +112,18 @@ def test_a_busy_worker_renews_its_lease_and_finishes_its_turn_when_told_to_stop(
     assert gateway.get(f"/v1/turns/{turn_id}").json()["status"] == "done"
 
 
-def test_a_turn_that_kills_three_workers_is_failed_and_the_next_goes_on(gateway, worker, plugin):
+def test_a_turn_that_kills_three_workers_is_failed_and_the_next_goes_on(gateway, worker, plugin, redis):
     poison = submit(gateway, "poison")
     for _ in range(3):
         with worker() as doomed:
             assert doomed.wait(120) == 1
-    with worker():
-        assert "3 times" in result(gateway, poison)["error"]["message"]
-        assert result(gateway, submit(gateway))["status"] == "done"
+    with worker() as last:
+        assert "3 times" in finished(gateway, poison)["error"]["message"]
+        assert finished(gateway, submit(gateway))["status"] == "done"
+        assert {"turn": poison, "outcome": "set_aside"}.items() <= events(last)[0].items()
     assert len(calls(plugin)) == 4
+    assert 'tonfall_steps_total{outcome="set_aside",stage="ingest"} 1.0' in gateway.get("/metrics").text
+    assert redis.xinfo_consumers(layout.stream("ingest"), layout.GROUP) == []
 
 
 def test_a_stages_own_fault_gives_a_failed_turn_and_no_4xx(gateway, worker):
@@ -176,3 +169,78 @@ def test_redis_data_of_format_1_is_served_and_worked_off(gateway, redis, redis_u
         ["nein"],
     ]
     assert [list(turn["timings"]) for turn in turns] == [["ingest"], *[["ingest", "prosody"]] * 3]
+
+
+def test_a_worker_that_never_finishes_ends_itself_and_another_takes_the_turn(gateway, worker, plugin):
+    (plugin / "hold").touch()
+    turn_id = submit(gateway)
+    with worker(step_seconds=1) as stuck:
+        assert stuck.wait(120) == 1
+    (plugin / "hold").unlink()
+    with worker():
+        assert finished(gateway, turn_id)["status"] == "done"
+
+
+def test_a_full_redis_refuses_new_turns_and_works_off_the_accepted_ones(gateway, worker, redis, redis_url):
+    turn_id = processes.submit(gateway, stop_after="prosody")
+    redis.config_set("maxmemory", 1)
+    with serving("ingest", redis_url=redis_url), serving("prosody", redis_url=redis_url):
+        assert finished(gateway, turn_id)["text"] == "Ja."
+    assert "is full" in gateway.post("/v1/turns", data={"text": "ja"}).json()["error"]["message"]
+    assert gateway.delete(f"/v1/turns/{turn_id}").status_code == 204
+
+
+def test_a_frozen_redis_gives_503(gateway, redis):
+    server = redis.info()["process_id"]
+    os.kill(server, signal.SIGSTOP)
+    try:
+        response = gateway.post("/v1/turns", data={"text": "ja"})
+        assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
+        assert "tonfall_redis_up 0.0" in gateway.get("/metrics").text
+    finally:
+        os.kill(server, signal.SIGCONT)
+    assert gateway.get("/v1/status").status_code == 200
+
+
+@pytest.mark.parametrize("lost", ["gateway", "redis"])
+def test_a_waiting_caller_gets_its_turns_id_when_a_service_stops(redis_url, redis, lost):
+    with serving("gateway", redis_url=redis_url) as gateway, ThreadPoolExecutor() as pool:
+        waiting = pool.submit(gateway.http.post, "/v1/turns", data={"text": "ja"})
+        [accepted] = eventually(lambda: events(gateway))
+        os.kill(gateway.pid if lost == "gateway" else redis.info()["process_id"], signal.SIGTERM)
+        assert (waiting.result().status_code, waiting.result().json()["id"]) == (202, accepted["turn"])
+
+
+def test_a_backlog_at_its_bound_gives_429_but_not_for_a_repeated_key(redis_url, worker):
+    with serving("gateway", redis_url=redis_url, max_backlog=2) as gateway:
+
+        def post(key):
+            fields = {"text": "ja", "wait": "false", "stop_after": "ingest"}
+            return gateway.http.post("/v1/turns", data=fields, headers={"Idempotency-Key": key})
+
+        first, second, refused, again = map(post, "abca")
+        assert (refused.status_code, refused.headers["Retry-After"]) == (429, "2")
+        assert (again.status_code, again.json()["id"]) == (202, first.json()["id"])
+        assert 'tonfall_backlog{stage="ingest"} 2.0' in gateway.http.get("/metrics").text
+        with worker():
+            finished(gateway.http, second.json()["id"])
+            assert post("c").status_code == 202
+
+
+def test_a_turn_deleted_in_mid_step_does_not_come_back(gateway, worker, plugin, redis):
+    (plugin / "hold").touch()
+    with worker() as busy:
+        running, queued = submit(gateway), submit(gateway)
+        eventually(lambda: calls(plugin))
+        assert [gateway.delete(f"/v1/turns/{name}").status_code for name in (running, queued)] == [204, 204]
+        (plugin / "hold").unlink()
+        eventually(lambda: [event["outcome"] for event in events(busy)] == ["deleted", "deleted"])
+    assert (redis.keys(f"*{running}"), redis.keys(f"*{queued}"), len(calls(plugin))) == ([], [], 1)
+    assert gateway.delete(f"/v1/turns/{running}").status_code == 404
+
+
+def test_a_finished_turn_and_its_dialogue_expire(gateway, worker, redis):
+    with worker(keep_seconds=1):
+        turn = gateway.post("/v1/turns", data={"text": "ja", "stop_after": "ingest", "dialogue": "call"})
+    eventually(lambda: gateway.get(f"/v1/turns/{turn.json()['id']}").status_code == 404)
+    eventually(lambda: {key.split(b":")[2] for key in redis.scan_iter()} == {b"stream", b"counts"})

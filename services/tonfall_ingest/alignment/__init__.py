@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from tonfall._audio import Samples, to_samples
+from tonfall._audio import RATE, Samples, to_samples
 from tonfall._graph import best_words
 from tonfall._turn import LANGUAGES, Edge, Graph, Node, Notice, Sound, Turn
 from tonfall_ingest.alignment.aligner import AlignmentError, Timing, align
@@ -13,16 +13,12 @@ _SLACK = 1.0  # seconds that speech may lie outside its cue
 _SILENCE = "<sil>"
 
 
-def align_turn(turn: Turn, samples: Samples, sound: Sound, name: str) -> Turn:
+def align_turn(turn: Turn, samples: Samples, sound: Sound, name: str, *, realign: bool = False) -> Turn:
     """The turn with times, or with a warning why it has none; or as it was, if it needs none."""
-    graph = turn.graph
-    if graph is None or len(graph.edges) >= len(graph.nodes):
-        return turn
-    words = [edge for edge in graph.edges if edge.kind == "word"]
+    words = _only_path(turn)
     untimed = all(word.start is None or word.end is None for word in words)
-    if not words or not (untimed or _mostly_estimated(turn, words)):
+    if not words or not (untimed or realign or _mostly_estimated(turn, words)):
         return turn
-    warnings = [warning for warning in turn.warnings if warning.code != "alignment_failed"]
     try:
         stretches = [(words, sound.start, sound.end)] if untimed else _stretches(words, sound)
         timings = _timings(stretches, turn.language, samples, sound.start)
@@ -31,17 +27,46 @@ def align_turn(turn: Turn, samples: Samples, sound: Sound, name: str) -> Turn:
             f"the words could not be aligned with {name}, and {'have no' if untimed else 'keep their rough'} "
             f"times: {reason}; check the text, the recording and the language, or give words with times"
         )
+        warnings = [warning for warning in turn.warnings if warning.code != "alignment_failed"]
         return turn.model_copy(
             update={"warnings": [*warnings, Notice(code="alignment_failed", message=message)]}
         )
-    warnings = [warning for warning in warnings if warning.code != "times_estimated"]
+    return _timed_turn(turn, timings, (stretches[0][1], stretches[-1][2]), name)
+
+
+def align_in_order(turns: list[Turn], samples: Samples, name: str) -> list[Turn]:
+    """Untimed utterances, as one after the other in the sound. If they are not, they stay as they were."""
+    paths = [_only_path(turn) for turn in turns]
+    words = [word for path in paths for word in path]
+    try:
+        timings = iter(_timings([(words, 0.0, len(samples) / RATE)], turns[0].language, samples, 0.0))
+    except (AlignmentError, OSError):
+        return turns
+    shares = [list(itertools.islice(timings, len(path))) for path in paths]
+    return [
+        _timed_turn(turn, own, (own[0].start, own[-1].end), name) if own else turn
+        for turn, own in zip(turns, shares, strict=True)
+    ]
+
+
+def _only_path(turn: Turn) -> list[Edge]:
+    """Its words; none if the graph branches."""
+    graph = turn.graph
+    if graph is None or len(graph.edges) >= len(graph.nodes):
+        return []
+    return [edge for edge in graph.edges if edge.kind == "word"]
+
+
+def _timed_turn(turn: Turn, timings: list[Timing], span: tuple[float, float], name: str) -> Turn:
+    assert turn.graph is not None
+    warnings = [note for note in turn.warnings if note.code not in ("alignment_failed", "times_estimated")]
     if doubtful := [timing for timing in timings if timing.doubtful]:
         message = (
-            f"{len(doubtful)} of the {len(words)} words lie in passages that do not fit {name}, the first "
+            f"{len(doubtful)} of the {len(timings)} words lie in passages that do not fit {name}, the first "
             f"from {doubtful[0].start:.1f} s on, so their times may be wrong; check the text there"
         )
         warnings.append(Notice(code="sound_doubtful", message=message))
-    graph = _timed_graph(graph, timings, stretches[0][1], stretches[-1][2])
+    graph = _timed_graph(turn.graph, timings, *span)
     return turn.model_copy(update={"graph": graph, "words": best_words(graph), "warnings": warnings})
 
 

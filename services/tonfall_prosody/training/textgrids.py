@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Any
 
+from tonfall._batch.manifest import AUDIO_ENDINGS
 from tonfall._corpus import Record
 from tonfall._encoding import decode_text
 from tonfall._errors import TonfallError
-from tonfall._manifest import AUDIO_ENDINGS
 from tonfall._request import read_file
 from tonfall._textgrid import Mark, Tier, named, read_textgrid, word_tiers
 

@@ -3,13 +3,17 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import closing
+from typing import Any
 
-from tonfall._cli.running import given_options, runner
-from tonfall._request import attach, read_request
+from tonfall._errors import TonfallError
+from tonfall._exports import EXPORTS, appointment
+from tonfall._pipeline import last_memory, run_file
+from tonfall._request import attach, new_turn, read_request
 from tonfall._stage import load_internal
 from tonfall._summary import summarise
 from tonfall._symbols import with_symbols
-from tonfall._turn import Turn
+from tonfall._turn import Options, Turn
 
 
 def _boxes(turn: Turn) -> str:
@@ -26,21 +30,46 @@ _FORMATS: dict[str, Callable[[Turn], str]] = {
 
 
 def run(arguments: Namespace) -> int:
-    request = read_request({**given_options(arguments), "text": arguments.text})
-    with runner(arguments.server) as run_file:
-        turns = run_file(request, with_symbols(attach(arguments.audio, arguments.lattice), arguments.symbols))
-    return report(turns, arguments.format)
+    if arguments.format == "wav" and sys.stdout.isatty():
+        raise TonfallError("bad_option", "--format wav writes sound; send it to a file, with > english.wav")
+    fields = {name: getattr(arguments, name) for name in ("text", "dialogue", "speaker")}
+    request = read_request({**given_options(arguments), **fields})
+    files = with_symbols(attach(arguments.audio, arguments.lattice), arguments.symbols)
+    turn = new_turn(request, files)  # what can be refused here is not worth an upload
+    if arguments.server is None:
+        return report(run_file(turn, files), arguments.format)
+    from tonfall._client import Client
+
+    with closing(Client(arguments.server)) as client:
+        return report(client.run_file(request, files), arguments.format)
+
+
+def given_options(arguments: Namespace) -> dict[str, Any]:
+    return {
+        name: value for name in Options.model_fields if (value := getattr(arguments, name, None)) is not None
+    }
 
 
 def report(turns: list[Turn], format_name: str) -> int:
     """Print the turns, with their warnings and errors on standard error. Returns the exit status."""
     for place, turn in enumerate(turns):
         # A failed turn is still worth showing for its earlier layers, or for its place among others.
-        if turn.graph is not None or len(turns) > 1:
+        if format_name in _FORMATS and (turn.graph is not None or len(turns) > 1):
             print(("\n" if place and format_name != "json" else "") + _FORMATS[format_name](turn))
         which = f"turn {place + 1}: " if len(turns) > 1 else ""
         for warning in turn.warnings:
             print(f"tonfall: {which}warning: {warning.message}", file=sys.stderr)
         if turn.error:
             print(f"tonfall: {which}{turn.error.message}", file=sys.stderr)
+    if format_name not in _FORMATS and not all(turn.error for turn in turns):
+        sys.stdout.buffer.write(_exported(turns, format_name))
     return int(any(turn.error for turn in turns))
+
+
+def _exported(turns: list[Turn], format_name: str) -> bytes:
+    if format_name == "ics":
+        return appointment(turns[0].dialogue or turns[0].id, last_memory(turns))
+    if len(turns) > 1:
+        message = f"--format {format_name} holds one turn, and the file has {len(turns)}; use json"
+        raise TonfallError("bad_option", message)
+    return EXPORTS[format_name].write(turns[0])

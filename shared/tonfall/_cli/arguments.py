@@ -2,10 +2,12 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 from importlib.metadata import version
+from ipaddress import ip_address
 from pathlib import Path
 
 # Spelt out, since importing the Turn's list would slow every command's start. A test keeps them equal.
 STAGES = ("ingest", "prosody", "syntax", "dialogue", "semantics", "transfer")
+FORMATS = ("summary", "json", "boxes", "ssml", "wav", "ics")
 TABLES = ("sources", "graph", "calibration", "groups")
 
 
@@ -26,7 +28,11 @@ def build_parser() -> ArgumentParser:
     words = analyse.add_mutually_exclusive_group()
     words.add_argument("--lattice", type=Path, metavar="FILE", help="what the recogniser wrote")
     words.add_argument("--text", help="the words")
-    analyse.add_argument("--format", choices=["summary", "json", "boxes"], default="summary")
+    analyse.add_argument("--format", choices=FORMATS, default="summary")
+    analyse.add_argument(
+        "--dialogue", metavar="NAME", help="with --server: the dialogue that this turn joins"
+    )
+    analyse.add_argument("--speaker", metavar="NAME")
     _add_analysis_options(analyse)
 
     batch = command("batch", "analyse a manifest's lines, or a folder's files")
@@ -34,6 +40,7 @@ def build_parser() -> ArgumentParser:
     batch.add_argument(
         "--output", required=True, metavar="PATH", help="one Turn a line; - for standard output"
     )
+    batch.add_argument("--jobs", type=_count, metavar="N", help="processes; one for each core by default")
     _add_analysis_options(batch)
 
     convert = command("convert", "read recogniser output in any language, and print one Turn a line")
@@ -49,19 +56,26 @@ def build_parser() -> ArgumentParser:
     )
 
     up = command("up", "run Redis, every stage and the gateway on loopback, until Ctrl-C")
-    up.add_argument("--port", type=_port, default=8000, metavar="N", help="8000 by default; 0 for a free one")
+    _add_listening_options(up)
+    up.add_argument(
+        "--scale", type=_scale, action="append", default=[], metavar="STAGE=N", help="N workers for a stage"
+    )
     up.add_argument(
         "--data", type=Path, metavar="DIR", help="keep the queue and the results here between runs"
     )
 
     serve = command("serve", "run one service, as a container does")
     serve.add_argument("service", choices=["gateway", *STAGES], metavar="SERVICE", help="gateway, or a stage")
-    serve.add_argument(
-        "--port", type=_port, default=8000, metavar="N", help="8000 by default; 0 for a free one"
-    )
-    serve.add_argument("--public", action="store_true", help="listen on all interfaces, unauthenticated")
+    _add_listening_options(serve)
 
-    command("demo", "start the services, send them the same words spoken in different ways, and stop")
+    status = command("status", "show each stage's workers, backlog and failures")
+    status.add_argument(
+        "--server", default="http://127.0.0.1:8000", metavar="URL", help="%(default)s by default"
+    )
+    status.add_argument("--format", choices=["summary", "json"], default="summary")
+
+    demo = command("demo", "start the services, send them the same words spoken in different ways, and stop")
+    demo.add_argument("--server", metavar="URL", help="use this gateway, and start nothing")
 
     train = command("train", "train models (needs the `train` extra)")
     train.add_argument("--output", required=True, type=Path, metavar="DIR", help="for use as TONFALL_MODELS")
@@ -83,10 +97,25 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
+def _add_listening_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=_port, default=8000, metavar="N", help="8000 by default; 0 for a free one"
+    )
+    parser.add_argument(
+        "--host", type=_host, metavar="ADDRESS", help="127.0.0.1 by default; others need TONFALL_API_KEY"
+    )
+    parser.add_argument(
+        "--public", action="store_true", help="listen on all interfaces, or on --host, even without a key"
+    )
+
+
 def _add_analysis_options(parser: ArgumentParser) -> None:
     parser.add_argument("--language", choices=["de", "en"], help="de by default")
     parser.add_argument("--stop-after", choices=STAGES, metavar="STAGE", help=f"one of {', '.join(STAGES)}")
     parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
+    parser.add_argument(
+        "--recogniser", choices=["pocketsphinx", "whisper"], help="for sound alone; by default by language"
+    )
     parser.add_argument("--trees", metavar="N", help="keep the N best trees of each clause; 3 by default")
     parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")
     _add_reading_options(parser)
@@ -103,6 +132,26 @@ def _add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--encoding", metavar="NAME", help="the lattice's, if not UTF-8, UTF-16 or Windows-1252"
     )
+
+
+def _count(value: str) -> int:
+    if not (value.isdecimal() and 0 < int(value) <= 1024):
+        raise ArgumentTypeError(f"{value!r} is not a number from 1 to 1024")
+    return int(value)
+
+
+def _scale(value: str) -> tuple[str, int]:
+    stage, _, count = value.partition("=")
+    if stage not in STAGES or not count:
+        raise ArgumentTypeError(f"{value!r} is not like prosody=2; the stages are {', '.join(STAGES)}")
+    return stage, _count(count)
+
+
+def _host(value: str) -> str:
+    try:
+        return "127.0.0.1" if value == "localhost" else str(ip_address(value))
+    except ValueError:
+        raise ArgumentTypeError(f"{value!r} is not an IP address; 0.0.0.0 stands for all") from None
 
 
 def _port(value: str) -> int:

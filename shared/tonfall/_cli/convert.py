@@ -4,8 +4,7 @@ from argparse import Namespace
 
 from pydantic import ValidationError
 
-from tonfall._cli.analyse import report
-from tonfall._cli.running import given_options
+from tonfall._cli.analyse import given_options, report
 from tonfall._errors import TonfallError, describe_invalid
 from tonfall._pipeline import run_file
 from tonfall._request import attach

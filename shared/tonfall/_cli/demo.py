@@ -1,8 +1,9 @@
 """`tonfall demo`"""
 
+import os
 import sys
 from argparse import Namespace
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from tonfall._client import Client
@@ -21,8 +22,12 @@ _READINGS = {
 
 
 def run(arguments: Namespace) -> int:
-    print("Starting Redis, six stages and the gateway ...", file=sys.stderr)
-    with running_services(0, None) as services, closing(Client(services.addresses["gateway"])) as client:
+    with ExitStack() as stack:
+        if (server := arguments.server) is None:
+            print("Starting Redis, six stages and the gateway ...", file=sys.stderr)
+            os.environ.setdefault("TONFALL_LOG_LEVEL", "warning")
+            server = stack.enter_context(running_services(0, None)).addresses["gateway"]
+        client = stack.enter_context(closing(Client(server)))
         print(
             f"The clips are synthetic speech, and their lattices are synthetic too: {_CLIPS}", file=sys.stderr
         )

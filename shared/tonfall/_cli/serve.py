@@ -7,10 +7,18 @@ from argparse import Namespace
 
 import uvicorn
 
+from tonfall._logs import log_as_json
 from tonfall._service import create_stage_app
 from tonfall._settings import Settings
-from tonfall._sockets import INHERITED, address_of, listen
+from tonfall._sockets import INHERITED, address_of, chosen_host, listen
 from tonfall._stage import load_internal, load_stage
+
+
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn tells the application only after the open requests have ended, or been cut off."""
+        self.config.app.state.wind_down()  # type: ignore[union-attr]
+        await super().shutdown(sockets)
 
 
 def run(arguments: Namespace) -> int:
@@ -18,7 +26,7 @@ def run(arguments: Namespace) -> int:
     if inherited := os.environ.get(INHERITED):
         listener = socket.socket(fileno=int(inherited))
     else:
-        listener = listen(arguments.port, public=arguments.public)
+        listener = listen(arguments.port, chosen_host(arguments.host, settings, public=arguments.public))
     with listener:
         if arguments.service == "gateway":
             app = load_internal("gateway")(settings)
@@ -27,6 +35,7 @@ def run(arguments: Namespace) -> int:
             app = create_stage_app(arguments.service, settings)
         if not inherited:
             print(f"{arguments.service} listens at {address_of(listener)}", file=sys.stderr, flush=True)
-        config = uvicorn.Config(app, log_level="warning", access_log=False, timeout_graceful_shutdown=5)
-        uvicorn.Server(config).run(sockets=[listener])
+        log_as_json(arguments.service, settings.log_level)
+        config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5)
+        _Server(config).run(sockets=[listener])
     return 0

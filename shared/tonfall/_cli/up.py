@@ -5,12 +5,21 @@ import time
 from argparse import Namespace
 from contextlib import suppress
 
+from tonfall._logs import log_as_json
+from tonfall._settings import Settings
+from tonfall._sockets import chosen_host
 from tonfall._supervisor import running_services
 from tonfall._turn import STAGES
 
 
 def run(arguments: Namespace) -> int:
-    with suppress(KeyboardInterrupt), running_services(arguments.port, arguments.data) as services:
+    settings = Settings.from_environment()
+    log_as_json("up", settings.log_level)
+    host, scale = chosen_host(arguments.host, settings, public=arguments.public), dict(arguments.scale)
+    with (
+        suppress(KeyboardInterrupt),
+        running_services(arguments.port, arguments.data, host, scale) as services,
+    ):
         for stage in STAGES:
             print(f"  {stage:<10} {services.addresses[stage]}", file=sys.stderr)
         print(f"Tonfall is ready at {services.addresses['gateway']}", flush=True)

@@ -1,1 +1,4 @@
-"""The Redis Streams queue: `layout` is what is stored, `intake` the gateway's end, `worker` a stage's."""
+"""The Redis Streams queue.
+
+`layout` is what is stored, `steps` how it changes, `intake` the gateway's end, and `worker` a stage's.
+"""

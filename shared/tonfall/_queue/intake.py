@@ -1,75 +1,122 @@
 """The gateway's end of the queue."""
 
+import asyncio
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from redis.asyncio import BlockingConnectionPool, Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
-from redis.exceptions import RedisError
+from redis.exceptions import OutOfMemoryError, RedisError
 
 from tonfall._errors import TonfallError
-from tonfall._queue import layout
+from tonfall._queue import layout, steps
+from tonfall._queue.layout import Receipt
+from tonfall._queue.steps import Command
+from tonfall._settings import Settings
 from tonfall._stage import Attachments
+from tonfall._status import StageStatus, Status
 from tonfall._turn import STAGES, StageName, Turn
 
-_CONNECTIONS = 200
-_SLICE = 1.0  # seconds of one blocking wait; between two, other callers get a turn at the connection
+_CONNECTIONS = 50
+_PATIENCE = 3.0  # seconds for Redis to answer
+_SLOWEST = 10e6  # bytes a second, to Redis and its disk
+_LOOK = 1.0  # seconds between looks at a turn, in case its announcement was missed
 
 
-@contextmanager
-def _reachable() -> Iterator[None]:
+@asynccontextmanager
+async def _reachable(size: int = 0) -> AsyncIterator[None]:
     try:
-        yield
-    except RedisError as error:
-        message = (
-            f"the queue cannot be used ({type(error).__name__}): Redis is away or full; try again shortly"
-        )
-        raise TonfallError("unavailable", message) from error
+        async with asyncio.timeout(_PATIENCE + size / _SLOWEST):
+            yield
+    except (RedisError, TimeoutError) as error:
+        full = isinstance(error, OutOfMemoryError) or "OOM command" in str(error)
+        reason = "is full" if full else f"cannot be used ({type(error).__name__})"
+        raise TonfallError("unavailable", f"the queue's Redis {reason}; try again shortly") from error
 
 
 class Intake:
-    def __init__(self, url: str) -> None:
-        def connect() -> Any:
-            # No retries: sending a turn again after a lost reply would queue it twice.
-            options = layout.connection_options(_SLICE) | {"retry": Retry(NoBackoff(), 0), "timeout": None}
-            return Redis.from_pool(
-                BlockingConnectionPool.from_url(url, max_connections=_CONNECTIONS, **options)
-            )
+    def __init__(self, url: str, settings: Settings) -> None:
+        # No retries: sending a turn again after a lost reply would queue it twice.
+        options = layout.connection_options(None) | {"retry": Retry(NoBackoff(), 0), "timeout": None}
+        self._redis: Any = Redis.from_pool(
+            BlockingConnectionPool.from_url(url, max_connections=_CONNECTIONS, **options)
+        )
+        self._script = self._redis.register_script(steps.SCRIPT)
+        self._settings = settings
+        self._waiting: dict[str, set[asyncio.Event]] = {}
+        self._stopping = False
 
-        # Waiting callers have their own pool, so that they cannot hold up new turns or health checks.
-        self._redis, self._waiting = connect(), connect()
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        listening = asyncio.create_task(self._listen())
+        try:
+            yield
+        finally:
+            listening.cancel()
+            await asyncio.wait([listening])
+            await self._redis.aclose()
 
-    async def close(self) -> None:
-        await self._redis.aclose()
-        await self._waiting.aclose()
+    async def _listen(self) -> None:
+        """One connection serves all waiting callers."""
+        while True:
+            with suppress(RedisError):
+                async with self._redis.pubsub(ignore_subscribe_messages=True) as channel:
+                    await channel.subscribe(layout.CHANNEL)
+                    async for message in channel.listen():
+                        for event in self._waiting.get(message["data"].decode(), ()):
+                            event.set()
+            await asyncio.sleep(_LOOK)
 
-    async def submit(self, turn: Turn, attachments: Attachments, *, split: bool = False) -> None:
-        commands = layout.enqueue(turn, attachments, split=split)
-        if turn.dialogue is not None:
-            key = layout.dialogue(turn.dialogue)
-            commands += [("RPUSH", key, turn.id), ("PERSIST", key)]
-        with _reachable():
-            async with self._redis.pipeline(transaction=True) as transaction:
-                for command in commands:
-                    transaction.execute_command(*command)
-                await transaction.execute()
+    def stop_waiting(self) -> None:
+        self._stopping = True
+
+    async def submit(
+        self, turn: Turn, attachments: Attachments, *, split: bool, key: str | None, receipt: Receipt
+    ) -> Receipt:
+        """The receipt of an earlier turn with this idempotency `key`, or else the one given."""
+        bound = self._settings.max_backlog
+        commands = [
+            ("UNLESS_OVERLOADED", bound, *map(layout.stream, STAGES)),
+            *steps.accept(turn, attachments, split=split),
+        ]
+        if key is not None:
+            note = ("SET", layout.receipt(key), receipt.model_dump_json(), "EX", self._settings.keep_seconds)
+            commands = [("UNLESS_REPEATED", layout.receipt(key)), *commands, note]
+        size = len(attachments.audio or b"") + len(attachments.lattice or b"") + len(turn.text or "")
+        verdict = await self._run(commands, size)
+        if verdict == b"overloaded":
+            message = f"{bound} turns are unfinished (TONFALL_MAX_BACKLOG); try again shortly, or add workers"
+            raise TonfallError("overloaded", message)
+        return receipt if verdict is None else Receipt.model_validate_json(verdict)
 
     async def wait(self, turn_id: str, deadline: float) -> None:
-        """Until the turn has finished, or `time.monotonic()` reaches the deadline."""
-        key = layout.finished(turn_id)
-        with _reachable():
-            # Redis reads a time-out of 0 as for ever. Moving the mark onto its own list leaves it there.
-            while (left := deadline - time.monotonic()) > 0.01:
-                if await self._waiting.blmove(key, key, round(min(left, _SLICE), 3)):
-                    return
+        """Until the turn has finished or is gone, or `time.monotonic()` reaches the deadline."""
+        announced = asyncio.Event()
+        (events := self._waiting.setdefault(turn_id, set())).add(announced)
+        try:
+            while not (announced.is_set() or self._stopping) and time.monotonic() < deadline:
+                async with _reachable():  # an unfinished turn has the first key and lacks the second
+                    if await self._redis.exists(layout.document(turn_id), layout.finished(turn_id)) != 1:
+                        return
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(announced.wait(), min(_LOOK, deadline - time.monotonic()))
+        finally:
+            events.remove(announced)
+            if not events:
+                del self._waiting[turn_id]
 
     async def documents(self, turn_ids: list[str]) -> list[bytes]:
         """The Turns as JSON, less those that have expired."""
-        with _reachable():
-            found = await self._redis.mget([layout.document(name) for name in turn_ids]) if turn_ids else []
+        keys = [layout.document(name) for name in turn_ids]
+        async with _reachable(), self._redis.pipeline(transaction=False) as asking:
+            for key in keys:
+                asking.strlen(key)
+            size = sum(await asking.execute())
+        async with _reachable(size):
+            found = await self._redis.mget(keys) if size else []
         return [document for document in found if document is not None]
 
     async def parts(self, turn_id: str) -> list[str]:
@@ -80,11 +127,45 @@ class Intake:
         return await self._names(layout.dialogue(dialogue_id))
 
     async def _names(self, key: str) -> list[str]:
-        with _reachable():
+        async with _reachable():
             return [name.decode() for name in await self._redis.lrange(key, 0, -1)]
+
+    async def memory(self, dialogue_id: str) -> bytes | None:
+        async with _reachable():
+            stored: bytes | None = await self._redis.get(layout.memory(dialogue_id))
+        return stored
+
+    async def delete_turn(self, turn_id: str, dialogue_id: str | None) -> None:
+        await self._run(steps.delete(turn_id, dialogue_id, self._settings.keep_seconds))
+
+    async def delete_dialogue(self, dialogue_id: str) -> bool:
+        return bool(await self._run([("DELETE_DIALOGUE", dialogue_id)]))
+
+    async def _run(self, commands: list[Command], size: int = 0) -> Any:
+        async with _reachable(size):
+            return await self._script(**steps.script_arguments(commands))
+
+    async def status(self) -> Status:
+        async with _reachable():
+            seconds, microseconds = await self._redis.time()
+            now = seconds + microseconds / 1e6
+            stages = {str(stage): await self._stage_status(stage, now) for stage in STAGES}
+            stages["dialogue"].backlog += await self._redis.scard(layout.PARKED)
+            memory = await self._redis.info("memory")
+        limit = memory.get("maxmemory") or None
+        return Status(stages=stages, redis_bytes=memory["used_memory"], redis_limit_bytes=limit)
 
     async def idle_stages(self) -> list[StageName]:
         """The stages that have no live worker."""
-        with _reachable():
-            beats = await self._redis.mget([layout.heartbeat(stage) for stage in STAGES])
-        return [stage for stage, beat in zip(STAGES, beats, strict=True) if beat is None]
+        async with _reachable():
+            now = (await self._redis.time())[0]
+            return [s for s in STAGES if not await self._redis.zcount(layout.workers(s), now, "+inf")]
+
+    async def _stage_status(self, stage: StageName, now: float) -> StageStatus:
+        async with self._redis.pipeline(transaction=False) as asking:
+            asking.zcount(layout.workers(stage), now, "+inf").xlen(layout.stream(stage))
+            asking.xrange(layout.stream(stage), count=1).hgetall(layout.counts(stage))
+            workers, backlog, oldest, counts = await asking.execute()
+        since = int(oldest[0][0].partition(b"-")[0]) / 1000 if oldest else now
+        facts = {"workers": workers, "backlog": backlog, "oldest_seconds": round(max(0.0, now - since), 3)}
+        return StageStatus.model_validate({name.decode(): value for name, value in counts.items()} | facts)

@@ -2,55 +2,69 @@
 
 from typing import Any
 
-from tonfall._stage import Attachments
-from tonfall._turn import StageName, Turn
+from pydantic import BaseModel
 
-Command = tuple[Any, ...]
+from tonfall._stage import Attachments
+from tonfall._turn import StageName
 
 GROUP = "workers"
-# The braces put every key in one hash slot, as a script's keys must be. The number is the format.
-_PREFIX = "{tonfall}:1"
+PREFIX = "{tonfall}:1"
+"""The braces put every key in one hash slot, as a script's keys must be. The number is the format."""
+PARKED = f"{PREFIX}:parked"
+CHANNEL = f"{PREFIX}:finished"
+
+
+class Receipt(BaseModel):
+    """What an idempotency key stands for."""
+
+    turn: str
+    dialogue: str | None
+    request: str
+    """A digest of the route, the fields and the files."""
 
 
 def stream(stage: StageName) -> str:
-    return f"{_PREFIX}:stream:{stage}"
+    return f"{PREFIX}:stream:{stage}"
 
 
-def heartbeat(stage: StageName) -> str:
-    return f"{_PREFIX}:alive:{stage}"
+def workers(stage: StageName) -> str:
+    return f"{PREFIX}:workers:{stage}"
+
+
+def counts(stage: StageName) -> str:
+    return f"{PREFIX}:counts:{stage}"
 
 
 def document(turn_id: str) -> str:
-    return f"{_PREFIX}:turn:{turn_id}"
+    return f"{PREFIX}:turn:{turn_id}"
 
 
 def files(turn_id: str) -> str:
-    return f"{_PREFIX}:files:{turn_id}"
+    return f"{PREFIX}:files:{turn_id}"
 
 
 def finished(turn_id: str) -> str:
-    return f"{_PREFIX}:finished:{turn_id}"
+    return f"{PREFIX}:finished:{turn_id}"
 
 
 def parts(turn_id: str) -> str:
-    return f"{_PREFIX}:parts:{turn_id}"
+    return f"{PREFIX}:parts:{turn_id}"
 
 
 def dialogue(dialogue_id: str) -> str:
-    return f"{_PREFIX}:dialogue:{dialogue_id}"
+    return f"{PREFIX}:dialogue:{dialogue_id}"
 
 
-def enqueue(turn: Turn, attachments: Attachments, *, split: bool = False) -> list[Command]:
-    """The commands that store a new turn and queue it for ingest. A `split` turn may become several."""
-    fields = [
-        item for name, value in vars(attachments).items() if value is not None for item in (name, value)
-    ]
-    return [
-        ("SET", document(turn.id), turn.model_dump_json()),
-        ("DEL", files(turn.id)),
-        ("HSET", files(turn.id), *fields),
-        ("XADD", stream("ingest"), "*", "turn", turn.id, "split", int(split)),
-    ]
+def order(dialogue_id: str) -> str:
+    return f"{PREFIX}:order:{dialogue_id}"
+
+
+def memory(dialogue_id: str) -> str:
+    return f"{PREFIX}:memory:{dialogue_id}"
+
+
+def receipt(digest: str) -> str:
+    return f"{PREFIX}:receipt:{digest}"
 
 
 def read_attachments(stored: dict[bytes, bytes]) -> Attachments:
@@ -62,6 +76,6 @@ def read_attachments(stored: dict[bytes, bytes]) -> Attachments:
     )
 
 
-def connection_options(blocking_seconds: float) -> dict[str, Any]:
-    """For redis-py. Its default time-out would cut a blocking read short."""
-    return {"protocol": 2, "socket_timeout": blocking_seconds + 10, "socket_connect_timeout": 2}
+def connection_options(patience: float | None) -> dict[str, Any]:
+    """For redis-py. Its default time-out would cut a blocking read or a large value short."""
+    return {"protocol": 2, "socket_timeout": patience, "socket_connect_timeout": 2}

@@ -1,43 +1,29 @@
-"""A stage's end of the queue: take a turn, run the stage, commit the result exactly once."""
+"""A stage's end of the queue: take a turn, run the stage, commit the result."""
 
 import json
 import logging
-import secrets
+import os
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Literal
 
-from redis import Redis
-from redis.backoff import NoBackoff
-from redis.exceptions import RedisError, ResponseError
-from redis.retry import Retry
+from redis.exceptions import ConnectionError as RedisConnectionError
+from redis.exceptions import RedisError
 
 from tonfall._errors import INTERNAL, TonfallError
-from tonfall._queue import layout
-from tonfall._queue.layout import GROUP, Command
+from tonfall._queue import layout, steps
+from tonfall._queue.consumer import BLOCK, Consumer, Entry
+from tonfall._queue.steps import Command
 from tonfall._settings import Settings
-from tonfall._stage import Attachments, Job, fail, next_stage, split_job
-from tonfall._turn import StageName, Turn, load_turn
+from tonfall._stage import Attachments, fail, load_stage, remembering, split_job
+from tonfall._turn import Memory, StageName, Turn, load_turn
 
 logger = logging.getLogger("tonfall")
 
+Outcome = Literal["done", "failed", "set_aside"]
 _MOST_DELIVERIES = 3
-_BLOCK = 0.5  # seconds of one blocking read, and so the longest that an idle worker takes to stop
-
-# Runs the commands in ARGV, each led by its length, if this consumer still owns the entry.
-_IF_OWNER = """
-local pending = redis.call('XPENDING', KEYS[1], ARGV[1], ARGV[3], ARGV[3], 1)
-if #pending == 0 or pending[1][2] ~= ARGV[2] then return 0 end
-local at = 4
-while at <= #ARGV do
-  local last = at + tonumber(ARGV[at])
-  redis.call(unpack(ARGV, at + 1, last))
-  at = last + 1
-end
-return 1
-"""
 
 
 class Worker:
@@ -45,14 +31,10 @@ class Worker:
         self, stage: StageName, run: Callable[[Turn, Attachments], Turn], url: str, settings: Settings
     ) -> None:
         self._stage, self._run, self._settings = stage, run, settings
-        self._stream, self._name = layout.stream(stage), secrets.token_hex(8)
-        self._redis: Any = Redis.from_url(
-            url, retry=Retry(NoBackoff(), 0), **layout.connection_options(_BLOCK)
-        )
-        self._if_owner = self._redis.register_script(_IF_OWNER)
-        self._entry: bytes | None = None
-        self._next_reclaim = 0.0
-        self._stopping, self._stopped = threading.Event(), threading.Event()
+        self._consumer = Consumer(stage, url, settings.lease_seconds)
+        self._entry: Entry | None = None
+        self._began = 0.0
+        self.stopping, self._stopped = threading.Event(), threading.Event()
         self._threads = [threading.Thread(target=job, daemon=True) for job in (self._work, self._keep_alive)]
         self.connected = False
 
@@ -62,130 +44,103 @@ class Worker:
 
     def stop(self) -> None:
         """Returns once the turn in hand is committed."""
-        self._stopping.set()
+        self.stopping.set()
         for thread in self._threads:
             thread.join()
         with suppress(RedisError):
-            # Deleting a consumer that has pending entries would lose them.
-            if not self._redis.xpending_range(self._stream, GROUP, "-", "+", 1, self._name):
-                self._redis.xgroup_delconsumer(self._stream, GROUP, self._name)
-        self._redis.close()
+            self._consumer.leave()
+        self._consumer.redis.close()
 
     def _work(self) -> None:
-        while not self._stopping.is_set():
+        while not self.stopping.is_set():
             try:
                 if not self.connected:
-                    self._join_group()
-                if entry := self._reclaim() or self._read():
-                    self._entry, fields, deliveries = entry
-                    self._commit(entry[0], self._step(fields, deliveries))
+                    self._consumer.join()
+                    self.connected = True
+                if entry := self._consumer.take():
+                    self._began, self._entry = time.monotonic(), entry
+                    self._handle(entry)
             except Exception as error:
                 # The entry stays pending, and is taken up again when its lease runs out.
                 if self.connected or not isinstance(error, RedisError):
-                    logger.warning("the %s worker is held up: %s", self._stage, type(error).__name__)
+                    logger.warning("the worker is held up", exc_info=error, extra=self._facts())
                 self.connected = False
-                self._stopping.wait(_BLOCK)
+                self.stopping.wait(BLOCK)
             finally:
                 self._entry = None
         self._stopped.set()
 
-    def _join_group(self) -> None:
-        try:
-            self._redis.xinfo_consumers(self._stream, GROUP)  # a full Redis still allows this
-        except ResponseError:
-            self._redis.xgroup_create(self._stream, GROUP, id="0", mkstream=True)
-        self.connected = True
-
     def _keep_alive(self) -> None:
-        """Says that the stage has a worker, and renews the lease while the other thread computes."""
-        lease = self._settings.lease_seconds
+        """Runs beside the thread that computes."""
         while True:
+            if self._entry and time.monotonic() - self._began > self._settings.step_seconds:
+                logger.error("the stage ran past TONFALL_STEP_SECONDS; the worker ends", extra=self._facts())
+                os._exit(1)  # a thread cannot be stopped
             with suppress(RedisError):
-                if entry := self._entry:
-                    self._guarded(entry, [("XCLAIM", self._stream, GROUP, self._name, 0, entry, "JUSTID")])
-                self._redis.set(layout.heartbeat(self._stage), 1, px=int(1000 * min(lease, 5)))
-            if self._stopped.wait(min(lease / 5, 1)):
+                self._consumer.beat(self._entry)
+            if self._stopped.wait(min(self._settings.lease_seconds / 5, 1)):
                 return
 
-    def _read(self) -> tuple[bytes, dict[bytes, bytes], int] | None:
-        reply = self._redis.xreadgroup(GROUP, self._name, {self._stream: ">"}, 1, int(1000 * _BLOCK))
-        if not reply:
-            return None
-        entry, fields = reply[0][1][0]
-        return entry, fields, 1
+    def _facts(self, **more: object) -> dict[str, object]:
+        return {"facts": {"turn": entry.turn if (entry := self._entry) else None, **more}}
 
-    def _reclaim(self) -> tuple[bytes, dict[bytes, bytes], int] | None:
-        """An entry whose worker has been silent for longer than its lease."""
-        if time.monotonic() < self._next_reclaim:
-            return None
-        idle, cursor, claimed = int(1000 * self._settings.lease_seconds), b"0-0", None
-        while not claimed:
-            cursor, claimed = self._redis.xautoclaim(self._stream, GROUP, self._name, idle, cursor, 1)[:2]
-            claimed = [(entry, fields) for entry, fields in claimed if fields]
-            if not claimed and cursor == b"0-0":
-                self._next_reclaim = time.monotonic() + self._settings.lease_seconds / 5
-                return None
-        entry, fields = claimed[0]
-        pending = self._redis.xpending_range(self._stream, GROUP, entry, entry, 1)
-        return (entry, fields, pending[0]["times_delivered"]) if pending else None
+    def _handle(self, entry: Entry) -> None:
+        outcome, code, commands = self._step(entry)
+        seconds, counts = round(time.monotonic() - self._began, 4), layout.counts(self._stage)
+        commands += [("HINCRBY", counts, outcome, 1), ("HINCRBYFLOAT", counts, "seconds", seconds)]
+        verdict = self._commit(entry, commands)
+        if verdict == "taken":
+            logger.warning("the result was dropped: the turn is no longer this worker's", extra=self._facts())
+        else:
+            facts = self._facts(outcome=verdict or outcome, code=code, seconds=seconds)
+            logger.log(logging.ERROR if outcome == "set_aside" else logging.INFO, "step", extra=facts)
 
-    def _step(self, fields: dict[bytes, bytes], deliveries: int) -> list[Command]:
-        turn_id = fields[b"turn"].decode()
-        document = self._redis.get(layout.document(turn_id))
-        if document is None:
-            return [("DEL", layout.files(turn_id))]
+    def _commit(self, entry: Entry, commands: list[Command]) -> str | None:
+        """The result is held while Redis restarts, so that this does not count against the turn."""
+        while True:
+            try:
+                return self._consumer.commit(entry, commands)
+            except RedisConnectionError:
+                self._began, self.connected = time.monotonic(), False
+                if self.stopping.wait(BLOCK):
+                    raise
+
+    def _step(self, entry: Entry) -> tuple[Outcome, str | None, list[Command]]:
+        """How it went, the error's code, and the commands to commit."""
+        redis, keep = self._consumer.redis, self._settings.keep_seconds
+        if (document := redis.get(layout.document(entry.turn))) is None:
+            return "done", None, []
+        if entry.deliveries > _MOST_DELIVERIES:
+            message = f"the {self._stage} stage died on this turn {_MOST_DELIVERIES} times; it was set aside"
+            return "set_aside", INTERNAL, _give_up(entry.turn, document, message, keep)
         try:
             turn = load_turn(document, f"the Turn that reached the {self._stage} stage")
         except TonfallError as error:  # a replaced stage before this one is at fault
-            failed = json.loads(document) | {
-                "status": "failed",
-                "error": {"code": INTERNAL, "message": error.message},
-            }
-            return self._finish(turn_id, failed.get("dialogue"), json.dumps(failed))
-        if deliveries > _MOST_DELIVERIES:
-            message = f"the {self._stage} stage died on this turn {_MOST_DELIVERIES} times; it was given up"
-            return self._hand_on(fail(turn, TonfallError(INTERNAL, message), self._stage))
-        attachments = layout.read_attachments(self._redis.hgetall(layout.files(turn_id)))
-        if fields.get(b"split") == b"1":
-            return self._fan_out(split_job(turn, attachments))
-        return self._hand_on(self._run(turn, attachments))
+            return "failed", INTERNAL, _give_up(entry.turn, document, error.message, keep)
+        attachments = Attachments()
+        if load_stage(self._stage).reads_files:
+            attachments = layout.read_attachments(redis.hgetall(layout.files(turn.id)))
+        if entry.split:
+            jobs = split_job(turn, attachments)
+            if (turn := jobs[0][0]).error is None:
+                return "done", None, steps.fan_out(jobs)
+        elif self._stage == "dialogue" and turn.dialogue is not None:
+            turn = self._run_with_memory(turn, attachments, redis.get(layout.memory(turn.dialogue)))
+        else:
+            turn = self._run(turn, attachments)
+        code = turn.error.code if turn.error else None
+        return "failed" if code else "done", code, steps.hand_on(self._stage, turn, keep)
 
-    def _hand_on(self, turn: Turn) -> list[Command]:
-        document = turn.model_dump_json()
-        if turn.status == "running" and (following := next_stage(self._stage, turn)):
-            return [
-                ("SET", layout.document(turn.id), document),
-                ("XADD", layout.stream(following), "*", "turn", turn.id),
-            ]
-        return self._finish(turn.id, turn.dialogue, document)
+    def _run_with_memory(self, turn: Turn, attachments: Attachments, stored: bytes | None) -> Turn:
+        try:
+            memory = Memory.model_validate_json(stored) if stored else None
+        except ValueError:
+            message = "the dialogue's memory, which a replaced stage wrote, is not valid; delete the dialogue"
+            return fail(turn, TonfallError(INTERNAL, message), self._stage)
+        return self._run(remembering(turn, memory), attachments)
 
-    def _finish(self, turn_id: str, dialogue: str | None, document: str) -> list[Command]:
-        keep, expiring = self._settings.keep_seconds, [layout.finished(turn_id), layout.parts(turn_id)]
-        if dialogue is not None:
-            expiring.append(layout.dialogue(dialogue))
-        return [
-            # Freeing memory comes first: a full Redis lets a script go on once it has written.
-            ("DEL", layout.files(turn_id)),
-            ("SET", layout.document(turn_id), document, "EX", keep),
-            ("RPUSH", layout.finished(turn_id), 1),
-            *(("EXPIRE", key, keep) for key in expiring),
-        ]
 
-    def _fan_out(self, jobs: list[Job]) -> list[Command]:
-        first = jobs[0][0]
-        if first.status == "failed":
-            return self._hand_on(first)
-        commands = [command for job in jobs for command in layout.enqueue(*job)]
-        commands += [("RPUSH", layout.parts(first.id), turn.id) for turn, _ in jobs]
-        dialogue = layout.dialogue(first.dialogue or "")
-        return commands + [("LINSERT", dialogue, "AFTER", first.id, turn.id) for turn, _ in jobs[:0:-1]]
-
-    def _commit(self, entry: bytes, commands: list[Command]) -> None:
-        # Redis does not roll back, so the acknowledgement comes last.
-        done = [("XACK", self._stream, GROUP, entry), ("XDEL", self._stream, entry)]
-        if not self._guarded(entry, commands + done):
-            logger.warning("a %s result was dropped: another worker has taken its turn over", self._stage)
-
-    def _guarded(self, entry: bytes, commands: list[Command]) -> bool:
-        arguments = [item for command in commands for item in (len(command), *command)]
-        return bool(self._if_owner(keys=[self._stream], args=[GROUP, self._name, entry, *arguments]))
+def _give_up(turn_id: str, document: bytes, message: str, keep: int) -> list[Command]:
+    """Fails a Turn that may not be valid, and keeps what it has."""
+    failed = json.loads(document) | {"status": "failed", "error": {"code": INTERNAL, "message": message}}
+    return steps.finish(turn_id, failed.get("dialogue"), json.dumps(failed), keep)

@@ -19,6 +19,7 @@ StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "tra
 STAGES: tuple[StageName, ...] = get_args(StageName)
 Language = Literal["de", "en"]
 LANGUAGES: tuple[str, ...] = get_args(Language)
+Recogniser = Literal["pocketsphinx", "whisper"]
 Status = Literal["queued", "running", "done", "failed"]
 
 
@@ -48,6 +49,8 @@ class Options(BaseModel):
     """In a Kaldi or Sphinx-3 lattice: the seconds that a frame lasts. By default inferred, or 0.01."""
     encoding: str | None = None
     """The lattice's character encoding. By default UTF-8 or UTF-16, else Windows-1252."""
+    recogniser: Recogniser | None = None
+    """For sound alone. By default PocketSphinx if the language is English, else Whisper."""
     trees: int = Field(3, ge=1, le=100)
     """How many readings of each clause get a tree, at most."""
 
@@ -97,7 +100,7 @@ class Sound(Layer):
     start: Seconds = 0.0
     end: Seconds
     level: float | None = None
-    """Of the loud stretches, in dB against full scale, and so below 0: the 95th percentile of 20 ms frames."""
+    """Of the loud stretches, in dB against full scale: the 95th percentile of 20 ms frames."""
     clipped: Probability | None = None
     """The share of the loud frames whose peaks are cut off."""
 
@@ -115,6 +118,8 @@ class Turn(Layer):
     speaker: str | None = None
     options: Options = Field(default_factory=Options)
     sound: Sound | None = None
+    recogniser: Recogniser | None = None
+    """What found the words, if the request had none."""
     graph: Graph | None = None
     words: list[Word] = Field(default_factory=list)
     evidence: list[Literal["words", "times", "sound", "punctuation"]] = Field(default_factory=list)

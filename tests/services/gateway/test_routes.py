@@ -1,14 +1,16 @@
 """The public routes, against `tonfall up`."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import jsonschema
 import numpy as np
 import pytest
 
 from builders import ROOT
-from processes import clip, eventually
+from processes import clip, eventually, tonfall
 from tonfall._audio import write_wav
+from tonfall._turn import STAGES
 
 CYCLIC = b"N=2 L=2\nI=0 t=0\nI=1 t=0\nJ=0 S=0 E=1 W=ja\nJ=1 S=1 E=0 W=nein\n"
 TWO_SIDES = b"f A 0.2 .9 hallo\nf B 1.5 .4 guten\nf B 1.9 .4 tag\nf A 2.6 .4 danke\n"
@@ -54,7 +56,8 @@ def test_a_browsers_empty_fields_count_as_left_out(running):
         ({"text": ["ja", "nein"]}, {}, 422, "bad_option", "given twice"),
         ({"text": "ja", "audio": "take.wav"}, {}, 422, "bad_option", "audio=@FILE"),
         ({"text": "?!"}, {}, 422, "bad_lattice", "no words"),
-        ({}, {"audio": SOUND}, 422, "no_words", "lattice or a text"),
+        ({"language": "de"}, {}, 422, "no_words", "lattice or a text"),
+        ({"recogniser": "pocketsphinx"}, {"audio": SOUND}, 422, "bad_option", "English only"),
         ({"text": "ja"}, {"audio": ("take.wav", b"")}, 422, "bad_audio", "take.wav is empty"),
         ({"text": "ja"}, {"audio": write_wav(np.zeros(800, np.float32))}, 422, "bad_audio", "no sound"),
         ({}, {"lattice": ("loop.slf", CYCLIC)}, 422, "bad_lattice", "loop.slf, line "),
@@ -111,3 +114,44 @@ def test_a_dialogue_can_be_left_to_run(running):
 def test_a_broken_dialogue_file_is_refused(running):
     response = running.http.post("/v1/dialogues", files={"lattice": CYCLIC})
     assert (response.status_code, response.json()["error"]["code"]) == (422, "bad_lattice")
+
+
+@pytest.mark.parametrize("route", ["/v1/turns", "/v1/dialogues"])
+def test_a_repeated_idempotency_key_gives_the_same_turn_and_takes_effect_once(running, route):
+    def post(text):
+        fields = {"text": text, "dialogue": f"once{route}"}
+        return running.http.post(route, data=fields, headers={"Idempotency-Key": f"key for {route}"})
+
+    with ThreadPoolExecutor(4) as pool:
+        assert len({response.text for response in pool.map(post, 4 * ["am Montag"])}) == 1
+    [turn] = running.http.get(f"/v1/dialogues/once{route}").json()["turns"]
+    assert (turn["status"], turn["memory"]["turns"]) == ("done", 1)
+    assert (post("am Freitag").status_code, post("am Freitag").json()["error"]["code"]) == (422, "key_reused")
+
+
+def test_a_file_that_must_go_to_the_other_route_leaves_no_failed_turn_in_its_dialogue(running):
+    for route in ("turns", "dialogues"):
+        running.http.post(f"/v1/{route}", files={"lattice": TWO_SIDES}, data={"dialogue": "second try"})
+    dialogue = running.http.get("/v1/dialogues/second try").json()
+    assert (dialogue["status"], [turn["memory"]["turns"] for turn in dialogue["turns"]]) == (
+        "done",
+        [1, 2, 3],
+    )
+
+
+def test_an_export_is_the_same_over_http_and_from_the_command_line(running):
+    path = f"/v1/turns/{running.http.post('/v1/turns', data={'text': 'das geht nicht'}).json()['id']}"
+    response = running.http.get(path, params={"format": "ssml"})
+    assert response.headers["content-type"] == "application/ssml+xml"
+    assert response.text == tonfall("analyse", "--text", "das geht nicht", "--format", "ssml").stdout
+    assert (
+        "use json, ssml, wav" in running.http.get(path, params={"format": "mp3"}).json()["error"]["message"]
+    )
+
+
+def test_status_shows_every_stage_with_its_worker(running):
+    running.http.post("/v1/turns", data={"text": "ja"})
+    done = tonfall("status", "--server", running.address)
+    rows = [line.split() for line in done.stdout.splitlines()[1:-1]]
+    assert (done.returncode, [row[:2] for row in rows]) == (0, [[stage, "1"] for stage in STAGES])
+    assert all(int(row[4]) > 0 for row in rows)

@@ -74,17 +74,25 @@ def _locate(name: str, folder: Path) -> Path:
     return beside if os.path.exists(beside) or not os.path.exists(name) else Path(name)  # noqa: PTH110
 
 
+def _is_sound(path: Path) -> bool:
+    return path.suffix.lower() in AUDIO_ENDINGS and path.is_file()
+
+
 def read_folder(folder: Path) -> list[Item]:
     """Files whose paths differ only in their endings belong together."""
     groups: dict[str, dict[str, Path]] = {}
     for path in sorted(folder.rglob("*")):
         bare = path.relative_to(folder)
         bare = bare.with_suffix("") if bare.suffix.lower() == ".gz" else bare
+        if bare.suffix.lower() in _LATTICES and _is_sound(folder / bare.with_suffix("")):
+            bare = bare.with_suffix("").with_suffix(bare.suffix)  # whisper.cpp writes call.wav.json
         hidden = any(part.startswith(".") for part in bare.parts)
         if bare.suffix.lower() in AUDIO_ENDINGS + _LATTICES and not hidden and path.is_file():
             groups.setdefault(printable(bare.with_suffix("").as_posix()), {})[bare.suffix.lower()] = path
     if not groups:
-        raise TonfallError("bad_file", f"{folder} holds no file that ends in {', '.join(_LATTICES)}")
+        raise TonfallError(
+            "bad_file", f"{folder} holds no sound, and no file that ends in {', '.join(_LATTICES)}"
+        )
     items = []
     for name, files in groups.items():
         audio, lattice = (

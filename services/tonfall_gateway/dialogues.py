@@ -1,0 +1,110 @@
+"""The routes under /v1/dialogues."""
+
+from typing import Annotated
+
+from fastapi import FastAPI, Query, Request, Response
+from pydantic import BaseModel, ConfigDict
+
+from tonfall._errors import TonfallError
+from tonfall._exports import appointment
+from tonfall._http import json_response
+from tonfall._queue.intake import Intake
+from tonfall._settings import Settings
+from tonfall._turn import Memory, Status, Turn
+from tonfall._turn.dialogue import Interval
+from tonfall._turn.memory import Proposal
+from tonfall_gateway.submission import (
+    FINISHED,
+    UNFINISHED,
+    Outcome,
+    check_format,
+    form_schema,
+    not_found,
+    submit,
+)
+
+_FORMATS = ["json", "ics"]
+_CALENDAR = "text/calendar"
+
+
+class Dialogue(BaseModel):
+    """Turns in the order in which they were submitted, and where they have led."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    id: str
+    status: Status
+    proposals: list[Proposal]
+    agreed: Interval | None
+    """The appointment that stands."""
+    turns: list[Turn]
+
+
+def _response(dialogue_id: str, documents: list[bytes], memory: Memory, *, pending: int) -> Response:
+    """`pending` is the HTTP status for a dialogue with unfinished turns."""
+    states = {Outcome.model_validate_json(document).status for document in documents}
+    status: Status
+    if states.issubset(FINISHED):
+        status = "failed" if "failed" in states else "done"
+    else:
+        status = "queued" if states == {"queued"} and len(documents) == 1 else "running"
+    bare = Dialogue(id=dialogue_id, status=status, proposals=memory.proposals, agreed=memory.agreed, turns=[])
+    document = bare.model_dump_json().removesuffix("]}").encode() + b",".join(documents) + b"]}"
+    return json_response(document, 200 if status in FINISHED else pending)
+
+
+def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
+    async def memory_of(dialogue_id: str) -> Memory:
+        return Memory.model_validate_json(await intake.memory(dialogue_id) or "{}")
+
+    async def finished_parts(turn_id: str, deadline: float) -> list[bytes]:
+        await intake.wait(turn_id, deadline)
+        parts = await intake.parts(turn_id)
+        for part in parts:
+            await intake.wait(part, deadline)
+        return await intake.documents(parts)
+
+    @app.post(
+        "/v1/dialogues",
+        response_model=Dialogue,
+        responses={202: {"model": Dialogue, "description": UNFINISHED}},
+        openapi_extra=form_schema(),
+    )
+    async def post_dialogue(request: Request) -> Response:
+        """Analyse a file of several utterances or speakers. The answer holds this file's turns."""
+        submission = await submit(request, intake, settings, split=True)
+        turn, name = submission.turn, submission.turn.dialogue or ""
+        documents, memory = [turn.model_dump_json().encode()], Memory()
+        if submission.deadline is not None:
+            try:
+                documents, memory = await finished_parts(turn.id, submission.deadline), await memory_of(name)
+            except TonfallError as error:  # it was accepted, and goes on with Redis
+                if error.code != "unavailable":
+                    raise
+        if not documents:
+            raise not_found("dialogue", name, settings)
+        if len(documents) == 1:
+            Outcome.model_validate_json(documents[0]).refuse_if_callers_fault()
+        return _response(name, documents, memory, pending=202)
+
+    @app.get(
+        "/v1/dialogues/{id:path}", response_model=Dialogue, responses={200: {"content": {_CALENDAR: {}}}}
+    )
+    async def get_dialogue(
+        id: str, format: Annotated[str, Query(json_schema_extra={"enum": list(_FORMATS)})] = "json"
+    ) -> Response:
+        """All turns that were sent with this `dialogue` so far, what was proposed, and what was agreed."""
+        check_format(format, _FORMATS)
+        turns = await intake.dialogue(id)
+        if turns and format == "ics":
+            return Response(appointment(id, await memory_of(id)), media_type=_CALENDAR)
+        if not (documents := await intake.documents(turns)):
+            raise not_found("dialogue", id, settings)
+        # The memory is read last, so it holds every turn that is shown as done.
+        return _response(id, documents, await memory_of(id), pending=200)
+
+    @app.delete("/v1/dialogues/{id:path}", status_code=204)
+    async def delete_dialogue(id: str) -> None:
+        """Remove a dialogue's turns, finished or not, and its memory."""
+        if not await intake.delete_dialogue(id):
+            raise not_found("dialogue", id, settings)

@@ -1,0 +1,105 @@
+"""What the two POST routes share: the form, the idempotency key, and the outcome of a stored Turn."""
+
+import hashlib
+import logging
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from fastapi import Request
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from starlette.concurrency import run_in_threadpool
+
+from tonfall import _request
+from tonfall._errors import TonfallError
+from tonfall._http import FILE_FIELDS, is_callers_fault, read_form
+from tonfall._queue.intake import Intake
+from tonfall._queue.layout import Receipt
+from tonfall._settings import Settings
+from tonfall._stage import Attachments
+from tonfall._turn import Notice, Status, Turn, new_id
+
+logger = logging.getLogger("tonfall")
+
+FINISHED = ("done", "failed")
+UNFINISHED = "Accepted and not finished; fetch it by its `id`"
+_KEY = "Idempotency-Key"
+_BOOLEAN = TypeAdapter(bool)
+
+
+class Outcome(BaseModel):
+    """What the gateway reads of a stored Turn. The rest it passes on as it is."""
+
+    status: Status
+    dialogue: str | None = None
+    timings: dict[str, Any] = {}
+    error: Notice | None = None
+
+    def refuse_if_callers_fault(self) -> None:
+        """Once there are prosodic scores, the caller gets them, whatever went wrong later."""
+        if self.error and is_callers_fault(self.error.code) and "prosody" not in self.timings:
+            raise TonfallError(self.error.code, self.error.message)
+
+
+@dataclass(frozen=True)
+class Submission:
+    turn: Turn
+    """As it was queued."""
+    deadline: float | None
+    """Until when to wait for it. None for a new turn whose caller does not wait."""
+
+
+def form_schema() -> dict[str, Any]:
+    schema = _request.Request.model_json_schema()
+    wait = {"type": "boolean", "default": True, "description": "With `false`, the answer is 202 at once."}
+    schema["properties"] |= {**FILE_FIELDS, "wait": wait}
+    key = {
+        "name": _KEY,
+        "in": "header",
+        "schema": {"type": "string"},
+        "description": "The same request with the same key gives the same turn, for as long as that is kept.",
+    }
+    body = {"required": True, "content": {"multipart/form-data": {"schema": schema}}}
+    return {"requestBody": body, "parameters": [key]}
+
+
+async def submit(request: Request, intake: Intake, settings: Settings, *, split: bool) -> Submission:
+    fields, attachments = await read_form(request, settings)
+    fields = {**request.query_params, **fields}
+    try:
+        wait = _BOOLEAN.validate_python(fields.pop("wait", "") or True)
+    except ValidationError:
+        raise TonfallError("bad_option", "wait: must be true or false") from None
+    asked = _request.read_request(fields)
+    turn = _request.new_turn(asked, attachments)
+    if split:
+        turn.dialogue = turn.dialogue or new_id()
+    key, digest = request.headers.get(_KEY) or None, ""
+    if key is not None:
+        key = hashlib.sha256(key.encode()).hexdigest()
+        digest = await run_in_threadpool(_digest, request.url.path, asked, attachments)
+    given = Receipt(turn=turn.id, dialogue=turn.dialogue, request=digest)
+    receipt = await intake.submit(turn, attachments, split=split, key=key, receipt=given)
+    if receipt.request != digest:
+        raise TonfallError("key_reused", f"this {_KEY} came with another request before; use a new one")
+    repeated = receipt.turn != turn.id
+    logger.info("repeated" if repeated else "accepted", extra={"facts": {"turn": receipt.turn}})
+    turn.id, turn.dialogue = receipt.turn, receipt.dialogue
+    return Submission(turn, time.monotonic() + wait * settings.wait_seconds if wait or repeated else None)
+
+
+def _digest(path: str, asked: _request.Request, attachments: Attachments) -> str:
+    """Defaults are left out, so that a field added by a later release does not change it."""
+    parts = (path.encode(), asked.model_dump_json(exclude_defaults=True).encode())
+    files = (attachments.audio or b"", attachments.lattice or b"")
+    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in (*parts, *files))).hexdigest()
+
+
+def not_found(kind: str, name: str, settings: Settings) -> TonfallError:
+    message = f"there is no {kind} {name[:100]!r}; results are kept for {settings.keep_seconds} seconds"
+    return TonfallError("not_found", message)
+
+
+def check_format(name: str, known: list[str]) -> None:
+    if name not in known:
+        raise TonfallError("bad_option", f"format: {name[:40]!r} is not known; use {', '.join(known)}")

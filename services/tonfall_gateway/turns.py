@@ -1,0 +1,83 @@
+"""The routes under /v1/turns."""
+
+import asyncio
+from typing import Annotated
+
+from fastapi import FastAPI, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from tonfall._errors import TonfallError
+from tonfall._exports import EXPORTS
+from tonfall._http import json_response
+from tonfall._queue.intake import Intake
+from tonfall._settings import Settings
+from tonfall._turn import Turn, load_turn
+from tonfall_gateway.submission import (
+    FINISHED,
+    UNFINISHED,
+    Outcome,
+    check_format,
+    form_schema,
+    not_found,
+    submit,
+)
+
+_FORMATS = ["json", *EXPORTS]
+
+
+def add_turn_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
+    exporting = {name: asyncio.Lock() for name in EXPORTS}  # speaking takes a core, and is not thread-safe
+
+    async def fetch(turn_id: str) -> bytes:
+        if not (found := await intake.documents([turn_id])):
+            raise not_found("turn", turn_id, settings)
+        return found[0]
+
+    @app.post(
+        "/v1/turns",
+        response_model=Turn,
+        responses={202: {"model": Turn, "description": UNFINISHED}},
+        openapi_extra=form_schema(),
+    )
+    async def post_turn(request: Request) -> Response:
+        """Analyse one turn."""
+        submission = await submit(request, intake, settings, split=False)
+        turn = submission.turn
+        if submission.deadline is None:
+            return json_response(turn.model_dump_json(), 202)
+        try:
+            await intake.wait(turn.id, submission.deadline)
+            document = await fetch(turn.id)
+        except TonfallError as error:
+            if error.code != "unavailable":
+                raise
+            return json_response(turn.model_dump_json(), 202)  # it was accepted, and goes on with Redis
+        outcome = Outcome.model_validate_json(document)
+        if outcome.error and outcome.error.code == "several_utterances":
+            await intake.delete_turn(turn.id, turn.dialogue)  # it will come again, and is no failed turn
+        outcome.refuse_if_callers_fault()
+        return json_response(document, 200 if outcome.status in FINISHED else 202)
+
+    @app.get(
+        "/v1/turns/{id}",
+        response_model=Turn,
+        responses={200: {"content": {export.media_type: {} for export in EXPORTS.values()}}},
+    )
+    async def get_turn(
+        id: str, format: Annotated[str, Query(json_schema_extra={"enum": list(_FORMATS)})] = "json"
+    ) -> Response:
+        """The Turn so far, or an export of the finished Turn."""
+        check_format(format, _FORMATS)
+        document = await fetch(id)
+        if format == "json":
+            return json_response(document)
+        if Outcome.model_validate_json(document).status not in FINISHED:
+            raise TonfallError("not_finished", f"the turn cannot be had as {format} until it has finished")
+        async with exporting[format]:
+            content = await run_in_threadpool(lambda: EXPORTS[format].write(load_turn(document)))
+        return Response(content, media_type=EXPORTS[format].media_type)
+
+    @app.delete("/v1/turns/{id}", status_code=204)
+    async def delete_turn(id: str) -> None:
+        """Remove a turn and its files, finished or not. What it added to its dialogue's memory stays."""
+        await intake.delete_turn(id, Outcome.model_validate_json(await fetch(id)).dialogue)

@@ -1,0 +1,23 @@
+"""Words from the sound, for a turn that comes with neither a lattice nor a text."""
+
+from tonfall._audio import Samples
+from tonfall._errors import TonfallError
+from tonfall._turn import Turn
+from tonfall._turn.document import Recogniser
+from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.recognition import sphinx, whisper
+
+
+def choose_recogniser(turn: Turn) -> Recogniser:
+    """The choice does not depend on what is installed, so that a request gives the same words everywhere."""
+    english = turn.language == "en"
+    recogniser = turn.options.recogniser or ("pocketsphinx" if english else "whisper")
+    if recogniser == "pocketsphinx" and not english:
+        raise TonfallError("bad_option", "recogniser: PocketSphinx knows English only; set language to en")
+    if recogniser == "whisper":
+        whisper.require_extra()
+    return recogniser
+
+
+def recognise(recogniser: Recogniser, samples: Samples, source: Source) -> Lattice:
+    return (whisper.recognise if recogniser == "whisper" else sphinx.recognise)(samples, source)

@@ -1,0 +1,78 @@
+"""German and English through faster-whisper: one path, with punctuation and rough times."""
+
+import os
+from dataclasses import replace
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from tonfall._audio import RATE, Samples
+from tonfall._errors import TonfallError
+from tonfall._settings import Settings
+from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.recognition.whisper_models import model_folder
+from tonfall_ingest.transcript import Entry, path_lattice
+
+_SURELY = 0.9
+
+
+def require_extra() -> None:
+    if find_spec("faster_whisper") is None:
+        raise TonfallError(
+            "no_words",
+            "there are no words, and Whisper is not installed to find them; in Tonfall's folder, run: "
+            "pip install '.[whisper]'. Or give a lattice or a text, or for English speech set language to en",
+        )
+
+
+@cache
+def load_model(name: str) -> Any:
+    from faster_whisper import WhisperModel
+
+    try:
+        threads = 0 if "OMP_NUM_THREADS" in os.environ else os.cpu_count() or 1
+        return WhisperModel(str(model_folder(name)), "cpu", compute_type="int8", cpu_threads=threads)
+    except Exception as error:  # the hub, transformers and CTranslate2 have no exception in common
+        reason = str(error).strip().partition("\n")[0]
+        message = f"cannot load the Whisper model {name!r} ({reason}); see TONFALL_RECOGNISER_MODEL"
+        raise TonfallError("bad_setup", message) from error
+
+
+def recognise(samples: Samples, source: Source) -> Lattice:
+    model = load_model(Settings.from_environment("recogniser_model").recogniser_model)
+    language = source.options.language or _language(model, samples)
+    if language not in model.supported_languages:
+        message = "the Whisper model knows English only; see TONFALL_RECOGNISER_MODEL"
+        raise TonfallError("bad_setup", message)
+    # Without sampling, results repeat; without the text before, one mishearing does not breed more.
+    segments, _ = model.transcribe(
+        samples,
+        language,
+        temperature=0,
+        condition_on_previous_text=False,
+        word_timestamps=True,
+        vad_filter=True,
+    )
+    entries: list[Entry] = []
+    length = len(samples) / RATE
+    for word in (word for segment in segments for word in segment.words):
+        end = min(float(word.end), length)
+        if entries and not word.word[:1].isspace():  # the rest of E-Mail or 14.30
+            entries[-1].label += word.word
+            entries[-1].end = end
+        elif label := word.word.strip():
+            entries.append(Entry(label, min(float(word.start), end), end, round(float(word.probability), 4)))
+    lattice = path_lattice(entries, replace(source, language=language))
+    lattice.language, lattice.warnings = language, []  # repairs of times that the aligner will replace
+    return lattice
+
+
+def _language(model: Any, samples: Samples) -> str:
+    """German is the default; but told that English speech is German, Whisper would translate it."""
+    if not model.model.is_multilingual:
+        return "en"
+    from faster_whisper.vad import get_speech_timestamps
+
+    speech = get_speech_timestamps(samples[: 600 * RATE])
+    chances = dict(model.detect_language(samples[speech[0]["start"] if speech else 0 :][: 30 * RATE])[2])
+    return "en" if chances["en"] > _SURELY else "de"

@@ -1,0 +1,1 @@
+"""`tonfall batch`: `manifest` lists the items, `lanes` works them off, and `output` keeps the results."""
