@@ -1,5 +1,8 @@
 """What an utterance does (state, ask, request, propose), from its word order and its mood."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 from tonfall._turn import Tree
 from tonfall_semantics.knowledge import word_class
 from tonfall_semantics.trees import child, children, finite_verb, lemma
@@ -33,12 +36,31 @@ def forces(content: Tree | None) -> tuple[str, str]:
     return _verb_first(content, verb)
 
 
+def alternatives(units: Sequence[Tree]) -> set[int]:
+    """The places of verb-first clauses that offer a choice: "fahren wir, oder fliegen wir". They ask."""
+    places: set[int] = set()
+    for place, pair in enumerate(pairwise(units)):
+        clauses = [child(unit, "head") for unit in pair]
+        inverted = all(
+            c is not None and c.features.get("type") == "v1" and child(c, "subject") for c in clauses
+        )
+        if inverted and lemma(child(pair[1], "conjunction")) in word_class("choice"):
+            places |= {place, place + 1}
+    return places
+
+
 def _verb_first(clause: Tree, verb: Tree) -> tuple[str, str]:
     subject = lemma(child(clause, "subject"))
     modifiers = {lemma(modifier) for modifier in children(clause, "modifier")}
     plain = verb.features.get("tense") == "pres" and verb.features.get("mood") == "ind"
     if modifiers & word_class("asking"):
         return "question", "question"
+    if modifiers & word_class("liking") and subject:
+        force = "question" if subject in word_class("hearer") else "statement"
+        if force == "question" or child(clause, "object") is None:
+            return force, force
+    if modifiers & word_class("asserting") and (not plain or lemma(verb) in word_class("no imperative")):
+        return "statement", "statement"
     if plain and lemma(verb) not in word_class("no imperative"):
         for persons, force in (("hearer", "request"), ("speakers", "proposal")):
             if subject in word_class(persons) and verb.features.get("num") != "sg":

@@ -6,6 +6,7 @@ from tonfall._turn import Tree
 from tonfall_semantics import numerals
 from tonfall_semantics.drs import Drs, UninterpretableError
 from tonfall_semantics.knowledge import particle_readings, word_class
+from tonfall_semantics.mending import with_prefix
 from tonfall_semantics.particles import Phrase, interpret_particle, is_time
 from tonfall_semantics.tense import read_verbs
 from tonfall_semantics.trees import child, children, finite_verb, leaves, lemma
@@ -26,6 +27,8 @@ class Composer:
 
     def __init__(self, drs: Drs, box: str, force: str = "") -> None:
         self.drs, self.box, self.force = drs, box, force
+        self.subject: Phrase | None = None
+        """That of the conjunct before, which a clause without one shares."""
 
     def refer(self, tree: Tree) -> str:
         """Introduce what a phrase or a word refers to."""
@@ -37,13 +40,14 @@ class Composer:
         if head is None:
             raise UninterpretableError
         if tree.category in ("S", "Ellipsis"):
-            return self._clause(tree, head)
+            tree = with_prefix(tree)
+            return self._clause(tree, child(tree, "head") or head)
         if tree.category == "Number":
             return self._number(tree)
         if tree.features.get("sort") == "clock" and (head.category != "N" or child(tree, "hour")):
             return self._around(tree, self._clock(tree, child(tree, "hour") or head), _CLOCK)
         if tree.features.get("sort") == "date" and head.category == "Ord":
-            days = [part for part in tree.children if _is_day(part) or part.function in _COORDINATION]
+            days = [part for part in tree.children if _is_ordinal(part) or part.function in _COORDINATION]
             rest = tree.model_copy(update={"children": [c for c in tree.children if c not in days]})
             return self._around(rest, self._days(days, dated=child(tree, "month") is not None), ())
         return self._around(tree, self.refer(head), ("head",))
@@ -66,8 +70,12 @@ class Composer:
             inner, hole = self, None
             if tree.category in ("S", "Ellipsis"):  # operators do not reach out of their own clause
                 hole = self.drs.fresh("h")
-                inner = Composer(self.drs, self.drs.open_box(hole), self.force if role == "conjunct" else "")
+                inner = Composer(self.drs, self.drs.open_box(hole))
+                if role == "conjunct":
+                    inner.force, inner.subject = self.force, self.subject
             referent = self._word(tree, "name") if role == "name" else inner.refer(tree)
+            if role == "conjunct":
+                self.subject = inner.subject
             self.drs.state("role", role, [host, referent], tree.span).scope = hole
             return referent
         return None
@@ -103,7 +111,7 @@ class Composer:
             predicate = " ".join(word.normal for word in self.drs.words[slice(*leaf.span)])
         elif leaf.category == "Num":
             return self._number(leaf)
-        elif leaf.category == "Ord":
+        elif _is_ordinal(leaf):
             kind, predicate = "ordinal", _written(numerals.ordinal(predicate))
         return self.drs.introduce(self.box, kind, predicate, leaf.span, features)
 
@@ -192,6 +200,9 @@ class Composer:
             event = self.drs.introduce(self.box, "ellipsis", "ellipsis", tree.span)
         self.drs.rank([self.drs.operate("modal", lemma(modal), [event], modal.span) for modal in modals])
         subject = lemma(child(tree, "subject"))
+        if self.subject is not None and not subject and finite_verb(tree):
+            subject = lemma(self.subject.tree)
+            self.drs.state("role", "subject", [event, self.subject.referent], self.subject.tree.span)
         phrases, particles = [], []
         for daughter in tree.children:
             role = "theme" if daughter is head else daughter.function
@@ -212,6 +223,8 @@ class Composer:
             rest = [node for node in daughter.children if not any(node is p for p in lifted)]
             if referent := self.attach(event, daughter.model_copy(update={"children": rest}), role):
                 phrases.append(Phrase(daughter, referent))
+                if role == "subject":
+                    self.subject = phrases[-1]
                 if role == "subject" and (finite := finite_verb(tree)) and "num" in finite.features:
                     self.drs.referents[referent].features.setdefault("num", finite.features["num"])
         negated = any(leaf.category == "Neg" for leaf in tree.children)
@@ -223,9 +236,10 @@ class Composer:
         return event
 
 
-def _is_day(leaf: Tree) -> bool:
-    """The grammar may take the first ordinal of "am achten neunten" for an adjective."""
-    return leaf.category == "Ord" or (leaf.category == "Adj" and numerals.ordinal(lemma(leaf)) is not None)
+def _is_ordinal(leaf: Tree) -> bool:
+    """The grammar may take an ordinal for an adjective: "am achten neunten", "die vierzigste Woche"."""
+    adjective = leaf.category == "Adj" and lemma(leaf).endswith("t")
+    return leaf.category == "Ord" or (adjective and numerals.ordinal(lemma(leaf)) is not None)
 
 
 def _written(value: float | None) -> str:

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from tonfall._text import is_spoken_word, likeliest_mood
-from tonfall._turn import Clause, MoodName, Segment, Tree, Turn, Word
+from tonfall._turn import MoodName, Segment, Tree, Turn, Word
 from tonfall._turn.meaning import Decision, Semantics
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
-from tonfall_semantics.force import forces
+from tonfall_semantics.force import alternatives, forces
 from tonfall_semantics.knowledge import word_class
+from tonfall_semantics.mending import utterances
 from tonfall_semantics.particles import CLOSE, prominent
 from tonfall_semantics.phrases import Composer
-from tonfall_semantics.trees import child, leaves
+from tonfall_semantics.trees import child, leaves, lemma
 
 _LETTER = re.compile(r"(?:[Dd]oppel-)?[A-ZÄÖÜ]|ß")
 _LONGEST_SLIP = 4  # letters
@@ -31,15 +32,18 @@ def interpret(segment: Segment, turn: Turn) -> Semantics:
         (tree, clause)
         for clause in clauses
         if first <= clause.span[0] and clause.span[1] <= end
-        for tree in _utterances(clause)
+        for tree in utterances(clause, words)
         if not spelled.issuperset(range(*tree.span))
     ]
     drs.semantics.mood = segment.mood
-    for tree, clause in trees:
+    choices = alternatives([tree for tree, _ in trees])
+    for number, (tree, clause) in enumerate(trees):
         last = tree is trees[-1][0]
         own = [other for other, mother in trees if mother is clause]
         closing = clause.span[1] - 1 if tree is own[-1] else tree.span[1] - 1
         mood = segment.mood if last else _inner_mood(words[closing])
+        if number in choices:
+            mood = "question"
         covered = {place for leaf in leaves(tree) for place in range(*leaf.span)}
         rest = {p for p in range(*clause.span) if is_spoken_word(words[p].normal)} - covered - spelled
         rest -= repairs
@@ -103,24 +107,6 @@ def _without(tree: Tree, spelled: set[int]) -> Tree:
     return tree.model_copy(update={"children": kept})
 
 
-def _utterances(clause: Clause) -> list[Tree]:
-    """The clause's `Unit`, or one made of each of its fragments."""
-    tree = clause.parse.tree
-    if tree is None or tree.span[1] > clause.span[1]:
-        return []
-    if tree.category == "Unit":
-        return [tree]
-    units = []
-    for fragment in tree.children:
-        inner = fragment.model_copy(
-            update={"function": "discourse" if fragment.category == "Interj" else "head"}
-        )
-        if fragment.category not in ("S", "Interj"):
-            inner = Tree(category="Ellipsis", span=inner.span, function="head", children=[inner])
-        units.append(Tree(category="Unit", span=inner.span, children=[inner]))
-    return units
-
-
 def _inner_mood(word: Word) -> MoodName:
     return likeliest_mood(word) if word.boundary is None or word.boundary >= 0.5 else "continuation"
 
@@ -129,6 +115,12 @@ def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | N
     """Add an utterance that ends with the word `closing`, and return its force."""
     content = child(unit, "head")
     falling, rising = forces(content)
+    # A tag asks; the clause before it does not: "das geht, oder?"
+    tagged = unit.children[-1].features.get("sort") == "tag" and falling != "question"
+    if tagged and content is not None and content.features.get("type") == "v1":
+        tagged = falling == rising
+    if tagged and lemma(unit.children[-1]) in word_class("asking tags"):
+        rising = "question"
     force, other = (rising, falling) if mood == "question" else (falling, rising)
     scores = drs.words[closing].mood
     if scores is not None and force != other:
@@ -151,9 +143,6 @@ def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | N
     for daughter in unit.children:
         if daughter is content:
             hole = drs.fresh("h")
-            # A tag asks; the clause before it does not: "das geht, oder?"
-            tagged = unit.children[-1].features.get("sort") == "tag" and falling != "question"
-            tagged = tagged and content.features.get("type") != "v1"
             event = Composer(drs, drs.open_box(hole), falling if tagged else force).refer(content)
             drs.state("role", "content", [utterance, event], content.span).scope = hole
             drs.referents[event].features["force"] = falling if tagged else force

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tonfall._text import capitalise
-from tonfall._turn import Word
+from tonfall._text import capitalise, is_spoken_word
+from tonfall._turn import Segment, Word
 from tonfall._turn.meaning import Semantics
 from tonfall_transfer import generator
-from tonfall_transfer.lexicon import assign_sorts
-from tonfall_transfer.nodes import Node, UntranslatableError, read_utterances
+from tonfall_transfer.guard import objection
+from tonfall_transfer.lookup import assign_sorts
+from tonfall_transfer.nodes import GAP, Node, UntranslatableError, read_utterances
 from tonfall_transfer.rules import transfer
 
 
@@ -26,6 +27,8 @@ class Piece:
     """Whether it has a finite verb."""
     dependent: bool = False
     """Whether it may be the end of a sentence whose start was cut off."""
+    auxiliary: bool = False
+    """Whether its verb could as well be waiting for another."""
     fault: str = ""
     """Why there is no text."""
     tree: Node | None = None
@@ -42,7 +45,7 @@ def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[
     return trees
 
 
-def translate_utterance(tree: Node) -> Piece:
+def _translate_utterance(tree: Node) -> Piece:
     """A word that the lexicon lacks leaves a gap in the text."""
     content = tree.first("content")
     form = content.features.get("form", "main") if content and "event" in content.sorts else None
@@ -52,6 +55,7 @@ def translate_utterance(tree: Node) -> Piece:
         fragment=tree.features.get("fragment", ""),
         clause=form in ("main", "verb-first", "subordinate"),
         dependent=form in ("bare", "infinitive") or (form == "verb-first" and tree.source == "statement"),
+        auxiliary=content is not None and "auxiliary" in content.sorts,
         tree=tree,
     )
     try:
@@ -59,6 +63,24 @@ def translate_utterance(tree: Node) -> Piece:
         return replace(piece, text=generator.utterance(tree))
     except UntranslatableError as error:
         return replace(piece, fault=str(error))
+
+
+def spoken_words(words: Sequence[Word], span: tuple[int, int]) -> list[str]:
+    return [word.normal for word in words[slice(*span)] if is_spoken_word(word.normal)]
+
+
+def pieces_of(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> list[Piece]:
+    """The segment's utterances and gaps. An utterance that the guard objects to has no text."""
+    pieces, gaps = [], list(semantics.gaps)
+    for piece in map(_translate_utterance, german_trees(semantics, words, segment.act)):
+        if piece.text and (fault := objection(spoken_words(words, piece.span), piece.text)):
+            piece = replace(piece, text=None, fault=f"guard: {fault}")
+        if piece.text and (inside := [gap for gap in gaps if piece.span[0] <= gap[0] < piece.span[1]]):
+            gaps = [gap for gap in gaps if gap not in inside]
+            piece = piece if GAP in piece.text else replace(piece, text=f"{piece.text} {GAP}")
+        pieces.append(piece)
+    pieces += [Piece(span, fault="no parse") for span in gaps]
+    return sorted(pieces, key=lambda piece: piece.span)
 
 
 def closed(text: str, mark: str) -> str:

@@ -76,6 +76,10 @@ def plural(noun: str) -> str:
     return " ".join([*others, table("irregular plurals").get(head) or _suffix(head, "s")]) + of + back
 
 
+def possessive(owner: str) -> str:
+    return table("possessives").get(owner) or owner.removesuffix("s") + "'s"
+
+
 def graded(word: str, degree: str | None) -> str:
     """`degree` is comp, sup or None."""
     if degree not in ("comp", "sup") or word == GAP:

@@ -63,7 +63,7 @@ def _place(node: Node) -> str:
 def _asks(node: Node) -> bool:
     if node.kind == "relative" or node.features.get("wh") == "+":
         return True
-    return any(_asks(child) for child in node.all("determiner", "degree", "quantity"))
+    return any(_asks(child) for child in node.all("determiner", "degree", "quantity", "genitive"))
 
 
 class _Fields:
@@ -115,7 +115,9 @@ def _clause(clause: Node) -> str:
         operator, _, later = operator.partition(" ")
         start = [operator, _say(subject), early, later]
     else:
-        start = [_say(subject), *([early, operator] if negation else [operator, early])]
+        # The second of two clauses need not repeat their subject.
+        said = "" if not front and all("shared" in node.features for node in subject) else _say(subject)
+        start = [said, *([early, operator] if negation else [operator, early])]
     return _join([opener, front, _say(wh), *start, middle, _predicate(chain.rest, fields)])
 
 
@@ -139,8 +141,15 @@ def _predicate(verbs: list[str], fields: _Fields) -> str:
 
 def _times(nodes: list[Node]) -> str:
     """A time without a preposition is set off from the one before it: "on Monday, the 3rd"."""
-    texts = [realise(node) for node in nodes]
-    return _join(f", {text}" if n and text.startswith("the ") else text for n, text in enumerate(texts))
+    return _join(
+        f", {realise(node)}" if n and _is_bare(node) else realise(node) for n, node in enumerate(nodes)
+    )
+
+
+def _is_bare(node: Node) -> bool:
+    """A noun phrase without a preposition, other than "next week"."""
+    nominal = node.kind in ("noun", "name", "date", "clock", "number", "group")
+    return nominal and not node.preposition and node.sorts.isdisjoint(("deictic", "adverbial"))
 
 
 def _ellipsis(node: Node) -> str:
@@ -149,6 +158,9 @@ def _ellipsis(node: Node) -> str:
     ordered = sorted(node.children, key=lambda child: rank.get(child.features.get("at", ""), 2))
     marks = {"comma": "{},", "tail": ", {}"}
     parts = [marks.get(child.features.get("at", ""), "{}").format(realise(child)) for child in ordered]
+    for place in range(1, len(ordered)):
+        if _is_bare(ordered[place]) and ordered[place - 1].kind not in ("adverb", "negation", "property"):
+            parts[place] = f", {parts[place]}"
     opening = sum(child.features.get("at") in ("comma", "front") for child in ordered)
     return _join([*parts[:opening], node.word or "", *parts[opening:]])
 
@@ -164,7 +176,11 @@ def head(node: Node) -> str:
         return english.graded(
             english.adverb(word) if node.is_adverbial() else word, node.features.get("degree")
         )
-    if node.kind == "noun" and node.features.get("num") == "pl" and "invariant" not in node.sorts:
+    if (
+        node.kind == "noun"
+        and node.features.get("num") == "pl"
+        and node.sorts.isdisjoint(("invariant", "title"))
+    ):
         return english.plural(word)
     role = node.parent.role if node.role == "conjunct" and node.parent else node.role
     return word if role in ("subject", "theme") else english.table("object forms").get(word, word)
@@ -182,7 +198,7 @@ def _phrase(node: Node) -> str:
     measured = node.first("quantity") is not None or not node.sorts.isdisjoint(("number", "clock", "period"))
     inside = [child for child in leading if measured and "approximate" in child.sorts]
     determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
-    determiners += [realise(owner).removesuffix("s") + "'s" for owner in take("genitive", side="before")]
+    determiners += [english.possessive(realise(owner)) for owner in take("genitive", side="before")]
     front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]
     core = _join([*front, head(node), _say(take("degree")), _say(take("name"))])
     if node.features.get("num") == "pl":

@@ -30,12 +30,15 @@ def objection(spoken: Sequence[str], text: str, *, question: bool | None = None)
         if number and month not in source.names and {day, number} <= source.numbers:
             target.names.discard(month)
             target.numbers.add(number)
+    for time in (target.times - source.times) & source.pairs:
+        target.times.remove(time)
+        target.numbers.update(time)
     if source.names != target.names or not source.days <= target.days:
         return "dates"
     optional = _UNCOUNTED | (source.implied - source.numbers)
     if (source.numbers ^ target.numbers) - optional or source.times != target.times:
         return "numbers"
-    if source.negations != target.negations:
+    if not 0 <= target.negations - source.negations <= source.deniable:
         return "negation"
     if question is not None and question != text.endswith("?"):
         return "mood"

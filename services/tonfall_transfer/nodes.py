@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tonfall._turn import Word
 from tonfall._turn.meaning import Semantics
@@ -49,6 +49,13 @@ class Node:
             self.parent.children.remove(self)
             self.parent = None
 
+    def copy(self) -> Node:
+        """With its dependents, and without a parent."""
+        twin = replace(self, features=dict(self.features), sorts=set(self.sorts), children=[], parent=None)
+        for child in self.children:
+            twin.adopt(child.copy())
+        return twin
+
     def all(self, *roles: str) -> list[Node]:
         return [child for child in self.children if child.role in roles]
 
@@ -86,6 +93,9 @@ def read_utterances(semantics: Semantics, words: Sequence[Word]) -> list[Node]:
             raise UntranslatableError(f"{condition.predicate} holds of an unknown referent")
         host, other = nodes[condition.arguments[0]], nodes[condition.arguments[-1]]
         if condition.kind in ("role", "preposition"):
+            if condition.predicate == other.role == "subject":  # "wir fliegen und kommen zurück"
+                other = other.copy()
+                other.features["shared"] = "+"
             if other.parent is not None or host in other.walk():
                 raise UntranslatableError(f"{condition.predicate} does not fit into a tree")
             other.role = condition.predicate.casefold()
@@ -106,7 +116,7 @@ def read_utterances(semantics: Semantics, words: Sequence[Word]) -> list[Node]:
     for utterance in utterances:
         _note_order(utterance)
         for node in utterance.walk():
-            own = node.kind not in ("utterance", "ellipsis", "group")
+            own = node.kind not in ("utterance", "ellipsis", "group") and "shared" not in node.features
             node.accented = own and any(place in semantics.accented for place in range(*node.span))
     return sorted(utterances, key=lambda node: node.span)
 

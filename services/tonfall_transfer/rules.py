@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
 from tonfall._data import read_sections
-from tonfall._text import capitalise
-from tonfall_transfer.lexicon import DATA, assign_sorts, entries, look_up, statements
+from tonfall._text import capitalise, is_spoken_word
+from tonfall_transfer.lexicon import DATA, entries, statements
+from tonfall_transfer.lookup import assign_sorts, look_up
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
 from tonfall_transfer.notation import Rule, Term, parse_rule
 
@@ -192,7 +193,11 @@ def _default(node: Node) -> None:
         node.role, node.preposition = "oblique", preposition.english
     if node.word is not None:
         return
-    if entry := look_up(node):
+    if not is_spoken_word(node.source):  # the recogniser did not know it
+        if node.kind == "event":
+            raise UntranslatableError(node.source)
+        node.word = GAP
+    elif entry := look_up(node):
         node.word = entry.english
         node.features = (
             entry.features | node.features | {k: v for k, v in entry.features.items() if k == "num"}

@@ -83,10 +83,12 @@ def _listed(found: Sequence[Phrase]) -> str:
     return ", ".join(dict.fromkeys(phrase.text for phrase in found))
 
 
-def fill(segment: Segment, trees: Sequence[Node], words: Sequence[Word], *, question: bool) -> Iterator[str]:
+def fill(
+    segment: Segment, found: Sequence[Phrase], words: Sequence[Word], *, question: bool
+) -> Iterator[str]:
     """Texts from the templates that fit, the most telling first."""
     spoken = [word.normal.casefold() for word in words[slice(*segment.span)]]
-    chosen = _salient([phrase for tree in trees for phrase in phrases(tree)], words)
+    chosen = _salient(found, words)
     templates, cues = _templates()
     holds = {name for name, listed in cues.items() if not listed.isdisjoint(spoken)}
     facts = {

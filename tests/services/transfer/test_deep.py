@@ -75,7 +75,7 @@ CONSTRUCTIONS = {
     "um achtzehn Uhr zwanzig.": "At 6:20 p.m.",
     "vom zweiten bis zum einundzwanzigsten Juni.": "From the 2nd to the 21st of June.",
     "am vierzehnten fünften.": "On the 14th of May.",
-    "am achten neunten April.": "On the 8th, the 9th of April.",
+    "am achten neunten April.": "On the 8th and the 9th of April.",
     "in der ersten Maiwoche.": "In the first week of May.",
     "nächste Woche bin ich im Urlaub.": "I am on vacation next week.",
     "das Zimmer kostet hundert fünfundvierzig Mark.": "The room costs 145 marks.",

@@ -1,0 +1,94 @@
+"""A clause's trees as utterances, with the parser's commonest near misses put right."""
+
+from tonfall._turn import Clause, Tree, Word
+from tonfall_semantics.knowledge import word_class
+from tonfall_semantics.trees import child, children, leaves, lemma
+
+
+def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
+    """The clause's `Unit`, or one made of each of its fragments."""
+    tree = clause.parse.tree
+    if tree is None or tree.span[1] > clause.span[1]:
+        return []
+    if address := _address(tree, clause.span[1] - 1, words):
+        return [address]
+    if tree.category == "Unit":
+        return [tree]
+    units = []
+    for fragment in _joined(tree.children):
+        inner = _as(fragment, "discourse" if fragment.category == "Interj" else "head")
+        if fragment.category not in ("S", "Interj"):
+            inner = Tree(category="Ellipsis", span=inner.span, function="head", children=[inner])
+        units.append(Tree(category="Unit", span=inner.span, children=[inner]))
+    return units
+
+
+def _as(tree: Tree, function: str) -> Tree:
+    return tree.model_copy(update={"function": function})
+
+
+def _address(tree: Tree, last: int, words: list[Word]) -> Tree | None:
+    """In "guten Tag Frau Schwill" the last word is a name, although it could be a verb."""
+    before = [leaf for leaf in leaves(tree) if leaf.span[1] <= last]
+    if not before or before[-1].features.get("sort") != "title" or before[-1].span[1] != last:
+        return None
+    *greetings, title = before
+    if not words[last].normal.istitle() or any(leaf.category != "Interj" for leaf in greetings):
+        return None
+    name = Tree(category="Name", span=(last, last + 1), function="name", lemma=words[last].normal)
+    span = (title.span[0], last + 1)
+    vocative = Tree(category="NP", span=span, function="vocative", children=[_as(title, "head"), name])
+    daughters = [*(_as(leaf, "discourse") for leaf in greetings), vocative]
+    return Tree(category="Unit", span=(before[0].span[0], last + 1), children=daughters)
+
+
+def _joined(fragments: list[Tree]) -> list[Tree]:
+    """A phrase before a verb-first clause is its topic: "diese Hotels | liegen alle zentral"."""
+    joined: list[Tree] = []
+    for fragment in fragments:
+        adjacent = bool(joined) and joined[-1].span[1] == fragment.span[0]
+        if adjacent and (clause := _with_topic(joined[-1], fragment)):
+            joined[-1] = clause
+        else:
+            joined.append(fragment)
+    return joined
+
+
+def _with_topic(topic: Tree, clause: Tree) -> Tree | None:
+    if clause.category != "S" or clause.features.get("type") != "v1":
+        return None
+    subject, daughters = child(clause, "subject"), clause.children
+    taken = {daughter.function for daughter in daughters}
+    if topic.category in ("PP", "AdvP"):
+        role = "modifier"
+    elif topic.category != "NP":
+        return None
+    elif topic.features.get("case") == "dat":
+        role = "dative"
+    elif subject is None or lemma(subject) in word_class("floating"):
+        role, daughters = "subject", [_as(d, "modifier") if d is subject else d for d in daughters]
+    elif lemma(topic) in word_class("topics"):
+        role = "predicate" if lemma(clause) in word_class("copulas") else "object"
+    else:
+        return None
+    if role in taken - {"modifier", "subject"}:
+        return None
+    features = clause.features | {"type": "v2", "wh": topic.features.get("wh", "-")}
+    span = (topic.span[0], clause.span[1])
+    return Tree(category="S", span=span, features=features, children=[_as(topic, role), *daughters])
+
+
+def with_prefix(clause: Tree) -> Tree:
+    """In "wie sieht es bei Ihnen aus", `aus` is the verb's prefix, although it could close the phrase."""
+    for phrase in children(clause, "modifier"):
+        marker, head = child(phrase, "marker"), child(clause, "head")
+        if phrase.category != "PP" or marker is None or head is None or head.span > phrase.span:
+            continue
+        if f"{lemma(phrase)} {lemma(marker)}" not in word_class("circumpositions"):
+            rest = [node for node in phrase.children if node is not marker]
+            changed = {
+                id(phrase): phrase.model_copy(update={"children": rest}),
+                id(head): head.model_copy(update={"lemma": lemma(marker) + lemma(head)}),
+            }
+            return clause.model_copy(update={"children": [changed.get(id(d), d) for d in clause.children]})
+    return clause
