@@ -2,7 +2,7 @@
 
 from tonfall._turn import Clause, Tree, Word
 from tonfall_semantics.knowledge import word_class
-from tonfall_semantics.trees import child, children, leaves, lemma
+from tonfall_semantics.trees import child, children, finite_verb, has_marker, leaves, lemma
 
 
 def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
@@ -78,7 +78,34 @@ def _with_topic(topic: Tree, clause: Tree) -> Tree | None:
     return Tree(category="S", span=span, features=features, children=[_as(topic, role), *daughters])
 
 
-def with_prefix(clause: Tree) -> Tree:
+def mended(clause: Tree) -> Tree:
+    return _with_infinitive(_with_prefix(clause))
+
+
+def _with_infinitive(clause: Tree) -> Tree:
+    """In "haben Sie Lust zu fliegen" and "es ist besser zu fliegen", the finite verb is no auxiliary."""
+    finite, head = finite_verb(clause), child(clause, "head")
+    if finite is None or head is None or head.span <= finite.span or not has_marker(clause):
+        return clause
+    for place, governor in enumerate(clause.children):
+        if lemma(finite) in word_class("copulas") and governor.category == "AP":
+            role = "predicate"
+        elif lemma(finite) in word_class("perfect") and lemma(governor) in word_class("take an infinitive"):
+            role = "object"
+        else:
+            continue
+        inner = clause.children[place + 1 :]
+        if inner and not any(node is finite or node.function == "subject" for node in inner):
+            span, features = (inner[0].span[0], inner[-1].span[1]), {"type": "infinitive"}
+            infinitive = Tree(
+                category="S", span=span, function="complement", features=features, children=inner
+            )
+            outer = [_as(node, "head") if node is finite else node for node in clause.children[:place]]
+            return clause.model_copy(update={"children": [*outer, _as(governor, role), infinitive]})
+    return clause
+
+
+def _with_prefix(clause: Tree) -> Tree:
     """In "wie sieht es bei Ihnen aus", `aus` is the verb's prefix, although it could close the phrase."""
     for phrase in children(clause, "modifier"):
         marker, head = child(phrase, "marker"), child(clause, "head")

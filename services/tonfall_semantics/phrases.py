@@ -6,7 +6,7 @@ from tonfall._turn import Tree
 from tonfall_semantics import numerals
 from tonfall_semantics.drs import Drs, UninterpretableError
 from tonfall_semantics.knowledge import particle_readings, word_class
-from tonfall_semantics.mending import with_prefix
+from tonfall_semantics.mending import mended
 from tonfall_semantics.particles import Phrase, interpret_particle, is_time
 from tonfall_semantics.tense import read_verbs
 from tonfall_semantics.trees import child, children, finite_verb, leaves, lemma
@@ -40,7 +40,7 @@ class Composer:
         if head is None:
             raise UninterpretableError
         if tree.category in ("S", "Ellipsis"):
-            tree = with_prefix(tree)
+            tree = mended(tree)
             return self._clause(tree, child(tree, "head") or head)
         if tree.category == "Number":
             return self._number(tree)

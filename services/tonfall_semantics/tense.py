@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tonfall._turn import Tree, Word
 from tonfall_semantics.knowledge import word_class
-from tonfall_semantics.trees import child, children, finite_verb, lemma
+from tonfall_semantics.trees import child, children, finite_verb, has_marker, lemma
 
 
 def read_verbs(clause: Tree, force: str, words: Sequence[Word]) -> tuple[dict[str, str], list[Tree]]:
@@ -17,7 +17,7 @@ def read_verbs(clause: Tree, force: str, words: Sequence[Word]) -> tuple[dict[st
     }
     order = clause.features.get("type")
     if order == "infinitive":
-        features["form"] = "infinitive" if _has_marker(clause) else "bare"
+        features["form"] = "infinitive" if has_marker(clause) else "bare"
     elif order == "vfinal":
         features["form"] = "subordinate"
     elif order == "v1":
@@ -42,8 +42,3 @@ def read_verbs(clause: Tree, force: str, words: Sequence[Word]) -> tuple[dict[st
         elif not (force == "proposal" and name in word_class("causative")):
             modals.append(verb)
     return features, modals
-
-
-def _has_marker(clause: Tree) -> bool:
-    verbs = children(clause, "head", "auxiliary")
-    return child(clause, "marker") is not None or any(verb.features.get("form") == "zu" for verb in verbs)

@@ -30,3 +30,9 @@ def lemma(tree: Tree | None) -> str:
 def finite_verb(clause: Tree) -> Tree | None:
     verbs = children(clause, "head", "auxiliary")
     return next((verb for verb in verbs if verb.features.get("form") in ("fin", "imp")), None)
+
+
+def has_marker(clause: Tree) -> bool:
+    """Whether its infinitive has "zu"."""
+    verbs = children(clause, "head", "auxiliary")
+    return child(clause, "marker") is not None or any(verb.features.get("form") == "zu" for verb in verbs)

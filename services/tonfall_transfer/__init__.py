@@ -5,7 +5,7 @@ from tonfall._text import capitalise
 from tonfall._turn import Turn
 from tonfall_transfer.engines import neural_model, translate
 from tonfall_transfer.lexicon import entries
-from tonfall_transfer.rules import rules
+from tonfall_transfer.rules import rules_by_head
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
@@ -26,4 +26,4 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     return turn.model_copy(update={"segments": segments, "translation": " ".join(texts)})
 
 
-stage = Stage(process, warm_up=lambda: (entries(), rules(), neural_model()))
+stage = Stage(process, warm_up=lambda: (entries(), rules_by_head(), neural_model()))

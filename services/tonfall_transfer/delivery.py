@@ -44,8 +44,10 @@ def breaks(text: str, pieces: Sequence[Piece], words: Sequence[Word]) -> list[tu
     """Where the text ends a piece that the speaker closed with a boundary; and that piece's last word."""
     found, end = [], 0
     for piece in pieces:
-        if piece.text and (hit := re.compile(rf"(?i){re.escape(piece.text)}[,.?]?").search(text, end)):
-            end, last = hit.end(), piece.span[1] - 1
+        # The first letter may have become a capital.
+        if piece.text and (start := text.find(piece.text[1:], end + 1)) >= 0:
+            end, last = start + len(piece.text) - 1, piece.span[1] - 1
+            end += text.startswith((",", ".", "?"), end)
             if end < len(text) and (words[last].boundary or 0) >= 0.5:
                 found.append((end, last))
     return found

@@ -52,8 +52,6 @@ def _noun(word: str, spoken: str) -> Entry | None:
     if verb := entries().get(("verb", spoken.casefold())):
         gerund = english.verb_form(verb.english.replace(" ~", ""), "ing")
         return Entry("noun", gerund, frozenset(["mass"]), {"num": "sg"})
-    if "-" in word:
-        return Entry("name", "-".join(map(capitalise, spoken.split("-"))), frozenset(), {})
     return None
 
 
@@ -88,6 +86,9 @@ def _adjective(word: str) -> Entry | None:
 def derived(kind: str, word: str, spoken: str) -> Entry | None:
     if kind == "event":
         return _verb(word)
-    if kind in ("property", "adverb"):
-        return _adjective(word)
-    return _noun(word, spoken) if kind in ("noun", "name") else None
+    if kind not in ("property", "adverb", "noun", "name"):
+        return None
+    entry = _adjective(word) if kind in ("property", "adverb") else _noun(word, spoken)
+    if entry is None and "-" in word:  # "Holiday-Inn"
+        return Entry("name", "-".join(map(capitalise, spoken.split("-"))), frozenset(), {})
+    return entry

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby, pairwise
 
 from tonfall._data import read_sections
@@ -69,6 +69,7 @@ def _number_part() -> re.Pattern[str]:
     return re.compile("|".join(sorted(_table("de number parts"), key=len, reverse=True)))
 
 
+@lru_cache(maxsize=4096)
 def _cardinal(word: str) -> float | None:
     if re.fullmatch(r"[0-9]{1,3}(\.[0-9]{3})+|[0-9]+(,[0-9]+)?", word):
         return float(word.replace(".", "").replace(",", "."))
@@ -83,6 +84,7 @@ def _cardinal(word: str) -> float | None:
     return total
 
 
+@lru_cache(maxsize=4096)
 def _ordinal(word: str) -> float | None:
     if re.fullmatch(r"[0-9]+\.", word):
         return float(word[:-1])
@@ -91,6 +93,13 @@ def _ordinal(word: str) -> float | None:
     if irregular := _table("de irregular ordinals").get(found[1]):
         return float(irregular)
     return _cardinal(found[1][:-1]) or _cardinal(found[1].removesuffix("st"))
+
+
+@lru_cache(maxsize=4096)
+def _value(word: str) -> float | None:
+    """The number in a word of any kind: zwei, zweite, zweitägig."""
+    stem = re.sub("|".join(f"{end}.*" for end in _table("de counted")), "", word)
+    return _cardinal(word) or _ordinal(word) or _cardinal(stem)
 
 
 def _continues(before: float, value: float) -> bool:
@@ -133,26 +142,29 @@ def _add_german_numbers(facts: Facts, words: Sequence[str]) -> None:
         word, (first, second, third) = words[place], [*words[place + 1 : place + 4], "", "", ""][:3]
         before = words[max(place - 2, 0) : place]
         shift = fractions.get(" ".join(before)) or fractions.get("".join(before[-1:]))
-        value = _cardinal(word) or _ordinal(word)
-        value = value or _cardinal(re.sub("|".join(f"{end}.*" for end in _table("de counted")), "", word))
+        if (value := _value(word)) is None:
+            place += 1
+            continue
         minute = _cardinal(second) if first in clock and third not in clock else None
         if (time := _minutes_from_hour(words[place : place + 4])) is not None:
             facts.add_time(*time)
             place += 3 if second in fractions else 2
-        elif value is not None and shift and value <= 2 * _NOON:
+        elif shift and value <= 2 * _NOON:
             hour, rest = divmod(value * 60 + float(shift), 60)
             facts.add_time(hour or _NOON, rest)
-        elif value is not None and minute is not None and minute < 60:
+        elif minute is not None and minute < 60:
             facts.add_time(value, minute)
             place += 2
-        elif value is not None:
+        else:
             facts.numbers.add(value)
             facts.pairs.add((value, _cardinal(first) or 0))
         place += 1
 
 
 def german_facts(spoken: Sequence[str]) -> Facts:
-    words = [word for word, _ in groupby(word.casefold() for word in spoken if not word.startswith("<"))]
+    once = [word for word, _ in groupby(word.casefold() for word in spoken if not word.startswith("<"))]
+    # A single letter is a word broken off, which may stand inside a number.
+    words = [word for word in once if len(word) > 1 or not word.isalpha()]
     facts, names = _listed(words, "de facts"), _table("de facts")
     for stem, name in _table("de stems").items():
         if any(stem in word for word in words):

@@ -7,6 +7,7 @@ from tonfall_transfer import english
 from tonfall_transfer.nodes import Node, UntranslatableError
 from tonfall_transfer.verbs import verb_chain
 
+_LONGEST_INSERT = 3  # words between a verb and its particle: "write the date down"
 _FORMS: dict[str, Callable[[str], str]] = {
     "number": english.cardinal,
     "ordinal": english.ordinal,
@@ -125,9 +126,9 @@ def _predicate(verbs: list[str], fields: _Fields) -> str:
     """The verbs and all that follows them."""
     verb, _, particle = _join(verbs).partition("~")
     causee, dative, objects = fields.take("causee"), fields.take("dative"), fields.take("object")
-    light = all(node.word in english.listed("light pronouns") for node in objects)
+    thing = _say(objects)
     inner = [_say([*causee, *dative])]
-    inner += [_say(objects), particle] if light else [particle, _say(objects)]
+    inner += [thing, particle] if len(thing.split()) <= _LONGEST_INSERT else [particle, thing]
     parts = [verb, *inner, _say(fields.at("close")), _say(fields.take("predicate"))]
     parts += [_say(fields.at("manner", "place")), _times(fields.at("time")), _say(fields.at("end", "front"))]
     parts += [f", {realise(node)}," for node in fields.at("comma", "tail")]
@@ -141,9 +142,8 @@ def _predicate(verbs: list[str], fields: _Fields) -> str:
 
 def _times(nodes: list[Node]) -> str:
     """A time without a preposition is set off from the one before it: "on Monday, the 3rd"."""
-    return _join(
-        f", {realise(node)}" if n and _is_bare(node) else realise(node) for n, node in enumerate(nodes)
-    )
+    texts = {realise(node): _is_bare(node) for node in nodes}
+    return _join(f", {text}" if n and bare else text for n, (text, bare) in enumerate(texts.items()))
 
 
 def _is_bare(node: Node) -> bool:

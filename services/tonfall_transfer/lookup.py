@@ -34,10 +34,26 @@ def look_up(node: Node) -> Entry | None:
     return derived(node.kind, node.source, node.spoken)
 
 
+def _is_adjective(name: Node) -> bool:
+    """The grammar reads any word as a name where that completes a clause."""
+    return name.spoken.islower() and "proper" not in name.features and ("adjective", name.source) in entries()
+
+
+def _is_singular(noun: Node) -> bool:
+    """The grammar takes a noun without its article for a plural, even one that has a singular's form."""
+    if noun.spoken.casefold() != noun.source or noun.first("determiner", "quantity", "attribute"):
+        return False
+    return noun.role not in ("subject", "object") or not noun.source.endswith(("er", "el", "en"))
+
+
 def assign_sorts(node: Node) -> None:
     """Give a German node and all below it their sorts. A group of phrases has those of its first."""
     for child in node.children:
         assign_sorts(child)
+    if node.kind == "name" and node.role != "name" and _is_adjective(node):
+        node.kind = "property"
+    if node.kind == "noun" and _is_singular(node):
+        node.features["num"] = "sg"
     entry = look_up(node)
     node.sorts = {node.kind, *(entry.sorts if entry else ())}
     if entry is not None:

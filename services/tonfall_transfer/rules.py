@@ -1,5 +1,6 @@
 """Deep transfer: rewriting a German tree into an English one, from the root down."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
@@ -45,8 +46,11 @@ _OF_PHRASES = (
 ROLES = frozenset((*_OF_UTTERANCES, *_OF_CLAUSES, *_OF_PHRASES))
 """What the generator can place. Any other role in a result is an English preposition."""
 _VERBATIM = ("name", "spelling", "number", "ordinal", "date", "clock")
+_SIGNS = {"-": "", "...": GAP}
 _WORDLESS = ("utterance", "ellipsis")
 _NEW_KINDS = {"modifier": "adverb", "predicate": "property", "attribute": "property", "complement": "event"}
+_Indexed = tuple[int, Rule, list[frozenset[str]]]
+"""A rule's number, the rule, and the words, sorts or roles of each dependent that it needs."""
 
 
 @dataclass
@@ -61,17 +65,37 @@ def rules() -> list[Rule]:
     return [parse_rule(text, place) for path in paths for text, place in statements(path)]
 
 
+@cache
+def rules_by_head() -> dict[str, list[_Indexed]]:
+    """By the words and `@sorts` that their patterns begin with; '' has those for any word."""
+    index = defaultdict(list)
+    for number, rule in enumerate(rules()):
+        needed = [term for term in rule.pattern.dependents if term.mode in ("", "?")]
+        clues = [_heads(term) or term.roles for term in needed if _heads(term) or term.roles]
+        for head in _heads(rule.pattern) or [""]:
+            index[head].append((number, rule, clues))
+    return index
+
+
+def _heads(term: Term) -> frozenset[str]:
+    return term.words | {f"@{sort}" for sort in term.sorts}
+
+
 @lru_cache(maxsize=4096)
-def _rules_for(word: str, sorts: frozenset[str]) -> list[tuple[int, Rule]]:
-    return [(n, rule) for n, rule in enumerate(rules()) if _head_fits(rule.pattern, word, sorts)]
+def _rules_for(word: str, sorts: frozenset[str]) -> list[_Indexed]:
+    heads = ("", word, *(f"@{sort}" for sort in sorts))
+    found = {indexed[0]: indexed for head in heads for indexed in rules_by_head().get(head, ())}
+    return [found[number] for number in sorted(found)]
 
 
-def _head_fits(term: Term, word: str, sorts: frozenset[str] | set[str]) -> bool:
-    return not (term.words or term.sorts) or word in term.words or not term.sorts.isdisjoint(sorts)
+def _clues(node: Node) -> set[str]:
+    return {clue for c in node.children for clue in (c.role, c.source, *(f"@{sort}" for sort in c.sorts))}
 
 
 def _fits(term: Term, node: Node) -> bool:
-    if (term.roles and node.role not in term.roles) or not _head_fits(term, node.source, node.sorts):
+    if term.roles and node.role not in term.roles:
+        return False
+    if (term.words or term.sorts) and node.source not in term.words and term.sorts.isdisjoint(node.sorts):
         return False
     for name, wanted, values in term.features:
         special = {"sort": node.sorts, "word": {node.source}, "spoken": {node.spoken.casefold()}}.get(name)
@@ -114,7 +138,7 @@ def _build(term: Term, node: Node, bound: dict[str, Node]) -> list[Node]:
             node.source, node.spoken = word[1:].casefold(), word[1:]
             assign_sorts(node)
         else:
-            node.word = "" if word == "-" else word
+            node.word = _SIGNS.get(word, word)
     for name, _, (value,) in term.features:
         if name == "kind":
             node.kind = value
@@ -158,10 +182,12 @@ def _rewrite(node: Node) -> None:
     """Apply every rule that fits, in order. Only the first to give the node an English word does so."""
     done = -1
     while True:
-        key = (node.source, frozenset(node.sorts))
-        for number, rule in _rules_for(*key):
+        key, present = (node.source, frozenset(node.sorts)), _clues(node)
+        for number, rule, clues in _rules_for(*key):
+            if number <= done or any(map(present.isdisjoint, clues)):
+                continue
             result = rule.result
-            if number <= done or (node.word is not None and (result.words or result.variable)):
+            if node.word is not None and (result.words or result.variable):
                 continue
             if (match := _match(rule.pattern, node, keep=False)) is None:
                 continue
@@ -181,6 +207,7 @@ def _rewrite(node: Node) -> None:
                     _pass_accent(eaten, made, node, result)
             if done < 0 or key != (node.source, frozenset(node.sorts)):
                 break
+            present = _clues(node)
         else:
             return
 
