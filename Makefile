@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo up test soak lint proto
+.PHONY: demo up test soak containers lint proto
 
 demo: .venv/with-default
 	$(BIN)/tonfall demo
@@ -17,6 +17,9 @@ test: .venv/with-test
 soak: .venv/with-test
 	SOAK_TURNS=5000 $(BIN)/python -m pytest -s tests/end_to_end/test_soak.py
 
+containers: .venv/with-test
+	$(BIN)/python -m pytest -m containers tests/end_to_end/test_containers.py
+
 lint: .venv/with-test .venv/with-train .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -25,6 +28,7 @@ lint: .venv/with-test .venv/with-train .venv/with-dev
 
 proto: .venv/with-default
 	$(BIN)/python scripts/make_proto.py
+	$(BIN)/python scripts/make_kubernetes.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("Tonfall needs Python 3.11 or later; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -15,28 +15,7 @@ from tonfall._turn import STAGES
 
 TURNS = int(os.environ.get("SOAK_TURNS", 200))
 LENGTH = 10  # turns of a dialogue
-WORDS = [
-    "ja",
-    "nein",
-    "gut",
-    "geht",
-    "es",
-    "am",
-    "Montag",
-    "Dienstag",
-    "um",
-    "drei",
-    "Uhr",
-    "da",
-    "kann",
-    "ich",
-    "nicht",
-    "wir",
-    "treffen",
-    "uns",
-    "in",
-    "Hannover",
-]
+SENTENCE = "ja nein gut geht es am Montag Dienstag um drei Uhr da kann ich nicht wir treffen uns in Hannover"
 
 
 def answered(http, method, path, **request):
@@ -56,7 +35,7 @@ def converse(address, name):
         for number in range(LENGTH):
             fields, files = {"id": number, "dialogue": name, "wait": "false"}, None
             if number:
-                fields["text"] = " ".join(chance.sample(WORDS, 4))
+                fields["text"] = " ".join(chance.sample(SENTENCE.split(), 4))
             else:
                 files = clip("termin-still")
             key = {"Idempotency-Key": f"{name} {number}"}
