@@ -12,13 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall._morphology import word_classes
+from tonfall_dialogue.cues import act_kinds
 
 Spans = Sequence[tuple[int, int]]
 Timing = Sequence[tuple[float, float]]
 """The start and end of each word, in seconds."""
+History = Sequence[tuple[str, bool]]
+"""The acts before a turn, the oldest first, each with whether it was the present speaker's own."""
 
+HISTORY = 8
+"""The acts that are remembered."""
 _PAUSES = (0.01, 0.1, 0.25, 0.5, 1.0, 2.0)
 _DURATIONS = (0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.6, 0.9)
+_PACES = (0.02, 0.03, 0.04, 0.05, 0.065, 0.085, 0.12)  # seconds a letter
 _LENGTHS = (2, 3, 4, 6, 9, 14, 22)
 _CLITICS = {("de", "s"): "es"}  # the German corpus spells geht's out
 
@@ -70,12 +76,37 @@ def word_features(token: Token) -> list[str]:
     return [f"w {token.form}", f"s {token.stem[:5]}", ending, f"t {token.tag}", f"g {token.groups[:1]}"]
 
 
-def time_features(timing: Timing) -> list[list[str]]:
+def time_features(tokens: Sequence[Token], timing: Timing) -> list[list[str]]:
     pauses = ["none", *(bisect(_PAUSES, after[0] - before[1]) for before, after in pairwise(timing)), "none"]
+    found = []
+    for token, (start, end), (before, after) in zip(tokens, timing, pairwise(pauses), strict=True):
+        lasts, pace = bisect(_DURATIONS, end - start), bisect(_PACES, (end - start) / (len(token.form) + 2))
+        found.append([f"before {before}", f"after {after}", f"lasts {lasts}", f"pace {pace} {token.tag[:2]}"])
+    return found
+
+
+def is_same(speaker: str | None, other: str | None) -> bool:
+    """Speakers without a name are taken to alternate."""
+    return speaker is not None and speaker == other
+
+
+def history_features(history: History) -> list[str]:
+    """The last two acts, and each side's last that said something."""
+    if not history:
+        return []
+    last = [f"{act} {own}" for act, own in history[-2:]]
+    weighty = {own: act for act, own in history[-HISTORY:] if act not in act_kinds()["slight"]}
     return [
-        [f"before {before}", f"after {after}", f"lasts {bisect(_DURATIONS, end - start)}"]
-        for (start, end), (before, after) in zip(timing, pairwise(pauses), strict=True)
+        f"last {last[-1]}",
+        f"earlier {last[:-1]}",
+        f"theirs {weighty.get(False)}",
+        f"mine {weighty.get(True)}",
     ]
+
+
+def answer_features(history: Sequence[str], span: tuple[int, int]) -> list[str]:
+    """`history` are the history's features. They bear most on a turn's first unit."""
+    return [f"{feature} {span[0] == 0}" for feature in history]
 
 
 def unit_features(tokens: Sequence[Token], span: tuple[int, int]) -> list[str]:

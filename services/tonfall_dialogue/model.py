@@ -10,11 +10,14 @@ import numpy as np
 from tonfall._model_files import ModelFile, find_model, load_model
 from tonfall_dialogue import network
 from tonfall_dialogue.features import (
+    History,
     Reader,
     Spans,
     Timing,
     Token,
     Vocabulary,
+    answer_features,
+    history_features,
     time_features,
     unit_features,
     word_features,
@@ -23,6 +26,7 @@ from tonfall_dialogue.network import Floats
 
 KIND = "dialogue"
 FORMAT = 1
+HISTORY_SCALE = 0.15
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Reading:
 
     tokens: list[Token]
     states: Floats
+    history: list[str]
+    """The features of the acts before the turn."""
 
 
 class Model:
@@ -50,13 +56,16 @@ class Model:
         """(previous act, act): what to add to a unit's act scores."""
         return self._weights["transitions"]
 
-    def read(self, words: Sequence[str], timing: Timing | None = None) -> Reading:
+    def read(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Reading:
         tokens = [self.reader.token(word) for word in words]
-        features = [word_features(token) for token in tokens]
+        before = history_features(history)
+        features = [word_features(token) + before for token in tokens]
         if timing:
-            features = [own + timed for own, timed in zip(features, time_features(timing), strict=True)]
+            features = [
+                own + timed for own, timed in zip(features, time_features(tokens, timing), strict=True)
+            ]
         rows = np.array([self._word_features.rows(word) for word in features])
-        return Reading(tokens, network.read_turn(self._weights, rows))
+        return Reading(tokens, network.read_turn(self._weights, rows), before)
 
     def end_logits(self, reading: Reading) -> Floats:
         """The log odds that a unit ends after each word but the last."""
@@ -64,8 +73,14 @@ class Model:
 
     def act_scores(self, reading: Reading, spans: Spans) -> Floats:
         """(unit, act): unnormalised log probabilities, from the networks and the log-linear model."""
-        rows = [self._unit_features.rows(unit_features(reading.tokens, span)) for span in spans]
-        linear = [self._weights["linear"][unit].sum(axis=0) / np.sqrt(len(unit)) for unit in rows]
+        linear = []
+        for span in spans:
+            own = self._unit_features.rows(unit_features(reading.tokens, span))
+            before = self._unit_features.rows(answer_features(reading.history, span))
+            table = self._weights["linear"]
+            linear.append(
+                table[own].sum(axis=0) / np.sqrt(len(own)) + HISTORY_SCALE * table[before].sum(axis=0)
+            )
         scores: Floats = network.act_logits(self._weights, reading.states, spans) + np.array(linear)
         return scores
 

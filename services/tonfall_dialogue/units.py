@@ -1,4 +1,4 @@
-"""Decides which clause ends are also ends of dialogue-act units."""
+"""Decides where dialogue-act units end: at the ends of clauses, or at their seams."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from itertools import pairwise
 from tonfall._turn import Turn, Word
 from tonfall_dialogue.features import Spans
 from tonfall_dialogue.network import Floats
+from tonfall_dialogue.seams import seams_of
 
 _SURE = 0.85
 """A sentence end that prosody gives this probability ends a unit, whatever the words say."""
@@ -22,14 +23,14 @@ class Weights:
 
     words: float
     prosody: float
-    parsed: float
-    """For each of the two clauses beside the boundary that has a full parse."""
+    seam: float
+    """Where the parser did not end a clause."""
     bias: float
 
 
 # Without sound or punctuation, prosody knows little that the word model does not.
-_BY_WORDS = Weights(words=0.8, prosody=0.2, parsed=0.15, bias=0.85)
-_BY_DELIVERY = Weights(words=0.6, prosody=0.5, parsed=0.1, bias=0.6)
+_BY_WORDS = Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.55)
+_BY_DELIVERY = Weights(words=0.6, prosody=0.5, seam=-1.0, bias=0.75)
 
 
 def sentence_ends(words: Sequence[Word]) -> set[int]:
@@ -45,21 +46,22 @@ def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
     weights = _BY_DELIVERY if {"sound", "punctuation"} & set(turn.evidence) else _BY_WORDS
     ends = []
-    for before, after in pairwise(turn.clauses):
-        end = before.span[1]
-        parsed = sum(clause.parse.status == "full" for clause in (before, after))
-        if end not in inside and _ends_unit(turn.words[end - 1], word_logits[end - 1], parsed, weights):
-            ends.append(end)
+    for clause in turn.clauses:
+        for end in (*seams_of(clause, turn.words), clause.span[1]):
+            if end not in inside and end < len(turn.words):
+                word, seam = turn.words[end - 1], end < clause.span[1]
+                if _ends_unit(word, word_logits[end - 1], weights, seam=seam):
+                    ends.append(end)
     return list(pairwise([0, *ends, len(turn.words)]))
 
 
-def _ends_unit(word: Word, word_logit: float, parsed: int, weights: Weights) -> bool:
+def _ends_unit(word: Word, word_logit: float, weights: Weights, *, seam: bool) -> bool:
     if word.boundary is None:
         return word_logit > 0
     if (sentence := _sentence_end(word)) >= _SURE:
         return True
     heard = _logit(sentence + _COMMA_SHARE * (word.boundary - sentence))
-    return weights.words * word_logit + weights.prosody * heard + weights.parsed * parsed + weights.bias > 0
+    return weights.words * word_logit + weights.prosody * heard + weights.seam * seam + weights.bias > 0
 
 
 def _sentence_end(word: Word) -> float:

@@ -1,35 +1,48 @@
 """Dates, times and durations in German and English, spoken or written."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 
-from tonfall._turn import Notice, Word
-from tonfall._turn.dialogue import Time
+from tonfall._turn import Word
+from tonfall._turn.dialogue import Interval, Time
 from tonfall_dialogue.times.intervals import Resolver
-from tonfall_dialogue.times.mentions import find_mentions
+from tonfall_dialogue.times.mentions import Mention, find_mentions
 from tonfall_dialogue.times.rules import knowledge_of
 from tonfall_dialogue.times.scanning import Script
+from tonfall_dialogue.units import sentence_ends
 
-__all__ = ["find_times", "knowledge_of"]
+__all__ = ["Dated", "Mention", "knowledge_of", "mentions_in", "resolve", "script_of"]
 
 
-def find_times(
-    words: Sequence[Word], sentence_ends: Collection[int], language: str, now: datetime
-) -> tuple[list[Time], list[Notice]]:
-    """The times in order, and a warning for each that does not exist.
+@dataclass(frozen=True)
+class Dated:
+    """A mention, read against the calendar."""
 
-    `sentence_ends` are the places of the words after which no expression goes on.
-    """
-    knowledge = knowledge_of(language)
-    script = Script(words, sentence_ends, language, knowledge)
-    resolver = Resolver(now)
-    times, warnings = [], []
-    for mention in find_mentions(script, knowledge):
-        first, end = script.span(mention.first, mention.end)
+    mention: Mention
+    time: Time | None
+    """None if it does not exist."""
+    before: Interval | None
+    after: Interval | None
+    """The date in focus, before and after it."""
+
+
+def script_of(words: Sequence[Word], language: str) -> Script:
+    return Script(words, sentence_ends(words), language, knowledge_of(language))
+
+
+def mentions_in(words: Sequence[Word], language: str) -> list[Mention]:
+    return find_mentions(script_of(words, language), knowledge_of(language))
+
+
+def resolve(mentions: Iterable[Mention], now: datetime, focus: Interval | None = None) -> list[Dated]:
+    """The `focus` completes the first, and each completes the next."""
+    resolver, found = Resolver(now, focus), []
+    for mention in mentions:
+        before = resolver.focus
         try:
-            times.append(resolver.resolve(mention, (first, end)))
+            time = resolver.resolve(mention)
         except (ValueError, OverflowError):
-            said = " ".join(word.normal for word in words[first:end])
-            message = f'"{said}" is not in the calendar, so `times` leaves it out'
-            warnings.append(Notice(code="impossible_date", message=message))
-    return times, warnings
+            time = None
+        found.append(Dated(mention, time, before, resolver.focus))
+    return found

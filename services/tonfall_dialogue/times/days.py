@@ -12,6 +12,8 @@ from tonfall_dialogue.times.expression import Expression, Section
 Key = TypeVar("Key")
 DAY = timedelta(days=1)
 _THURSDAY = 4  # as in ISO 8601, a week belongs to the month that has its Thursday
+_LOOK_BACK = 10 * DAY
+_JUST_GONE = 90 * DAY
 _MONTHS_AHEAD = 3  # how far a weekday may move "Montag den dritten"
 
 # First and one past last, from 0: days of a working week, days of a month, months of a year.
@@ -114,8 +116,13 @@ class Calendar:
             floor = first - 20 * DAY if first < self.today else max(self.today, first - 20 * DAY)
         months = [add_months(first.replace(day=1), ahead) for ahead in range(_MONTHS_AHEAD + 1)]
         coming = [period for period in _valid(make, months) if period.end > floor]
+        if said.day is not None and first > self.today:  # and "the second or the thirtieth" looks back
+            earlier = _valid(make, [add_months(months[0], -1)])
+            coming[:0] = [day for day in earlier if day.first >= max(self.today, first - _LOOK_BACK)]
         fitting = [period for period in coming if period.first.isoweekday() == said.weekday]
-        return _first(coming if self.focus and not self.focus.is_short else fitting + coming)
+        if self.focus:
+            fitting = [period for period in fitting if self.focus.grain != "month" and period in coming[:2]]
+        return _first(fitting + coming)
 
     def _day(self, said: Expression, day: int) -> Period:
         if said.month is None and (said.weeks is not None or said.week is not None):
@@ -132,7 +139,7 @@ class Calendar:
         ):
             # The weekday can show that the date just gone is meant.
             gone = add_months(found.first, -12)
-            if gone.day == day and gone.isoweekday() == said.weekday:
+            if gone.day == day and gone.isoweekday() == said.weekday and self.today - gone < _JUST_GONE:
                 return days_from(gone)
         return found
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import get_args
 
-from tonfall._turn.dialogue import Grain, PartOfDay, Time
+from tonfall._turn.dialogue import Grain, Interval, PartOfDay, Time
 from tonfall_dialogue.times.days import DAY, Calendar, Period, add_months, days_from, on_or_after
 from tonfall_dialogue.times.expression import Expression
+from tonfall_dialogue.times.extents import days_of, written
 from tonfall_dialogue.times.mentions import Mention
 
 _OFFICE_OPENS = 7  # so "um sechs" is 18:00
+_DAWN = 5
 _TWELVE_LATER: dict[PartOfDay, range] = {
     "morning": range(0),
     "noon": range(1, 10),
@@ -59,14 +61,23 @@ class _Point:
 class Resolver:
     """Takes a turn's mentions in order, and lets each complete the next."""
 
-    def __init__(self, now: datetime) -> None:
+    def __init__(self, now: datetime, focus: Interval | None = None) -> None:
         self._now = now.replace(second=0, microsecond=0, tzinfo=None)
-        self._calendar = Calendar(now.date())
-        self._part: PartOfDay | None = None
+        self._calendar = Calendar(now.date(), days_of(focus) if focus else None)
+        self._part = focus.part_of_day if focus else None
 
-    def resolve(self, mention: Mention, span: tuple[int, int]) -> Time:
+    @property
+    def focus(self) -> Interval | None:
+        """What completes the next mention."""
+        if (days := self._calendar.focus) is None:
+            return None
+        return Interval(
+            start=written(days.first), end=written(days.end), grain=days.grain, part_of_day=self._part
+        )
+
+    def resolve(self, mention: Mention) -> Time:
         """Raises ValueError or OverflowError for a date that does not exist."""
-        said = mention.expression
+        said, span = mention.expression, mention.span
         if said.is_duration and said.count is not None and said.unit is not None:
             return Time(
                 span=span, grain=said.unit, duration=_DESIGNATORS[said.unit].format(f"{said.count:g}")
@@ -90,7 +101,7 @@ class Resolver:
             (start, end), grain = _bounds(point, mention), point.grain
         self._calendar = replace(self._calendar, focus=point.period)
         part = None if point.clock or mention.until else said.part
-        return Time(span=span, start=_written(start), end=_written(end), grain=grain, part_of_day=part)
+        return Time(span=span, start=written(start), end=written(end), grain=grain, part_of_day=part)
 
     def _is_gone(self, said: Expression, point: _Point) -> bool:
         """A clock time with no date at all, that is over for today."""
@@ -127,6 +138,8 @@ class Resolver:
 
     def _since_midnight(self, said: Expression, hour: int) -> timedelta:
         part = said.part or (self._part if said.earliest != 0 else None)
+        if part == "morning" and not said.part and hour < _DAWN:
+            part = None  # "vormittags? lieber um drei" has left the morning
         if said.meridiem and hour <= 12:
             hour = hour % 12 + (12 if said.meridiem == "pm" else 0)
         elif part:
@@ -212,9 +225,3 @@ def _moved(origin: datetime, count: float, unit: Grain) -> datetime:
 
 def _moment(bound: date) -> datetime:
     return bound if isinstance(bound, datetime) else datetime.combine(bound, time())
-
-
-def _written(bound: date | None) -> str | None:
-    if isinstance(bound, datetime):
-        return bound.isoformat(timespec="minutes")
-    return bound.isoformat() if bound else None

@@ -29,13 +29,15 @@ class Mention:
     """The far end of a range."""
     step: Expression | None = None
     """The weekday or the duration in "Montag nach Ostern" and "two days before Christmas"."""
+    span: tuple[int, int] = (0, 0)
+    """Its words, once it is whole."""
 
 
 def find_mentions(script: Script, knowledge: Knowledge) -> list[Mention]:
     assembler = _Assembler(script, knowledge)
     points = _merged(assembler.points(scan(script, knowledge)), assembler.extended)
     mentions = assembler.share_in_lists(_merged(points, assembler.ranged))
-    return [_settled(mention) for mention in mentions if mention.sure and _is_possible(mention)]
+    return [_settled(mention, script) for mention in mentions if mention.sure and _is_possible(mention)]
 
 
 class _Assembler:
@@ -189,7 +191,7 @@ def _is_possible(mention: Mention) -> bool:
     return all((end.number or 0) <= 24 for end in (mention.expression, mention.until) if end)
 
 
-def _settled(mention: Mention) -> Mention:
+def _settled(mention: Mention, script: Script) -> Mention:
     """A number that is still bare is an hour."""
 
     def settle(expression: Expression) -> Expression:
@@ -198,5 +200,8 @@ def _settled(mention: Mention) -> Mention:
         )
 
     return replace(
-        mention, expression=settle(mention.expression), until=mention.until and settle(mention.until)
+        mention,
+        expression=settle(mention.expression),
+        until=mention.until and settle(mention.until),
+        span=script.span(mention.first, mention.end),
     )

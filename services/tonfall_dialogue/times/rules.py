@@ -52,6 +52,9 @@ class Knowledge:
         self.numbers = read_numbers(_DATA / f"{language}-numbers.txt")
         self.tables = {name: Table(entries) for name, entries in sections.items()}
         self.rules = [self._rule(line) for line in lines]
+        unnamed = (re.sub(r"\(\?P<\w+>", "(?:", rule.pattern.pattern) for rule in self.rules)
+        self.starts = re.compile(rf"(?<![^ (/–-])(?=[^ ])(?={'|'.join(unnamed)})")
+        """Where a word starts and some rule matches. One search is much quicker than trying each rule."""
         relation, lead, article = (self.tables[name].pattern for name in ("relation", "lead", "article"))
         self.lead = re.compile(rf"(?<![^ ])(?:{relation} )*(?:{lead} )?(?:{article} )*$")
         """The prepositions and articles at the end of a stretch of text."""

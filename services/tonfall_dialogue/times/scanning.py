@@ -15,7 +15,6 @@ from tonfall_dialogue.times.rules import Knowledge, Rule
 _STOP = "‖"
 _LONGEST_NUMBER = 5  # words
 _NOMINAL = ("NN", "ADJ(A)", "AJ0")
-_STARTS = re.compile(r"(?<![^ (/–-])[^ ]")
 _BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|,(?!\d\d?(?![\d:.]))")  # not a decimal one
 _CUE_REACH = 60  # characters
 
@@ -123,7 +122,7 @@ def scan(script: Script, knowledge: Knowledge) -> Iterator[Piece]:
     text = script.text
     matches = {
         start: [(match, rule) for rule in knowledge.rules if (match := rule.pattern.match(text, start))]
-        for start in (found.start() for found in _STARTS.finditer(text))
+        for start in (found.start() for found in knowledge.starts.finditer(text))
     }
 
     def stands(match: re.Match[str], rule: Rule) -> bool:

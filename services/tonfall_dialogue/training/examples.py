@@ -2,8 +2,8 @@
 
 import random
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -11,7 +11,7 @@ from pathlib import Path
 from tonfall._corpus import Record, read_training
 from tonfall._stage import Attachments, run_stage
 from tonfall._turn import Turn
-from tonfall_dialogue.features import Spans, Timing
+from tonfall_dialogue.features import HISTORY, History, Spans, Timing, is_same
 from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly
@@ -28,17 +28,30 @@ class Example:
     timing: Timing | None = None
     weight: float = 1.0
     """Of its acts, in training; 0 if it has none."""
+    history: History = ()
 
 
 def read_examples(corpora: Path, language: str) -> list[Example]:
     if language == "de":
-        spoken = [german_turn(record) for record in read_training(corpora, "de-verbmobil")]
+        spoken = in_dialogues(read_training(corpora, "de-verbmobil"), german_turn)
         texts = [record["text"] for name in _GERMAN_TEXTS for record in read_training(corpora, name)]
         return [*spoken, *written_turns(texts)]
     rules = ActRules()
-    meetings = [meeting_turn(record, rules) for record in read_training(corpora, "en-ami-times")]
+    meetings = in_dialogues(
+        read_training(corpora, "en-ami-times"), lambda record: meeting_turn(record, rules)
+    )
     units = read_training(corpora, "en-verbmobil")
     return [*meetings, *joined_turns(units, rules, seed=0), *joined_turns(units, rules, seed=1)]
+
+
+def in_dialogues(records: Sequence[Record], read: Callable[[Record], Example]) -> Iterator[Example]:
+    """Each turn with the acts before it."""
+    dialogues: dict[str, list[tuple[str, str | None]]] = {}
+    for record in records:
+        example, speaker = read(record), record.get("speaker")
+        said = dialogues.setdefault(record["dialogue"], []) if "dialogue" in record else []
+        yield replace(example, history=[(act, is_same(who, speaker)) for act, who in said[-HISTORY:]])
+        said += ((act, speaker) for act in example.acts)
 
 
 def german_turn(record: Record) -> Example:

@@ -15,16 +15,18 @@ from tonfall._model_files import save_model
 from tonfall_dialogue.features import (
     Reader,
     Vocabulary,
+    answer_features,
     fingerprint,
+    history_features,
     time_features,
     unit_features,
     word_features,
 )
-from tonfall_dialogue.model import FORMAT, KIND
+from tonfall_dialogue.model import FORMAT, HISTORY_SCALE, KIND
 from tonfall_dialogue.training.act_rules import DATA
 from tonfall_dialogue.training.examples import Example
 from tonfall_dialogue.training.linear import fit_linear
-from tonfall_dialogue.training.network import TIME_COLUMNS, Encoded, fit_network
+from tonfall_dialogue.training.network import HISTORY_COLUMNS, TIME_COLUMNS, Encoded, fit_network
 from tonfall_dialogue.training.recipe import Recipe
 
 logger = logging.getLogger("tonfall")
@@ -49,19 +51,25 @@ def _vocabulary(lists: Iterable[Iterable[str]], rarest: int) -> Vocabulary:
 def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], recipe: Recipe) -> Arrays:
     spellings = {word for example in examples for word in example.words}
     own = {word: word_features(reader.token(word)) for word in spellings}
-    timed = [time_features(example.timing) if example.timing else [] for example in examples]
+    timed = [
+        time_features([*map(reader.token, example.words)], example.timing) if example.timing else []
+        for example in examples
+    ]
     # A word that only the turns without acts have must be frequent there to earn its row.
     counted = [example for place, example in enumerate(examples) if example.weight or place % 20 == 0]
     everything = [own[word] for example in counted for word in example.words]
-    vocabulary = _vocabulary(everything + [word for turn in timed for word in turn], recipe.rarest_word)
+    histories = [history_features(example.history) for example in examples]
+    everything += [*histories, *(word for turn in timed for word in turn)]
+    vocabulary = _vocabulary(everything, recipe.rarest_word)
     rows = {word: vocabulary.rows(features) for word, features in own.items()}
     turns = []
-    for example, times in zip(examples, timed, strict=True):
+    for example, times, history in zip(examples, timed, histories, strict=True):
         time_rows = [vocabulary.rows(word) for word in times] or [[0] * TIME_COLUMNS] * len(example.words)
         table = np.hstack([[rows[word] for word in example.words], time_rows])
         lengths = [end - first for first, end in example.spans]
         numbers = [acts.index(act) for act in example.acts] or [0] * len(lengths)
-        turns.append(Encoded(table, lengths, numbers, example.weight))
+        before = vocabulary.rows(history) or [0] * HISTORY_COLUMNS
+        turns.append(Encoded(table, lengths, numbers, example.weight, before))
 
     members = []
     for seed in range(recipe.members):
@@ -76,6 +84,7 @@ def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], reci
 def _linear(examples: Sequence[Example], reader: Reader, acts: list[str], recipe: Recipe) -> Arrays:
     logger.info("dialogue, %s: the log-linear act model", reader.language)
     units: list[list[str]] = []
+    answers: list[list[str]] = []
     labels: list[int] = []
     previous: list[int] = []
     chance = random.Random(0)
@@ -84,10 +93,16 @@ def _linear(examples: Sequence[Example], reader: Reader, acts: list[str], recipe
         tokens = [reader.token(word) for word in example.words]
         numbers = [acts.index(act) for act in example.acts]
         units += (unit_features(tokens, span) for span in example.spans)
+        history = history_features(example.history) if chance.random() > recipe.history_dropout else []
+        answers += (answer_features(history, span) for span in example.spans)
         labels += numbers
         previous += [-1, *numbers[:-1]]
-    vocabulary = _vocabulary(units, recipe.rarest_in_unit)
-    rows = [vocabulary.rows(unit) for unit in units]
+    vocabulary = _vocabulary(units + answers, recipe.rarest_in_unit)
+    rows = [
+        [(row, len(unit) ** -0.5) for row in vocabulary.rows(unit)]
+        + [(row, HISTORY_SCALE) for row in vocabulary.rows(answer)]
+        for unit, answer in zip(units, answers, strict=True)
+    ]
     table, transitions = fit_linear(rows, labels, previous, (len(vocabulary), len(acts)), recipe)
     return {
         "unit_features": vocabulary.fingerprints,

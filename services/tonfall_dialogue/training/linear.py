@@ -11,18 +11,21 @@ from tonfall_dialogue.training.recipe import Recipe
 
 
 def fit_linear(
-    units: Sequence[Sequence[int]],
+    units: Sequence[Sequence[tuple[int, float]]],
     acts: Sequence[int],
     previous: Sequence[int],
     shape: tuple[int, int],
     recipe: Recipe,
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """(feature, act) and (previous act, act) weights. `previous` is -1 for a turn's first unit."""
+    """(feature, act) and (previous act, act) weights.
+
+    A unit is its features' rows, each with its value. `previous` is -1 for a turn's first unit.
+    """
     table = torch.zeros(shape, requires_grad=True)
     transitions = torch.zeros(shape[1] + 1, shape[1], requires_grad=True)
     lengths = torch.tensor([len(unit) for unit in units])
-    rows = torch.tensor([row for unit in units for row in unit])
-    scales = lengths.float().rsqrt().repeat_interleave(lengths) * (rows > 0)
+    rows = torch.tensor([row for unit in units for row, _ in unit])
+    scales = torch.tensor([scale for unit in units for _, scale in unit]) * (rows > 0)
     offsets = lengths.cumsum(0) - lengths
     targets, before = torch.tensor(acts), torch.tensor(previous) + 1
     optimiser = torch.optim.LBFGS(

@@ -15,7 +15,8 @@ from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 from tonfall_dialogue.training.recipe import Recipe
 
 WORD_COLUMNS = 5
-TIME_COLUMNS = 3
+TIME_COLUMNS = 4
+HISTORY_COLUMNS = 4
 _NAMING_COLUMNS = 2
 
 
@@ -27,6 +28,8 @@ class Encoded:
     """Of the units, in words."""
     acts: list[int]
     weight: float
+    history: list[int]
+    """The rows of the acts before the turn, which every word is given."""
 
 
 class Network(nn.Module):
@@ -127,6 +130,9 @@ def _loss(network: Network, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
     rows = nn.utils.rnn.pad_sequence([torch.from_numpy(turn.rows) for turn in batch], batch_first=True)
     rows[..., :_NAMING_COLUMNS] *= torch.rand(*rows.shape[:2], 1) > recipe.word_dropout
     rows[..., WORD_COLUMNS:] *= torch.rand(len(rows), 1, 1) > recipe.time_dropout
+    history = torch.tensor([turn.history for turn in batch])[:, None]
+    history *= torch.rand(len(rows), 1, 1) > recipe.history_dropout
+    rows = torch.cat([rows, history.expand(-1, rows.shape[1], -1)], dim=-1)
     sizes = torch.tensor([len(turn.rows) for turn in batch])
     lengths = torch.tensor([length for turn in batch for length in turn.lengths])
     end_logits, act_logits = network(rows, sizes, lengths)

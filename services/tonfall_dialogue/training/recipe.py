@@ -20,6 +20,8 @@ class Recipe:
     word_dropout: float = 0.15
     time_dropout: float = 0.3
     """The share of turns that are shown without their times."""
+    history_dropout: float = 0.2
+    """The share that are shown without the acts before them."""
     act_weight: float = 1.0
     """The networks' loss on acts, against that on unit ends."""
     rarest_word: int = 2

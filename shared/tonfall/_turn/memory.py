@@ -9,6 +9,7 @@ from tonfall._turn.dialogue import Interval
 
 Reason = Literal["too_quiet", "clipped", "not_understood", "impossible_date", "wrong_weekday", "unsure_date"]
 Standing = Literal["open", "accepted", "rejected"]
+Stance = Literal["propose", "accept", "refuse", "mention"]
 
 
 class Choice(Layer):
@@ -43,6 +44,25 @@ class Proposal(Layer):
     status: Standing = "open"
 
 
+class Act(Layer):
+    """A unit of an earlier turn."""
+
+    act: str
+    speaker: str | None = None
+
+
+class Doubt(Layer):
+    """A date that was asked about. It takes effect once the next turn has settled it."""
+
+    reason: Reason
+    alternatives: list[Interval]
+    stance: Stance
+    """What the speaker did with the date."""
+    speaker: str | None = None
+    turn: int = Field(ge=1)
+    reference: str | None = None
+
+
 class Memory(Layer):
     """The state of a dialogue. Its size does not grow with the number of turns."""
 
@@ -54,3 +74,6 @@ class Memory(Layer):
     """The appointment that stands."""
     focus: Interval | None = None
     """The date named last, which completes the next."""
+    acts: list[Act] = Field(default_factory=list)
+    """The latest 8, the oldest first."""
+    doubt: Doubt | None = None

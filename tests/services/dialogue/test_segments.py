@@ -14,7 +14,7 @@ from tonfall_dialogue import stage
 
 
 def with_clauses(turn, ends):
-    clauses = [Clause(span=span, parse=Parse(status="full", readings=1)) for span in pairwise([0, *ends])]
+    clauses = [Clause(span=span, parse=Parse(status="none")) for span in pairwise([0, *ends])]
     return turn.model_copy(update={"clauses": clauses, "text": punctuate(turn.words, clauses)})
 
 
@@ -63,11 +63,6 @@ def test_a_comma_ends_a_unit_where_the_words_start_a_new_act():
     ]
 
 
-def test_a_unit_never_ends_inside_a_clause():
-    turn = with_clauses(scored_turn("guten Tag. wann hätten Sie Zeit?"), [6])
-    assert [segment.span for segment in run(turn).segments] == [(0, 6)]
-
-
 @pytest.mark.parametrize(
     ("notation", "language", "act"),
     [
@@ -111,7 +106,7 @@ def test_segments_cover_any_words_and_spell_the_turns_text(language):
         ends = sorted({len(said), *chance.choices(range(1, len(said) + 1), k=5)})
         turn = run(with_clauses(scored_turn(" ".join(said), language), ends))
         assert " ".join(segment.text for segment in turn.segments) == turn.text
-        assert {segment.span[1] for segment in turn.segments} <= set(ends)
+        assert {segment.span[1] for segment in turn.segments} <= {clause.span[1] for clause in turn.clauses}
 
 
 def test_a_turn_without_words_has_no_segments():

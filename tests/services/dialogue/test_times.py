@@ -8,17 +8,20 @@ import pytest
 
 from builders import scored_turn
 from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Options, Turn, load_turn
-from tonfall_dialogue.times import find_times
+from tonfall._turn import Mood, Options, Turn, load_turn
+from tonfall_dialogue.times import mentions_in, resolve
 from tonfall_dialogue.times.days import easter
 
 NOW = datetime(1997, 5, 5, 9)
 
 
 def find(text, language="de", now=NOW):
+    """A time is None where it does not exist."""
     words = run_stage("ingest", Turn(language=language, text=text), Attachments()).words
-    ends = {place for place, word in enumerate(words) if word.mark in (".", "?")}
-    return find_times(words, ends, language, now)
+    for word in words:
+        if word.mark in (".", "?"):
+            word.boundary, word.mood = 1.0, Mood(statement=1, question=0, continuation=0)
+    return [date.time for date in resolve(mentions_in(words, language), now)]
 
 
 def brief(time):
@@ -41,8 +44,7 @@ def analyse(notation, now=NOW):
 
 @pytest.mark.parametrize(("language", "text", "expected"), cases("de") + cases("en"))
 def test_an_expression_gets_its_interval(language, text, expected):
-    times, warnings = find(text, language)
-    assert (", ".join(map(brief, times)), warnings) == (expected, [])
+    assert ", ".join(map(brief, find(text, language))) == expected
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_an_expression_gets_its_interval(language, text, expected):
     ],
 )
 def test_the_grain_is_as_fine_as_the_words(text, grain):
-    assert [time.grain for time in find(text)[0]] == [grain]
+    assert [time.grain for time in find(text)] == [grain]
 
 
 def test_a_segment_holds_its_times_with_their_prepositions():
@@ -93,7 +95,7 @@ def test_without_now_the_present_counts():
 
 
 def test_a_time_zone_keeps_its_own_wall_clock():
-    (time,), _ = find("in zwei Stunden", now=datetime.fromisoformat("1997-05-05T23:30+09:00"))
+    (time,) = find("in zwei Stunden", now=datetime.fromisoformat("1997-05-05T23:30+09:00"))
     assert time.start == "1997-05-06T01:30"
 
 
@@ -118,7 +120,7 @@ def test_easter_falls_on_its_known_dates(known):
 def test_a_weekday_is_within_the_next_seven_days_on_every_day_of_a_year():
     for ahead in range(366):
         now = datetime(2023, 12, 20) + timedelta(days=ahead)
-        (time,), _ = find("am Freitag", now=now)
+        (time,) = find("am Freitag", now=now)
         day = date.fromisoformat(time.start)
         assert (day.isoweekday(), 1 <= (day - now.date()).days <= 7) == (5, True)
 
@@ -130,7 +132,7 @@ def test_shuffled_time_words_give_ordered_spans_and_intervals(language):
     for _ in range(600):
         said = chance.choices(stock, k=chance.randint(1, 9))
         now = chance.choice([NOW, NOW, datetime(2024, 2, 29, 23, 59, tzinfo=UTC), datetime.max, datetime.min])
-        times, _ = find(" ".join(["so", *said]), language, now)
+        times = [time for time in find(" ".join(["so", *said]), language, now) if time]
         spans = [time.span for time in times]
         assert spans == sorted(spans), said
         assert all(first < end <= len(said) + 1 for first, end in spans), said
