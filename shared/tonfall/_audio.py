@@ -66,10 +66,16 @@ def _by_libsndfile(data: bytes, name: str) -> Iterator[_Stream]:
             yield block
 
     try:
-        with soundfile.SoundFile(_Upload(_with_sizes(data))) as file:
+        with _Sequential(_Upload(_with_sizes(data))) as file:
             yield _Stream(file.samplerate, file.channels, blocks())
     except soundfile.LibsndfileError as error:
         raise _unreadable(name, error.error_string) from error
+
+
+class _Sequential(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """Or soundfile would seek after every read, which makes the MP3 decoder lose a frame or two."""
+        return False
 
 
 class _Upload(io.BytesIO):

@@ -3,31 +3,13 @@ import random
 import subprocess
 import sys
 
-import av
 import numpy as np
 import pytest
 import soundfile
 
+from sounds import encoded, packed
 from tonfall import TonfallError
 from tonfall._audio import RATE, count_channels, read_audio
-
-
-def encoded(samples, rate, **options):
-    file = io.BytesIO()
-    soundfile.write(file, samples, rate, **{"format": "WAV", **options})
-    return file.getvalue()
-
-
-def packed(samples, rate, container, codec, title="", **options):
-    """`samples` has a row for each channel."""
-    file, layout = io.BytesIO(), ["mono", "stereo"][len(samples) - 1]
-    with av.open(file, "w", container, options) as output:
-        output.metadata["title"] = title
-        track = output.add_stream(codec, rate, layout=layout)
-        frame = av.AudioFrame.from_ndarray(np.array(samples, np.float32), "fltp", layout)
-        frame.sample_rate, frame.pts = rate, 0
-        output.mux([*track.encode(frame), *track.encode(None)])
-    return file.getvalue()
 
 
 def shortened(samples):
@@ -92,6 +74,16 @@ def test_m4a_and_webm_keep_their_channels_and_their_timing(rate, container, code
     samples = read_audio(data, "call", channel=1)
     assert (count_channels(data, "call"), np.abs(np.fft.rfft(samples, RATE)).argmax()) == (2, 300)
     assert np.argmax(np.abs(samples) > 0.2) / RATE == pytest.approx(0.5, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    "options", [{"format": "MP3"}, {"format": "OGG"}, {"format": "OGG", "subtype": "OPUS"}]
+)
+def test_a_long_file_read_in_blocks_is_what_it_is_when_read_whole(options, capfd):
+    data = encoded(np.random.default_rng(0).uniform(-0.3, 0.3, 35 * RATE), RATE, **options)
+    whole = soundfile.read(io.BytesIO(data), dtype="float32")[0]
+    assert np.abs(read_audio(data, "call") - whole).max() < 1e-4
+    assert capfd.readouterr().err == ""
 
 
 def test_webm_as_a_browser_streams_it_and_bare_aac_are_read():
