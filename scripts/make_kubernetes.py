@@ -89,8 +89,8 @@ spec:
 
 def manifests() -> dict[str, str]:
     # A gateway that lacks a stage's worker should still take turns and give out results.
-    ready = {"gateway": "/healthz", **dict.fromkeys(STAGES, "/readyz")}
-    services = [_DEPLOYMENT.replace("NAME", name).replace("READY", path) for name, path in ready.items()]
+    ready = [("gateway", "/healthz"), *((stage, "/readyz") for stage in STAGES)]
+    services = [_DEPLOYMENT.replace("NAME", name).replace("READY", path) for name, path in ready]
     scalers = [_SCALER.replace("NAME", stage).replace("STREAM", layout.stream(stage)) for stage in STAGES]
     return {"services.yaml": _HEAD + "---\n".join(services), "scaling.yaml": _HEAD + "---\n".join(scalers)}
 

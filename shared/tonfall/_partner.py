@@ -2,6 +2,7 @@
 
 import json
 import time
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -48,6 +49,7 @@ class Partner:
             self._http = http_client(url, settings.partner_key, self._seconds)
         except httpx.InvalidURL:
             raise TonfallError("bad_setup", f"{variable(f'{stage}_url')} is not a server's address") from None
+        weakref.finalize(self, self._http.close)
 
     def process(self, turn: Turn, attachments: Attachments) -> Turn:
         document, files = turn.model_dump_json(), uploads(attachments)
