@@ -13,6 +13,7 @@ import tonfall
 from builders import ROOT
 from processes import DEMO
 from tonfall._cli import arguments
+from tonfall._exports import EXPORTS
 from tonfall._turn import STAGES
 
 
@@ -25,8 +26,9 @@ def test_the_public_names_are_these():
     )
 
 
-def test_the_command_line_knows_every_stage():
+def test_the_command_line_knows_every_stage_and_export():
     assert arguments.STAGES == STAGES
+    assert set(arguments.FORMATS) >= set(EXPORTS)
 
 
 def test_proto_is_current():
@@ -66,6 +68,15 @@ def test_analyse_raises_with_a_code(options, code):
     with pytest.raises(tonfall.TonfallError) as raised:
         tonfall.analyse(**options)
     assert raised.value.code == code
+
+
+def test_turns_of_one_dialogue_share_a_memory_that_the_caller_cannot_spoil():
+    def say(text, dialogue, speaker):
+        return tonfall.analyse(text=text, dialogue=dialogue, speaker=speaker, now="2026-12-21")
+
+    say("geht es am Dienstag den fünften Januar", "remembered", "A").memory.proposals.clear()
+    assert say("ja das passt", "another", "B").memory.agreed is None
+    assert say("ja das passt", "remembered", "B").memory.agreed.start == "2027-01-05"
 
 
 def test_analysing_loads_no_torch_and_no_server_code():

@@ -120,6 +120,21 @@ def test_times_count_from_the_start_of_the_recording():
     assert (turn.graph.nodes[0].time, turn.graph.edges[1].phones[0].start) == (60, turn.words[0].start)
 
 
+def test_utterances_without_times_are_found_one_after_the_other():
+    first = np.append(clip(), silence(1))
+    entries = [
+        f'"{name}.rec"\n' + "\n".join([*text.split(), ".\n"]) for name, text in enumerate([SAMSTAG, TERMIN])
+    ]
+    files = Attachments(
+        audio=write_wav(np.append(first, clip("termin-still"))),
+        lattice="".join(["#!MLF!#\n", *entries]).encode(),
+    )
+    expected = [true_starts(), true_starts("termin-still", len(first) / RATE)]
+    assert [starts(turn) for turn in run_file(Turn(), files)] == [
+        pytest.approx(e, abs=NEAR) for e in expected
+    ]
+
+
 def test_subtitles_are_aligned_within_their_cues():
     # The sentence is also spoken where no cue is.
     samples = np.concatenate([clip(), silence(2), clip(), silence(4), clip()])

@@ -9,6 +9,7 @@ from graphs import all_paths, weighted_dags
 from tonfall import Attachments, TonfallError, Turn, analyse
 from tonfall._audio import RATE, read_audio, write_wav
 from tonfall_ingest import split
+from tonfall_ingest.levels import loudness
 from tonfall_ingest.pruning import prune
 
 NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, 6 * RATE).astype(np.float32)
@@ -22,6 +23,29 @@ def test_pruning_keeps_the_best_path_and_only_whole_paths_within_the_budget(case
     assert kept >= set(paths.path())
     assert len(kept) <= max(budget, len(paths.path()))
     assert kept == {edge for path in all_paths(dag) if kept.issuperset(path) for edge in path}
+
+
+@given(weighted_dags(), st.lists(st.sampled_from(["ja", "GRÜN", "geht's", "<sil>", "<äh>"]), min_size=15))
+def test_any_graph_survives_being_written_and_read(case, labels):
+    dag, weights = case
+    arcs = list(zip(dag.sources, dag.targets, labels, weights, strict=False))
+    lines = [f"I={node} t={node / 4}" for node in range(dag.size)]
+    lines += [f'J={n} S={s} E={e} W="{word}" a={score!r}' for n, (s, e, word, score) in enumerate(arcs)]
+    first = analyse(lattice="\n".join(lines).encode(), density=100, stop_after="ingest")
+    read = [(4 * edge.start, 4 * edge.end, edge.word, edge.acoustic) for edge in first.graph.edges]
+    assert sorted(read) == [(*arc[:3], pytest.approx(arc[3], abs=1e-4)) for arc in sorted(arcs)]
+    again = analyse(lattice=first.model_dump_json().encode(), density=100, stop_after="ingest")
+    assert again.graph.nodes == first.graph.nodes
+    for old, new in zip(first.graph.edges, again.graph.edges, strict=True):
+        assert vars(new) == vars(old) | {"posterior": pytest.approx(old.posterior, abs=1e-4)}
+
+
+@pytest.mark.parametrize(("gain", "level", "clipped"), [(0.1, -23.0, False), (5, -0.4, True)])
+def test_level_and_clipping_are_measured(gain, level, clipped):
+    swell = np.abs(np.sin(np.arange(RATE) * np.pi / RATE))
+    tone = gain * swell * np.sin(np.arange(RATE) * 2 * np.pi * 150 / RATE)
+    measured = loudness(np.clip(tone, -1, 1).astype(np.float32))
+    assert (measured[0], measured[1] > 0.5) == (pytest.approx(level, abs=0.2), clipped)
 
 
 @pytest.mark.parametrize(("density", "size"), [(None, 26), (2, 4)])
