@@ -74,7 +74,7 @@ def _by_libsndfile(data: bytes, name: str) -> Iterator[_Stream]:
 
 class _Sequential(soundfile.SoundFile):  # type: ignore[misc]
     def seekable(self) -> bool:
-        """Or soundfile would seek after every read, which makes the MP3 decoder lose a frame or two."""
+        """Or soundfile would seek after every read, which makes the MP3 decoder print errors."""
         return False
 
 
