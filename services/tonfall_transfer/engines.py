@@ -1,11 +1,11 @@
 """Choosing a segment's translation: each engine in turn, until the guard lets one pass."""
 
-import os
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from tonfall._errors import TonfallError
+from tonfall._settings import Settings
 from tonfall._text import is_spoken_word
 from tonfall._turn import Segment, Word
 from tonfall._turn.meaning import Engine, Semantics, Translation
@@ -21,12 +21,13 @@ if TYPE_CHECKING:
 
 def neural_model() -> "Translator | None":
     """The model that `TONFALL_NEURAL_MODEL` names, if any."""
-    if not (name := os.environ.get("TONFALL_NEURAL_MODEL")):
+    settings = Settings.from_environment("neural_model", "neural_prefix")
+    if settings.neural_model is None:
         return None
     try:
         from tonfall_transfer.neural import translator
 
-        return translator(name, os.environ.get("TONFALL_NEURAL_PREFIX"))
+        return translator(settings.neural_model, settings.neural_prefix)
     except ImportError as error:
         needed = error.name or "another package"
         message = f"TONFALL_NEURAL_MODEL needs {needed}; in Tonfall's folder, run: pip install '.[neural]'"

@@ -1,7 +1,6 @@
 """The translation as sound, spoken by Piper."""
 
 import io
-import os
 import re
 import wave
 from collections.abc import Iterator
@@ -13,26 +12,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall._errors import TonfallError
+from tonfall._settings import Settings, variable
 from tonfall._turn import Turn
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.script import SENTENCE_PAUSE, Line, gender, script
 
-_VOICES = {"female": "en_US-ljspeech-medium", "male": "en_US-john-medium"}
 _HUB = "rhasspy/piper-voices"
 _VOICE_NAME = re.compile(r"(([a-z]+)_[A-Z]+)-(\w+)-(\w+)")
 _TONE_HERTZ, _TONE_SECONDS = 440, 0.2
 _LEVEL = 0.9  # of full scale
+_LONGEST = 2000  # characters; about two minutes of speech, which one request waits for
 
 
 def speak(turn: Turn) -> bytes:
     """A 16-bit mono WAV file. Raises TonfallError without a translation, the `speech` extra or the voice."""
-    lines, speaker = script(turn), gender(turn)
-    setting = f"TONFALL_VOICE_{speaker.upper()}"
+    lines, setting = script(turn), f"voice_{gender(turn)}"
+    if (length := sum(len(text) for line in lines for text, _ in line.runs)) > _LONGEST:
+        message = f"the translation has {length} characters, and at most {_LONGEST} are spoken"
+        raise TonfallError("bad_option", f"{message}; send shorter turns, or use the format ssml")
     try:
-        voice = _voice(os.environ.get(setting) or _VOICES[speaker], setting)
+        voice = _voice(getattr(Settings.from_environment(setting), setting), variable(setting))
     except ImportError as error:
         message = f"speech needs {error.name}; in Tonfall's folder, run: pip install '.[speech]'"
-        raise TonfallError("bad_setup", message) from error
+        raise TonfallError("bad_option", message) from error
     rate = voice.config.sample_rate
     sounds = [sound for line in lines for sound in (*_sounds(line, voice), np.zeros(int(line.pause * rate)))]
     file = io.BytesIO()
@@ -68,7 +70,7 @@ def _voice(name: str, setting: str) -> Any:
 
     parts = _VOICE_NAME.fullmatch(name)
     if parts is None and not Path(name).is_file():
-        message = f"{setting} is {name!r}; give an .onnx file, or a name such as {_VOICES['male']}"
+        message = f"{setting} is {name!r}; give an .onnx file, or a name such as {Settings().voice_male}"
         raise TonfallError("bad_setup", message)
     try:
         if parts is None:

@@ -96,7 +96,16 @@ def test_without_the_extra_the_message_has_the_install_command(translated, monke
     monkeypatch.setitem(sys.modules, "piper", None)
     with pytest.raises(TonfallError, match=r"pip install '\.\[speech\]'") as raised:
         speak(translated("ja."))
-    assert raised.value.code == "bad_setup"
+    assert raised.value.code == "bad_option"
+
+
+def test_a_text_too_long_to_speak_is_refused_but_has_ssml(translated):
+    turn = translated("ja.")
+    turn.segments[0].translation.text = "Yes. " * 500
+    with pytest.raises(TonfallError, match="2499 characters, and at most 2000") as raised:
+        speak(turn)
+    assert raised.value.code == "bad_option"
+    assert ssml(turn).count("Yes.") == 500
 
 
 @needs_piper
