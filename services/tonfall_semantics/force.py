@@ -27,6 +27,9 @@ def forces(content: Tree | None) -> tuple[str, str]:
     )
     if order == "v2" and musing:  # a rise belongs to what follows: "ich weiß nicht, ob das geht?"
         return "statement", "statement"
+    inner = {lemma(node) for node in content.children[1:] if node.function in ("modifier", "subject")}
+    if order == "v2" and inner & word_class("asking") and inner & word_class("hearer"):
+        return "question", "question"  # the first phrase stands outside: "Montag, können Sie denn da"
     if order == "v2" and verb is not None and content.children[0].category == "AdvP":
         falling, rising = _verb_first(content, verb)
         if falling == rising != "question":  # "dann machen Sie doch einen Vorschlag"

@@ -229,10 +229,12 @@ class Composer:
                     self.drs.referents[referent].features.setdefault("num", finite.features["num"])
         negated = any(leaf.category == "Neg" for leaf in tree.children)
         tests = features | {"verb": lemma(head), "force": self.force, "negated": "yes" if negated else "no"}
+        times = [phrase.tree for phrase in phrases if is_time(phrase.tree)]
         for particle in particles:
-            timed = any(is_time(p.tree) and p.tree.span[1] > particle.span[1] for p in phrases)
+            after = any(time.span[1] > particle.span[1] for time in times)
+            time = "yes" if after else "before" if any(t is not tree.children[0] for t in times) else "no"
             verb = Phrase(head if tree.category == "S" else particle.model_copy(), event)
-            interpret_particle(self.drs, particle, phrases, verb, tests | {"time": "yes" if timed else "no"})
+            interpret_particle(self.drs, particle, phrases, verb, tests | {"time": time})
         return event
 
 

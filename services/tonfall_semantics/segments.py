@@ -118,7 +118,7 @@ def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | N
     # A tag asks; the clause before it does not: "das geht, oder?"
     tagged = unit.children[-1].features.get("sort") == "tag" and falling != "question"
     if tagged and content is not None and content.features.get("type") == "v1":
-        tagged = falling == rising
+        tagged = falling == rising or child(content, "subject") is None
     if tagged and lemma(unit.children[-1]) in word_class("asking tags"):
         rising = "question"
     force, other = (rising, falling) if mood == "question" else (falling, rising)

@@ -11,6 +11,7 @@ from tonfall_transfer.guard import objection
 from tonfall_transfer.lookup import assign_sorts
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError, read_utterances
 from tonfall_transfer.rules import transfer
+from tonfall_transfer.slips import drop_broken_words, is_echoed, is_replaced, says_nothing
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[
     for tree in trees:
         tree.features["last"] = "+" if tree is trees[-1] else ""
         assign_sorts(tree)
+        drop_broken_words(tree, words)
         for node in tree.walk():
             node.features["act"] = act
     return trees
@@ -80,7 +82,25 @@ def pieces_of(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> 
             piece = piece if GAP in piece.text else replace(piece, text=f"{piece.text} {GAP}")
         pieces.append(piece)
     pieces += [Piece(span, fault="no parse") for span in gaps]
-    return sorted(pieces, key=lambda piece: piece.span)
+    return _without_false_starts(sorted(pieces, key=lambda piece: piece.span), words)
+
+
+def _without_false_starts(pieces: list[Piece], words: Sequence[Word]) -> list[Piece]:
+    """A sentence that was given up before it said anything needs no English, and leaves no gap."""
+    following: Piece | None = None
+    for place, piece in reversed(list(enumerate(pieces))):
+        failed, spoken = piece.text is None or GAP in piece.text, spoken_words(words, piece.span)
+        if following is not None and says_nothing(spoken):
+            start = spoken_words(words, following.span)
+            restarted = following.clause and not following.dependent
+            if (restarted or is_replaced(spoken, start)) if failed else is_echoed(spoken, start):
+                pieces[place] = replace(piece, text="", fault="", clause=False)
+                continue
+        if failed:
+            following = None
+        elif following is None or (piece.tree and piece.tree.first("content")):
+            following = piece
+    return pieces
 
 
 def closed(text: str, mark: str) -> str:

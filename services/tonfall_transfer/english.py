@@ -34,6 +34,8 @@ def _suffix(word: str, ending: str) -> str:
         return word[:-1] + ("ies" if ending == "s" else "i" + ending)
     if ending == "s":
         return word + ("es" if word.endswith(("s", "x", "z", "ch", "sh")) else "s")
+    if ending == "ing" and word.endswith("ie"):
+        return word[:-2] + "ying"
     if word in listed("doubling"):
         return word + word[-1] + ending
     silent = word.endswith("e") and not (ending == "ing" and word.endswith(("ee", "be")))

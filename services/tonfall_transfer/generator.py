@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from itertools import groupby
 
 from tonfall_transfer import english
 from tonfall_transfer.nodes import Node, UntranslatableError
@@ -170,7 +171,9 @@ def head(node: Node) -> str:
     if node.kind in _FORMS:
         return english.month(word) if node.role == "month" else _FORMS[node.kind](word)
     if node.kind == "group":
-        members = [realise(member) for member in node.members()]
+        members = [text for text, _ in groupby(map(realise, node.members()))]
+        if len(members) == 1 < len(node.members()):  # a repetition
+            return members[0]
         return _join([", ".join(members[:-1]), word, *members[-1:]])
     if node.kind in ("property", "adverb"):
         return english.graded(

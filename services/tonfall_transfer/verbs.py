@@ -17,6 +17,8 @@ def person(subject: Node | None, clause: Node) -> str:
     """1 or 3 in the singular; else `other`."""
     if subject is not None and subject.word == "there":
         subject = clause.first("predicate", "object")
+        if subject is not None and subject.kind == "group":  # "there is a bar and a sauna"
+            subject = next(iter(subject.members()), None)
     if subject is None:
         return "3"
     if subject.word in english.listed("first person"):

@@ -1,0 +1,49 @@
+"""Slips of the tongue that a translation leaves out: words broken off, and false starts."""
+
+from collections.abc import Sequence
+
+from tonfall._turn import Word
+from tonfall_transfer.lexicon import entries
+from tonfall_transfer.nodes import Node
+
+_REPAIR_REACH = 3  # words from a slip to its repair
+_LONGEST_START = 6  # words
+_LONGEST_STUB = 2  # letters of a word that was broken off and never finished
+
+
+def drop_broken_words(tree: Node, words: Sequence[Word]) -> None:
+    """The grammar takes the "Fra" of "die Fra Frage" for a name. No lexicon has it, and a later word does."""
+    for node in list(tree.walk()):
+        unknown = node.kind in ("noun", "name", "property", "adverb") and "known" not in node.sorts
+        if unknown and all(child.role == "determiner" for child in node.children):
+            stub = node.spoken.casefold()
+            later = [word.normal.casefold() for word in words[node.span[1] :][:_REPAIR_REACH]]
+            if stub and any(stub in word and stub != word for word in later):
+                node.detach()
+
+
+def _sorts(word: str) -> frozenset[str]:
+    entry = entries().get(("light", word.casefold()))
+    return entry.sorts if entry else frozenset()
+
+
+def _is_stub(word: str) -> bool:
+    listed = ("light", "noun", "connective")
+    return len(word) <= _LONGEST_STUB and word.isalpha() and all((c, word.casefold()) not in entries() for c in listed)
+
+
+def says_nothing(spoken: Sequence[str]) -> bool:
+    """Whether these are only the light words with which a sentence begins."""
+    return 0 < len(spoken) <= _LONGEST_START and all(_sorts(word) or _is_stub(word) for word in spoken)
+
+
+def is_replaced(spoken: Sequence[str], following: Sequence[str]) -> bool:
+    """A stub; or a preposition or an article that gives way to another: "in, am Montag"."""
+    shared = _sorts(spoken[0]) & _sorts("".join(following[:1]))
+    return all(map(_is_stub, spoken)) or not shared.isdisjoint(("preposition", "article"))
+
+
+def is_echoed(spoken: Sequence[str], following: Sequence[str]) -> bool:
+    """Its modal verb opens the next clause again: "da können wir, das können wir machen"."""
+    modals = {word.casefold() for word in spoken if "modal" in _sorts(word)}
+    return not modals.isdisjoint(word.casefold() for word in following[:_REPAIR_REACH])
