@@ -32,8 +32,13 @@ def word_class(name: str) -> frozenset[str]:
 
 
 @cache
+def pairs(name: str) -> dict[str, str]:
+    return dict(item.split("=") for item in _sections()[name])
+
+
+@cache
 def table(name: str) -> dict[str, float]:
-    return {key: float(value) for key, value in (item.split("=") for item in _sections()[name])}
+    return {key: float(value) for key, value in pairs(name).items()}
 
 
 def usual_accent(category: str) -> float:

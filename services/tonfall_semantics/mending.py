@@ -1,8 +1,9 @@
 """A clause's trees as utterances, with the parser's commonest near misses put right."""
 
 from tonfall._turn import Clause, Tree, Word
+from tonfall_semantics.joining import joined_fragments
 from tonfall_semantics.knowledge import word_class
-from tonfall_semantics.trees import child, children, finite_verb, has_marker, leaves, lemma
+from tonfall_semantics.trees import as_function, child, children, finite_verb, has_marker, leaves, lemma
 
 
 def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
@@ -15,16 +16,12 @@ def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
     if tree.category == "Unit":
         return [tree]
     units = []
-    for fragment in _joined(tree.children):
-        inner = _as(fragment, "discourse" if fragment.category == "Interj" else "head")
+    for fragment in joined_fragments(tree.children, clause.span, words):
+        inner = as_function(fragment, "discourse" if fragment.category == "Interj" else "head")
         if fragment.category not in ("S", "Interj"):
             inner = Tree(category="Ellipsis", span=inner.span, function="head", children=[inner])
         units.append(Tree(category="Unit", span=inner.span, children=[inner]))
     return units
-
-
-def _as(tree: Tree, function: str) -> Tree:
-    return tree.model_copy(update={"function": function})
 
 
 def _address(tree: Tree, last: int, words: list[Word]) -> Tree | None:
@@ -37,45 +34,11 @@ def _address(tree: Tree, last: int, words: list[Word]) -> Tree | None:
         return None
     name = Tree(category="Name", span=(last, last + 1), function="name", lemma=words[last].normal)
     span = (title.span[0], last + 1)
-    vocative = Tree(category="NP", span=span, function="vocative", children=[_as(title, "head"), name])
-    daughters = [*(_as(leaf, "discourse") for leaf in greetings), vocative]
+    vocative = Tree(
+        category="NP", span=span, function="vocative", children=[as_function(title, "head"), name]
+    )
+    daughters = [*(as_function(leaf, "discourse") for leaf in greetings), vocative]
     return Tree(category="Unit", span=(before[0].span[0], last + 1), children=daughters)
-
-
-def _joined(fragments: list[Tree]) -> list[Tree]:
-    """A phrase before a verb-first clause is its topic: "diese Hotels | liegen alle zentral"."""
-    joined: list[Tree] = []
-    for fragment in fragments:
-        adjacent = bool(joined) and joined[-1].span[1] == fragment.span[0]
-        if adjacent and (clause := _with_topic(joined[-1], fragment)):
-            joined[-1] = clause
-        else:
-            joined.append(fragment)
-    return joined
-
-
-def _with_topic(topic: Tree, clause: Tree) -> Tree | None:
-    if clause.category != "S" or clause.features.get("type") != "v1":
-        return None
-    subject, daughters = child(clause, "subject"), clause.children
-    taken = {daughter.function for daughter in daughters}
-    if topic.category in ("PP", "AdvP"):
-        role = "modifier"
-    elif topic.category != "NP":
-        return None
-    elif topic.features.get("case") == "dat":
-        role = "dative"
-    elif subject is None or lemma(subject) in word_class("floating"):
-        role, daughters = "subject", [_as(d, "modifier") if d is subject else d for d in daughters]
-    elif lemma(topic) in word_class("topics"):
-        role = "predicate" if lemma(clause) in word_class("copulas") else "object"
-    else:
-        return None
-    if role in taken - {"modifier", "subject"}:
-        return None
-    features = clause.features | {"type": "v2", "wh": topic.features.get("wh", "-")}
-    span = (topic.span[0], clause.span[1])
-    return Tree(category="S", span=span, features=features, children=[_as(topic, role), *daughters])
 
 
 def mended(clause: Tree) -> Tree:
@@ -100,8 +63,10 @@ def _with_infinitive(clause: Tree) -> Tree:
             infinitive = Tree(
                 category="S", span=span, function="complement", features=features, children=inner
             )
-            outer = [_as(node, "head") if node is finite else node for node in clause.children[:place]]
-            return clause.model_copy(update={"children": [*outer, _as(governor, role), infinitive]})
+            outer = [
+                as_function(node, "head") if node is finite else node for node in clause.children[:place]
+            ]
+            return clause.model_copy(update={"children": [*outer, as_function(governor, role), infinitive]})
     return clause
 
 

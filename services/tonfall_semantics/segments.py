@@ -9,6 +9,7 @@ from tonfall._turn import MoodName, Segment, Tree, Turn, Word
 from tonfall._turn.meaning import Decision, Semantics
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
 from tonfall_semantics.force import alternatives, forces
+from tonfall_semantics.joining import joined_clauses
 from tonfall_semantics.knowledge import word_class
 from tonfall_semantics.mending import utterances
 from tonfall_semantics.particles import CLOSE, prominent
@@ -21,17 +22,17 @@ _REPAIR_REACH = 3  # words from a slip to its repair
 
 
 def interpret(segment: Segment, turn: Turn) -> Semantics:
-    words, clauses = turn.words, turn.clauses
+    words = turn.words
     drs = Drs(words, heard="sound" in turn.evidence or not turn.evidence)
     first, end = segment.span
     spellings = list(_spellings(words, segment.span))
     spelled = {place for span in spellings for place in range(*span)}
     repairs = {place for place in range(first, end) if _is_repaired(words, place)}
     understood = spelled | repairs
+    clauses = [clause for clause in turn.clauses if first <= clause.span[0] and clause.span[1] <= end]
     trees = [
         (tree, clause)
-        for clause in clauses
-        if first <= clause.span[0] and clause.span[1] <= end
+        for clause in joined_clauses(clauses, words)
         for tree in utterances(clause, words)
         if not spelled.issuperset(range(*tree.span))
     ]

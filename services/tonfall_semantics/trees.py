@@ -36,3 +36,7 @@ def has_marker(clause: Tree) -> bool:
     """Whether its infinitive has "zu"."""
     verbs = children(clause, "head", "auxiliary")
     return child(clause, "marker") is not None or any(verb.features.get("form") == "zu" for verb in verbs)
+
+
+def as_function(tree: Tree, function: str) -> Tree:
+    return tree.model_copy(update={"function": function})

@@ -11,7 +11,7 @@ from tonfall_transfer.guard import objection
 from tonfall_transfer.lookup import assign_sorts
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError, read_utterances
 from tonfall_transfer.rules import transfer
-from tonfall_transfer.slips import drop_broken_words, is_echoed, is_replaced, says_nothing
+from tonfall_transfer.slips import drop_broken_words, is_echoed, is_replaced, is_stub, says_nothing
 
 
 @dataclass(frozen=True)
@@ -85,18 +85,26 @@ def pieces_of(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> 
     return _without_false_starts(sorted(pieces, key=lambda piece: piece.span), words)
 
 
+def _is_false_start(piece: Piece, following: Piece, words: Sequence[Word]) -> bool:
+    spoken, start = spoken_words(words, piece.span), spoken_words(words, following.span)
+    if piece.text is not None and GAP not in piece.text:
+        return says_nothing(spoken) and is_echoed(spoken, start)
+    if spoken and [word.casefold() for word in spoken] == [word.casefold() for word in start[: len(spoken)]]:
+        return True
+    restarted = following.clause and not following.dependent
+    return says_nothing(spoken) and (restarted or is_replaced(spoken, start))
+
+
 def _without_false_starts(pieces: list[Piece], words: Sequence[Word]) -> list[Piece]:
     """A sentence that was given up before it said anything needs no English, and leaves no gap."""
     following: Piece | None = None
+    translated = any(piece.text for piece in pieces)
     for place, piece in reversed(list(enumerate(pieces))):
-        failed, spoken = piece.text is None or GAP in piece.text, spoken_words(words, piece.span)
-        if following is not None and says_nothing(spoken):
-            start = spoken_words(words, following.span)
-            restarted = following.clause and not following.dependent
-            if (restarted or is_replaced(spoken, start)) if failed else is_echoed(spoken, start):
-                pieces[place] = replace(piece, text="", fault="", clause=False)
-                continue
-        if failed:
+        said = [word.normal for word in words[slice(*piece.span)]]
+        stub = translated and piece.text is None and all(map(is_stub, said))
+        if stub or (following is not None and _is_false_start(piece, following, words)):
+            pieces[place] = Piece(piece.span, "", fragment=piece.fragment)
+        elif piece.text is None or GAP in piece.text:
             following = None
         elif following is None or (piece.tree and piece.tree.first("content")):
             following = piece

@@ -52,6 +52,8 @@ def _noun(word: str, spoken: str) -> Entry | None:
     if verb := entries().get(("verb", spoken.casefold())):
         gerund = english.verb_form(verb.english.replace(" ~", ""), "ing")
         return Entry("noun", gerund, frozenset(["mass"]), {"num": "sg"})
+    if spoken.endswith("es") and (adjective := entries().get(("adjective", spoken.casefold()[:-2]))):
+        return Entry("noun", f"{adjective.english} things", frozenset(["mass"]), {"num": "sg"})  # "Gutes"
     return None
 
 

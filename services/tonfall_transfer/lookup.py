@@ -4,6 +4,7 @@ from tonfall_transfer.derivation import derived
 from tonfall_transfer.lexicon import Entry, entries
 from tonfall_transfer.nodes import Node
 
+_COPULA = "sein"
 _CATEGORIES = {
     "event": ("verb",),
     "noun": ("noun", "name"),
@@ -46,8 +47,18 @@ def _is_singular(noun: Node) -> bool:
     return noun.role not in ("subject", "object") or not noun.source.endswith(("er", "el", "en"))
 
 
+def _is_copula(event: Node) -> bool:
+    """In "das ist angebracht", the participle is an adjective, and its verb another word."""
+    listed = ("adjective", event.spoken.casefold()) in entries()
+    return event.features.get("voice") == "state" and listed and ("verb", event.source) not in entries()
+
+
 def assign_sorts(node: Node) -> None:
     """Give a German node and all below it their sorts. A group of phrases has those of its first."""
+    if _is_copula(node):
+        node.adopt(Node("property", "predicate", node.spoken.casefold(), spoken=node.spoken, span=node.span))
+        node.source = node.spoken = _COPULA
+        del node.features["voice"]
     for child in node.children:
         assign_sorts(child)
     if node.kind == "name" and node.role != "name" and _is_adjective(node):

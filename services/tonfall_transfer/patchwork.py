@@ -22,7 +22,7 @@ def _is_sound(piece: Piece, later: Sequence[Piece]) -> bool:
         return True
     if content.kind == "ellipsis":
         return any(node.sorts & _TELLING for node in content.walk())
-    unfinished = any(other.tree is None or other.dependent or other.fault for other in later)
+    unfinished = any(other.text is None or other.dependent for other in later)
     return not (piece.fragment == "open" and unfinished and piece.auxiliary)
 
 
@@ -36,12 +36,16 @@ def _texts(pieces: Sequence[Piece], words: Sequence[Word]) -> list[str | None]:
     """Each piece's English, if that can be trusted although others failed."""
     texts: list[str | None] = []
     for place, piece in enumerate(pieces):
-        cut_off = piece.dependent and texts[-1:] == [None]
-        texts.append(piece.text if _is_sound(piece, pieces[place + 1 :]) and not cut_off else None)
-    return [
-        _link(piece, words) if piece.tree is None and texts[place + 1 : place + 2] != [None] else texts[place]
-        for place, piece in enumerate(pieces)
-    ]
+        before = pieces[place - 1]
+        lost = texts[-1:] == [None] and spoken_words(words, before.span) and not _link(before, words)
+        sound = _is_sound(piece, pieces[place + 1 :]) and not (piece.dependent and lost)
+        texts.append(piece.text if sound or piece.text == "" else None)
+    for place, piece in enumerate(pieces):
+        following = texts[place + 1] if place + 1 < len(texts) else GAP
+        if piece.tree is None and piece.text is None and following is not None:
+            link = _link(piece, words)
+            texts[place] = link and (link if following else "")  # it goes with its false start
+    return texts
 
 
 def patchwork(

@@ -7,6 +7,7 @@ from tonfall_transfer.lexicon import entries
 from tonfall_transfer.nodes import Node
 
 _REPAIR_REACH = 3  # words from a slip to its repair
+_LIKE_START = 3  # letters that a garbled word shares with its repair
 _LONGEST_START = 6  # words
 _LONGEST_STUB = 2  # letters of a word that was broken off and never finished
 
@@ -18,7 +19,8 @@ def drop_broken_words(tree: Node, words: Sequence[Word]) -> None:
         if unknown and all(child.role == "determiner" for child in node.children):
             stub = node.spoken.casefold()
             later = [word.normal.casefold() for word in words[node.span[1] :][:_REPAIR_REACH]]
-            if stub and any(stub in word and stub != word for word in later):
+            again = bool(later) and later[0][:_LIKE_START] == stub[:_LIKE_START] and later[0] != stub
+            if again or any(stub in word and stub != word for word in later):
                 node.detach()
 
 
@@ -27,20 +29,24 @@ def _sorts(word: str) -> frozenset[str]:
     return entry.sorts if entry else frozenset()
 
 
-def _is_stub(word: str) -> bool:
+def is_stub(word: str) -> bool:
     listed = ("light", "noun", "connective")
-    return len(word) <= _LONGEST_STUB and word.isalpha() and all((c, word.casefold()) not in entries() for c in listed)
+    return (
+        len(word) <= _LONGEST_STUB
+        and word.isalpha()
+        and all((c, word.casefold()) not in entries() for c in listed)
+    )
 
 
 def says_nothing(spoken: Sequence[str]) -> bool:
     """Whether these are only the light words with which a sentence begins."""
-    return 0 < len(spoken) <= _LONGEST_START and all(_sorts(word) or _is_stub(word) for word in spoken)
+    return 0 < len(spoken) <= _LONGEST_START and all(_sorts(word) or is_stub(word) for word in spoken)
 
 
 def is_replaced(spoken: Sequence[str], following: Sequence[str]) -> bool:
-    """A stub; or a preposition or an article that gives way to another: "in, am Montag"."""
+    """A preposition or an article that gives way to another: "in, am Montag"."""
     shared = _sorts(spoken[0]) & _sorts("".join(following[:1]))
-    return all(map(_is_stub, spoken)) or not shared.isdisjoint(("preposition", "article"))
+    return not shared.isdisjoint(("preposition", "article"))
 
 
 def is_echoed(spoken: Sequence[str], following: Sequence[str]) -> bool:
