@@ -34,6 +34,8 @@ class Outcome:
     """All sequences of full clauses inside the first beam."""
     search_seconds: float
     """For the charts that hold those readings."""
+    hard_seconds: float
+    """For the charts of the likeliest words and boundaries alone: no beam can save more."""
     stage_seconds: float
 
 
@@ -42,7 +44,8 @@ def run(turn: Turn, settings: Settings) -> Outcome:
     began = time.process_time()
     parsed = parse_turn(turn, settings)
     seconds = time.process_time() - began
-    return Outcome(parsed, *_readings(turn, settings), seconds)
+    _, hard = _readings(turn, replace(settings, beams=(0.0,)))
+    return Outcome(parsed, *_readings(turn, settings), hard, seconds)
 
 
 @undisturbed()
@@ -99,6 +102,7 @@ def compare(cases: list[Case]) -> dict[str, object]:
         )
         figures["fewer_readings"] = _saving((a.readings, b.readings) for a, b in both)
     figures["less_search_time"] = _saving((a.search_seconds, b.search_seconds) for a, b in pairs)
+    figures["less_search_time_at_most"] = _saving((a.hard_seconds, b.search_seconds) for a, b in pairs)
     figures["less_stage_time"] = _saving((a.stage_seconds, b.stage_seconds) for a, b in pairs)
     return figures
 
