@@ -19,7 +19,7 @@ from tonfall_syntax.settings import Settings
 from tonfall_syntax.trees import build, shape
 
 _MOST_READINGS = 2**53 - 1  # what every JSON reader holds exactly
-_TRIES_PER_TREE = 3  # many readings differ only in features
+_TRIES_PER_TREE = 10  # many readings differ only in features
 _LIMIT = "the parser reached its limit on work, so some clauses may lack a parse that the grammar has"
 
 
