@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 
+from tonfall._errors import TonfallError
 from tonfall._model_files import find_model
 from tonfall._text import is_spoken_word
 from tonfall_syntax.features import NAME, Node
@@ -16,16 +17,23 @@ from tonfall_syntax.probabilities import read_counts, set_surprisals
 GRAMMARS = Path(__file__).parent / "grammars"
 BOUNDARY = "PSCB"
 LETTER = "Letter"
+DETERMINER = "Det"
 
 Reading = tuple[Category, str, float]
 """A word's category, lemma and cost."""
 
 
 class Language:
-    def __init__(self, folder: Path, code: str) -> None:
-        self._lexicon = Lexicon(folder / f"{code}.lexicon", code)
-        start, productions = read_grammar(folder / f"{code}.fcfg")
-        self.grammar = Grammar(start, [*map(_annotated, productions), *self._phrase_rules()])
+    def __init__(self, code: str) -> None:
+        self._lexicon = Lexicon(find_model(GRAMMARS / f"{code}.lexicon"), code)
+        start, productions = read_grammar(path := find_model(GRAMMARS / f"{code}.fcfg"))
+        rules = [_annotated(production, path) for production in productions]
+        self.grammar = Grammar(start, [*rules, *self._phrase_rules()])
+        if BOUNDARY not in self.grammar.daughters or self.grammar.start.name.startswith("_"):
+            message = (
+                f"{path}: the start symbol must be no helper, and its rules must end in {BOUNDARY}[+end]"
+            )
+            raise TonfallError("bad_grammar", message)
         self.predictor = Predictor(self.grammar)
         self.comma = self._category(Entry(BOUNDARY, {"end": "-"}))
         self.stop = self._category(Entry(BOUNDARY, {"end": "+", "asks": "-"}))
@@ -50,6 +58,9 @@ class Language:
         """Whether it has a reading other than as a spelled letter."""
         return any(category.name != LETTER for category, _, _ in self.readings(word)[0])
 
+    def is_determiner(self, word: str) -> bool:
+        return any(category.name == DETERMINER for category, _, _ in self.readings(word)[0])
+
     def _readings(self, word: str) -> list[list[Reading]]:
         """The readings of each part of a word. Only a word with a clitic has two parts."""
         parts = []
@@ -65,7 +76,7 @@ class Language:
 
 @cache
 def load_language(code: str) -> Language:
-    language = Language(GRAMMARS, code)
+    language = Language(code)
     set_surprisals(language.grammar.rules, read_counts(find_model(GRAMMARS / f"{code}.counts")))
     return language
 
@@ -74,10 +85,14 @@ def _node(entry: Entry) -> Node:
     return dict(sorted({NAME: entry.name, **entry.features}.items()))
 
 
-def _annotated(production: Production) -> Rule:
+def _annotated(production: Production, path: Path) -> Rule:
     """`cost` on the mother and `fn` on the daughters describe the rule, and take no part in unification."""
     rule = make_rule(production)
     mother, *daughters = (node or {} for node in rule.nodes[: len(rule.names)])
-    rule.cost = int(mother.pop("cost", 0)) / 10
+    if not (isinstance(cost := mother.pop("cost", "0"), str) and cost.isdecimal()):
+        raise TonfallError(
+            "bad_grammar", f"{path}: a rule of {rule.names[0]} has a cost that is no whole number"
+        )
+    rule.cost = int(cost) / 10
     rule.functions = tuple(str(daughter.pop("fn", "")) or None for daughter in daughters)
     return rule

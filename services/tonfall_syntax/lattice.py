@@ -135,7 +135,8 @@ def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _St
     # The ways into a word: from its own node, from the start of the piece, or over abandoned words.
     leads = {node: [(first, stretch)] for node, stretch in gaps[first].items() if node != first}
     spoken = [place for place, link in enumerate(piece.best) if link.spoken]
-    for repair in abandoned([fold(piece.best[place].edge.spelling) for place in spoken], language.is_word):
+    words = [fold(piece.best[place].edge.spelling) for place in spoken]
+    for repair in abandoned(words, language.is_word, language.is_determiner):
         over = piece.best[spoken[repair.start] if repair.start else 0 : spoken[repair.stop]]
         leads.setdefault(over[-1].target, []).append(
             (over[0].source, _Stretch(0.0, tuple(over), _REPAIR_COST))

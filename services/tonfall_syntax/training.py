@@ -14,7 +14,7 @@ from tonfall._turn import Graph, Turn
 from tonfall_syntax.chart import Item, undisturbed
 from tonfall_syntax.forest import bottom_up
 from tonfall_syntax.grammar import Rule
-from tonfall_syntax.language import GRAMMARS, Language
+from tonfall_syntax.language import Language
 from tonfall_syntax.lattice import Lattice
 from tonfall_syntax.ngram import ngram_name, train_ngram
 from tonfall_syntax.pieces import cut
@@ -35,7 +35,7 @@ _INNER_BOUNDARY = 0.25  # a comma is possible after any word, and within the fir
 
 def train(corpora: Path, output: Path) -> None:
     for code, name in _CORPORA.items():
-        language = Language(GRAMMARS, code)
+        language = Language(code)
         records = read_training(corpora, name)
         units = [unit for record in records for unit in _units(record)]
         with undisturbed():

@@ -67,6 +67,13 @@ GERMAN = {
     "wie sieht's Montag aus?": "modifier wie, head aussehen, subject es, modifier Montag, prefix aus",
     "haben Sie andere Hotels?": "head haben, subject Sie, object ander Hotel",
     "ich gebe einem Kollegen das Ticket.": "subject ich, head geben, dative ein Kollege, object der Ticket",
+    "ob wir hätten fliegen können.": (
+        "complementizer ob, subject wir, auxiliary haben, head fliegen, auxiliary können"
+    ),
+    "An- und Abreise sind teuer.": "subject An- und Abreise, head sein, predicate teuer",
+    "das ist schade.": "subject das, head sein, predicate schade",
+    "wir kommen am Diens- Mittwoch.": "subject wir, head kommen, modifier an Mittwoch",
+    "wir fahren mit einem mit dem Taxi.": "subject wir, head fahren, modifier mit der Taxi",
     "ich hätte kommen sollen.": "subject ich, auxiliary haben, head kommen, auxiliary sollen",
     "kommen kann ich nicht.": "head kommen, auxiliary können, subject ich, negation nicht",
     "ruf mich an.": "head anrufen, object ich, prefix an",
@@ -87,6 +94,7 @@ GERMAN = {
     "ich schlage vor zu fliegen.": "subject ich, head vorschlagen, prefix vor, complement zu fliegen",
     "ich habe noch Fragen.": "subject ich, head haben, modifier noch, object Frage",
     "essen gehen?": "head essen, auxiliary gehen",
+    "dann ergibt sich eine Lücke.": "modifier dann, head ergeben, object sich, subject ein Lücke",
     "ich habe den Plan vorliegen.": "subject ich, head haben, object der Plan, complement vorliegen",
     "wir sollten jetzt uns einigen.": (
         "subject wir, auxiliary sollen, modifier jetzt, object wir, head einigen"
@@ -105,6 +113,8 @@ ENGLISH = {
     "I'm glad you called.": "subject I, head be, predicate glad, complement you call",
     "we leave at half past two.": "subject we, head leave, modifier at half past two",
     "my colleague's office is free.": "subject my colleague 's office, head be, predicate free",
+    "we meet on Tues- Wednesday.": "subject we, head meet, modifier on Wednesday",
+    "we meet at the at my office.": "subject we, head meet, modifier at my office",
     "not on Monday.": "negation not, head on Monday",
     "we want to meet here.": "subject we, head want, complement to meet here",
     "we will <unk> it.": "subject we, auxiliary will, head <unk>, object it",
@@ -230,6 +240,35 @@ def test_the_manual_names_every_function(language):
         function for rule in load_language(language).grammar.rules for function in rule.functions if function
     }
     assert used <= set(re.findall(r"`(\w+)`", (ROOT / "docs/grammar.md").read_text("utf-8")))
+
+
+@pytest.fixture
+def own_grammar(tmp_path, monkeypatch):
+    monkeypatch.setenv("TONFALL_MODELS", str(tmp_path))
+    monkeypatch.setattr("tonfall_syntax.clauses.load_language", load_language.__wrapped__)
+    return tmp_path / "de.fcfg"
+
+
+def test_the_stage_takes_a_users_own_grammar(own_grammar):
+    own_grammar.write_text("Order -> Please 'licht' Prefix[fn=state] PSCB[+end]\nPlease -> 'bitte' |\n")
+    first, second = parses("Licht an. bitte Licht aus.")
+    assert [(parse.status, parse.tree.category) for parse in (first, second)] == [("full", "Order")] * 2
+    assert [child(parse.tree, "state").lemma for parse in (first, second)] == ["an", "aus"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("S -> N", "must end in PSCB"),
+        ("_S -> N PSCB[+end]", "no helper"),
+        ("S[cost=high] -> N PSCB[+end]", "no whole number"),
+        ("S -> N[ PSCB", "line 1, column"),
+    ],
+)
+def test_a_users_grammar_that_the_stage_cannot_use_is_refused(own_grammar, text, message):
+    own_grammar.write_text(text)
+    with pytest.raises(TonfallError, match=message):
+        parses("Licht.")
 
 
 @pytest.mark.parametrize(
