@@ -18,6 +18,8 @@ from tonfall_syntax.notation import read_text
 _PRIOR_USES = 3.0  # a rule that is new, or seldom offered, costs little more than the grammar says
 _LINE = re.compile(r"(\d+(?:\.\d+)?)\t(\d+)\t(.+)")
 _DEEPEST = 2
+_FORMAT = 1  # also of a file that names none
+_FORMAT_LINE = re.compile(r"# Format (\d+)\s*")
 
 
 @dataclass
@@ -37,6 +39,9 @@ def set_surprisals(rules: Iterable[Rule], tallies: Mapping[str, Tally]) -> None:
 def read_counts(path: Path) -> dict[str, Tally]:
     tallies = {}
     for number, line in enumerate(read_text(path).splitlines(), 1):
+        if (named := _FORMAT_LINE.fullmatch(line)) and int(named[1]) > _FORMAT:
+            message = f"{path} has format {named[1]}, and this release reads up to {_FORMAT}; upgrade Tonfall"
+            raise TonfallError("bad_setup", message)
         if line.strip() and not line.startswith("#"):
             if (found := _LINE.fullmatch(line)) is None:
                 message = f"{path}, line {number}: expected two counts and a rule, with tabs; train it again"
@@ -46,7 +51,11 @@ def read_counts(path: Path) -> dict[str, Tally]:
 
 
 def write_counts(path: Path, tallies: Mapping[str, Tally], source: str) -> None:
-    lines = [f"# Learnt from {source}.", "# Clauses that use the rule, clauses that could, and the rule."]
+    lines = [
+        f"# Format {_FORMAT}",
+        f"# Learnt from {source}.",
+        "# Clauses that use the rule, clauses that could, and the rule.",
+    ]
     lines += (f"{tallies[text].used:.1f}\t{tallies[text].offered}\t{text}" for text in sorted(tallies))
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -71,6 +71,7 @@ GERMAN = {
         "complementizer ob, subject wir, auxiliary haben, head fliegen, auxiliary können"
     ),
     "An- und Abreise sind teuer.": "subject An- und Abreise, head sein, predicate teuer",
+    "schade, dass es regnet.": "head schade, complement dass es regnen",
     "das ist schade.": "subject das, head sein, predicate schade",
     "wir kommen am Diens- Mittwoch.": "subject wir, head kommen, modifier an Mittwoch",
     "wir fahren mit einem mit dem Taxi.": "subject wir, head fahren, modifier mit der Taxi",

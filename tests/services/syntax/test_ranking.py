@@ -106,6 +106,12 @@ def test_a_mistake_in_the_counts_is_placed(tmp_path):
         read_counts(tmp_path / "de.counts")
 
 
+def test_counts_of_a_later_format_are_refused(tmp_path):
+    (path := tmp_path / "de.counts").write_text("# Format 2\n")
+    with pytest.raises(TonfallError, match="upgrade Tonfall"):
+        read_counts(path)
+
+
 def test_both_attachments_of_a_phrase_are_among_the_best_trees():
     (clause,) = parse_turn(scored_turn("wir buchen das Hotel am Bahnhof."), Settings()).clauses
     trees = [clause.parse.tree, *(other.tree for other in clause.parse.alternatives)]
