@@ -60,7 +60,8 @@ def joined_fragments(fragments: Sequence[Tree], span: tuple[int, int], words: Se
 def _with_preposition(place: int, phrase: Tree, words: Sequence[Word]) -> Tree | None:
     spoken = words[place].normal.casefold()
     fused = pairs("fused prepositions").get(spoken)
-    if phrase.category not in ("NP", "AdvP") or not (fused or spoken in word_class("prepositions")):
+    fitting = ("NP", "AdvP", "AP") if spoken in word_class("take an adjective") else ("NP", "AdvP")
+    if phrase.category not in fitting or not (fused or spoken in word_class("prepositions")):
         return None
     if phrase.features.get("sort") == "pronoun" or (fused and child(phrase, "determiner")):
         return None  # a new start: "zum, das Hotel"

@@ -7,7 +7,7 @@ from tonfall_transfer.lexicon import entries
 from tonfall_transfer.nodes import Node
 
 _REPAIR_REACH = 3  # words from a slip to its repair
-_LIKE_START = 3  # letters that a garbled word shares with its repair
+_LIKE_START = 3  # letters that a garbled noun shares with its repair; others need one more, as in `ver-`
 _LONGEST_START = 6  # words
 _LONGEST_STUB = 2  # letters of a word that was broken off and never finished
 
@@ -17,11 +17,16 @@ def drop_broken_words(tree: Node, words: Sequence[Word]) -> None:
     for node in list(tree.walk()):
         unknown = node.kind in ("noun", "name", "property", "adverb") and "known" not in node.sorts
         if unknown and all(child.role == "determiner" for child in node.children):
-            stub = node.spoken.casefold()
-            later = [word.normal.casefold() for word in words[node.span[1] :][:_REPAIR_REACH]]
-            again = bool(later) and later[0][:_LIKE_START] == stub[:_LIKE_START] and later[0] != stub
-            if again or any(stub in word and stub != word for word in later):
+            later = [word.normal for word in words[node.span[1] :][:_REPAIR_REACH]]
+            if node.spoken and _is_repaired(node.spoken, later):
                 node.detach()
+
+
+def _is_repaired(stub: str, later: Sequence[str]) -> bool:
+    """Case counts, so that "Ute" is no part of "heute", nor "Ben" of "benutzt"."""
+    alike = stub[: _LIKE_START if stub[0].isupper() else _LIKE_START + 1]
+    garbled = any(word.startswith(alike) and word != stub for word in later[:1])
+    return garbled or any(word.startswith(stub) and word != stub for word in later)
 
 
 def _sorts(word: str) -> frozenset[str]:

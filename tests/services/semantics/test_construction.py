@@ -175,3 +175,13 @@ def test_boxes_show_referents_conditions_and_scope(meaning):
     assert "scope: l2 ≤ h1, l3 ≤ h1, l2 ≤ h2" in lines
     frame = lines[: next(n for n, line in enumerate(lines) if line.startswith("└")) + 1]
     assert len({len(line) for line in frame}) == 1
+
+
+@pytest.mark.parametrize(("boundary", "utterances"), [(0.6, 1), (0.95, 2)])
+def test_a_clause_takes_its_missing_predicate_across_a_doubtful_boundary(segmented, boundary, utterances):
+    turn = segmented("der Vorschlag klingt. gut.")
+    assert len(turn.clauses) == 2
+    turn.words[2].boundary = boundary
+    semantics = run_stage("semantics", turn, Attachments()).segments[0].semantics
+    assert sum(referent.kind == "utterance" for referent in semantics.referents) == utterances
+    assert (("predicate", "klingen", "gut") in relations(semantics)) == (utterances == 1)

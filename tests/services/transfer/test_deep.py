@@ -68,7 +68,20 @@ CONSTRUCTIONS = {
     "ich glaube dass der Flug zu teuer ist.": "I think that the flight is too expensive.",
     "wenn Sie Zeit haben gehen wir ins Kino.": "If you have time, we will go to the cinema.",
     "ich kenne ein Hotel das eine Sauna hat.": "I know a hotel that has a sauna.",
+    "ich kenne ein Hotel dessen Zimmer ruhig sind.": "I know a hotel whose rooms are quiet.",
+    "das ist die Kollegin deren Termin ich verschoben habe.": (
+        "That is the colleague whose appointment I have moved."
+    ),
+    "dass wir fliegen ist gut.": "It is good that we fly.",
+    "wer früh fliegt hat mehr Zeit.": "Whoever flies early has more time.",
+    "was Sie vorschlagen klingt gut.": "What you suggest sounds good.",
+    "wann wir fahren ist mir egal.": "I don't mind when we go.",
+    # Clauses that the grammar leaves in pieces
+    "diesen Vorschlag halte ich für sehr vernünftig.": "I consider this suggestion very sensible.",
+    "was ist das für ein Zug?": "What kind of train is that?",
     # Dates, times and amounts
+    "in der letzten Woche habe ich Zeit.": "I have time in the last week.",
+    "in der letzten Woche war ich in Bonn.": "I was in Bonn last week.",
     "um halb drei.": "At 2:30.",
     "um Viertel vor acht.": "At 7:45.",
     "um zehn nach acht.": "At 8:10.",

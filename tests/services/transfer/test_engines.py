@@ -65,6 +65,10 @@ def test_a_failed_inner_clause_leaves_the_outer_one_standing(translated):
     assert result(translated("ich glaube dass wir jodeln.")) == ("I think […].", "shallow")
 
 
+def test_an_unparsed_adverb_is_translated_from_the_lexicon(translated):
+    assert translated("statt dessen können wir fliegen.").translation == "Instead, we can fly."
+
+
 def test_a_hesitation_alone_leaves_no_gap(translated):
     assert result(translated("<ähm>.")) == ("", "none")
 
