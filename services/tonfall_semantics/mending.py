@@ -3,6 +3,7 @@
 from tonfall._turn import Clause, Tree, Word
 from tonfall_semantics.joining import joined_fragments
 from tonfall_semantics.knowledge import word_class
+from tonfall_semantics.particles import is_time
 from tonfall_semantics.trees import as_function, child, children, finite_verb, has_marker, leaves, lemma
 
 
@@ -55,6 +56,8 @@ def _with_infinitive(clause: Tree) -> Tree:
             role = "predicate"
         elif lemma(finite) in word_class("perfect") and lemma(governor) in word_class("take an infinitive"):
             role = "object"
+        elif lemma(finite) in word_class("take a purpose") and _opens_purpose(clause.children[place + 1 :]):
+            role = governor.function or ""
         else:
             continue
         inner = clause.children[place + 1 :]
@@ -68,6 +71,16 @@ def _with_infinitive(clause: Tree) -> Tree:
             ]
             return clause.model_copy(update={"children": [*outer, as_function(governor, role), infinitive]})
     return clause
+
+
+def _opens_purpose(rest: list[Tree]) -> bool:
+    """The "um" of "um den Plan zu ändern" may have been read as a preposition."""
+    return (
+        bool(rest)
+        and rest[0].category == "PP"
+        and lemma(rest[0]) in word_class("purpose")
+        and not is_time(rest[0])
+    )
 
 
 def _with_prefix(clause: Tree) -> Tree:

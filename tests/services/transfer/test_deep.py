@@ -73,6 +73,7 @@ CONSTRUCTIONS = {
         "That is the colleague whose appointment I have moved."
     ),
     "dass wir fliegen ist gut.": "It is good that we fly.",
+    "wir brauchen einen Raum um den Plan zu ändern.": "We need a room in order to change the plan.",
     "wer früh fliegt hat mehr Zeit.": "Whoever flies early has more time.",
     "was Sie vorschlagen klingt gut.": "What you suggest sounds good.",
     "wann wir fahren ist mir egal.": "I don't mind when we go.",
