@@ -111,7 +111,7 @@ class Batch:
             lane = eventually(hold.worker)
             eventually(lambda: (self.folder / "out.jsonl.progress").read_bytes().count(b"\n") == 5)
             process.send_signal(how)
-            process.wait()
+            process.wait(120)
             hold.release()
             messages = process.stderr.read()
         eventually(lambda: lane not in living())
