@@ -68,7 +68,7 @@ def assign_sorts(node: Node) -> None:
     entry = look_up(node)
     node.sorts = {node.kind, *(entry.sorts if entry else ())}
     if entry is not None:
-        node.sorts.add("known")
+        node.sorts |= {"known", "adjective"} if entry.category == "adjective" else {"known"}
         if node.kind == "name" and entry.category == "noun":
             node.kind = "noun"
             node.sorts ^= {"name", "noun"}
