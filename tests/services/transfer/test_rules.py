@@ -30,7 +30,7 @@ def test_every_sort_that_a_rule_asks_for_is_given_somewhere():
         "event ellipsis noun name pronoun property adverb number ordinal date clock group relative"
     )
     from_grammar = "weekday month daypart period phase price title"
-    given = {*from_semantics.split(), *from_grammar.split(), "known", "adverbial", "infinitive"}
+    given = {*from_semantics.split(), *from_grammar.split(), "known", "adjective", "adverbial", "infinitive"}
     given |= {sort for entry in entries().values() for sort in entry.sorts}
     asked = set()
     for rule in rules():
