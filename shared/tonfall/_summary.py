@@ -2,6 +2,7 @@
 
 from tonfall._text import likeliest_mood
 from tonfall._turn import Turn, Word
+from tonfall._turn.dialogue import Interval
 
 
 def summarise(turn: Turn) -> str:
@@ -9,12 +10,23 @@ def summarise(turn: Turn) -> str:
     lines = [f"{turn.speaker}: {text}" if turn.speaker else text or "(no words)"]
     if turn.translation:
         lines.append(f"→ {turn.translation}")
+    if turn.clarification:
+        lines.append(f"? {turn.clarification.text}")
     if turn.segments:
         width = max(len(segment.act) for segment in turn.segments)
-        lines += ["", *(f"  {segment.act:<{width}}  {segment.text}" for segment in turn.segments)]
+        lines.append("")
+        for segment in turn.segments:
+            times = "".join(f"  [{time.duration or _period(time)}]" for time in segment.times)
+            lines.append(f"  {segment.act:<{width}}  {segment.text}{times}")
+    if turn.memory and turn.memory.agreed:
+        lines += ["", f"  agreed: {_period(turn.memory.agreed)}"]
     if turn.evidence and turn.words:
         lines += ["", *_scores(turn.words), f"  scored from: {', '.join(turn.evidence)}"]
     return "\n".join(lines)
+
+
+def _period(time: Interval) -> str:
+    return f"{time.start or '…'}/{time.end or '…'}"
 
 
 def _scores(words: list[Word]) -> list[str]:

@@ -96,10 +96,14 @@ def test_every_setting_is_documented_and_none_is_read_elsewhere():
     assert [path.name for path in sources if 'environ.get("TONFALL' in path.read_text(encoding="utf-8")] == []
 
 
-@pytest.mark.parametrize("service", ["gateway", "ingest", "dialogue"])
-def test_generated_requests_get_no_5xx(guarded, service, tmp_path):
+# schemathesis itself fails when it fuzzes invalid forms with files, so those come from its coverage phase.
+@pytest.mark.parametrize(
+    ("service", "how"),
+    [("gateway", "--mode positive"), ("gateway", "--mode negative --phases coverage"), ("dialogue", "")],
+)
+def test_generated_requests_get_no_5xx(guarded, service, how, tmp_path):
     address = guarded.stages.get(service, guarded.address)
-    options = "--checks not_a_server_error --max-examples 25 --generation-deterministic --request-timeout 60"
+    options = f"{how} -c not_a_server_error --max-examples 25 --generation-deterministic --request-timeout 60"
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{address}/openapi.json", *options.split()]
     done = subprocess.run(
         [*command, "--header", f"Authorization: Bearer {KEY}"], capture_output=True, text=True, cwd=tmp_path

@@ -1,11 +1,13 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 
 import pytest
 
+from builders import ROOT
 from plugins import Hold, install_held
 from processes import DEMO, TONFALL, environment, eventually, living, started, tonfall
 
@@ -166,10 +168,18 @@ def test_results_that_no_longer_hold_are_made_again(batch, change):
     if change == "output":
         batch.output.unlink()
     done = tonfall(*batch.arguments, *["--stop-after", "syntax"] * (change == "option"))
-    assert ("going on after 2 of 6" if change == "input" else "6 done") in done.stderr.splitlines()[0]
+    assert re.findall("going on after (.) of 6", done.stderr) == ["2"] * (change == "input")
     assert [said(turn) for turn in batch.results()] == [
         "ja",
         "ja",
         "nein" if change == "input" else "ja",
     ] + 3 * ["ja"]
     assert all(bool(turn["segments"]) == (change != "option") for turn in batch.results())
+
+
+def test_a_journal_of_format_1_is_taken_up(run, tmp_path):
+    shutil.copytree(ROOT / "tests" / "stored" / "batch-1", tmp_path, dirs_exist_ok=True)
+    before = (output := tmp_path / "out.jsonl").read_text(encoding="utf-8")
+    assert "going on after 1 of 2" in run("batch", tmp_path / "list.jsonl", "--output", output)[2]
+    [added] = turns(output.read_text(encoding="utf-8").removeprefix(before))
+    assert added["memory"]["agreed"]["start"] == "2026-12-22"

@@ -79,3 +79,11 @@ def test_a_server_that_is_no_gateway_is_named_as_such(run, running):
     status, _, messages = run("analyse", "--text", "ja", "--server", running.stages["ingest"])
     assert status == 1
     assert "POST /v1/turns: Not Found" in messages
+
+
+def test_the_summary_shows_dates_what_was_agreed_and_what_is_asked_back(run, tmp_path):
+    said = [("A", 0, "geht"), ("A", 0.5, "Dienstag"), ("B", 2, "ja"), ("B", 2.5, "passt")]
+    (call := tmp_path / "call.ctm").write_text("".join(f"f {who} {at} .4 {word}\n" for who, at, word in said))
+    shown = run("analyse", "--lattice", call, "--now", "2026-12-21")[1]
+    assert ("[2026-12-22/2026-12-23]" in shown, "agreed: 2026-12-22/2026-12-23" in shown) == (True, True)
+    assert "\n? " in run("analyse", "--text", "geht es am 31. Februar")[1]

@@ -156,9 +156,26 @@ def test_a_redis_that_is_full_or_refuses_gives_503(gateway, redis, trouble):
     assert "Retry-After" in response.headers
 
 
-def test_redis_data_of_format_1_is_served_and_worked_off(gateway, redis, redis_url):
-    for command in json.loads((Path(__file__).parent.parent / "stored" / "redis-1.json").read_bytes()):
+def restore(redis, name):
+    for command in json.loads((Path(__file__).parent.parent / "stored" / name).read_bytes()):
         redis.execute_command(*command)
+
+
+def test_a_stored_dialogue_of_format_1_keeps_its_memory_order_and_keys(gateway, redis, redis_url):
+    restore(redis, "redis-1-dialogue.json")
+    first = {"text": "geht Dienstag", "speaker": "A", "now": "2026-12-21", "stop_after": "dialogue"}
+    again = gateway.post(
+        "/v1/turns", data={"dialogue": "call", **first}, headers={"Idempotency-Key": "first"}
+    )
+    with serving("dialogue", redis_url=redis_url):
+        eventually(lambda: gateway.get("/v1/dialogues/call").json()["status"] == "done")
+    dialogue = gateway.get("/v1/dialogues/call").json()
+    assert [turn["memory"]["turns"] for turn in dialogue["turns"]] == [1, 2, 3]
+    assert (dialogue["agreed"]["start"], dialogue["turns"][0]) == ("2026-12-22", again.json())
+
+
+def test_redis_data_of_format_1_is_served_and_worked_off(gateway, redis, redis_url):
+    restore(redis, "redis-1.json")
     with serving("ingest", redis_url=redis_url), serving("prosody", redis_url=redis_url):
         eventually(lambda: gateway.get("/v1/dialogues/call").json()["status"] == "done")
     turns = gateway.get("/v1/dialogues/call").json()["turns"]
