@@ -8,8 +8,9 @@ _MARKS: dict[MoodName, str] = {"statement": ".", "question": "?", "continuation"
 
 
 def capitalise(text: str) -> str:
-    """Unlike str.capitalize, it leaves the other letters as they are."""
-    return text[:1].upper() + text[1:]
+    """Unlike str.capitalize, it leaves the other letters as they are, and ß and µ too."""
+    capital = text[:1].upper()
+    return capital + text[1:] if capital.lower() == text[:1] else text
 
 
 def is_spoken_word(spelling: str) -> bool:

@@ -1,6 +1,7 @@
 """The work list of `tonfall batch`, from a JSON Lines manifest or from a folder."""
 
 import json
+import logging
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Any
 from tonfall._encoding import decode_text
 from tonfall._errors import TonfallError
 from tonfall._request import printable, read_file
+
+logger = logging.getLogger("tonfall")
 
 AUDIO_ENDINGS = (
     ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".aiff", ".aif", ".m4a", ".mp4", ".aac", ".webm",
@@ -33,9 +36,16 @@ class Item:
 
 def read_manifest(path: Path) -> list[Item]:
     try:
-        text, _ = decode_text(read_file(path))
+        text, guessed = decode_text(read_file(path))
     except UnicodeError as error:
         raise TonfallError("bad_manifest", f"{path} cannot be decoded: {error}") from error
+    if guessed:
+        logger.warning(
+            "tonfall: warning: %s is not UTF-8, and was read as Windows-1252", printable(path.name)
+        )
+    if text.lstrip().startswith("[") and text.rstrip().endswith("]"):
+        message = f"{path} is a JSON list, and a manifest has one object a line; `jq -c '.[]'` converts it"
+        raise TonfallError("bad_manifest", message)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if not any(line.lstrip().startswith("{") for _, line in lines):
         message = f"{path} is not a manifest, which has one JSON object a line; for one file, use `analyse`"
