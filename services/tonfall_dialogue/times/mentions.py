@@ -1,5 +1,6 @@
 """Puts pieces together: "Montag" and "um drei" are one time, "Montag bis Mittwoch" is one range."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -90,7 +91,10 @@ class _Assembler:
         """The two ends of a range."""
         if left.until or left.step or right.step or left.expression.unit or right.expression.unit:
             return None
-        opening = self._script.before(left.core).split()[-3:]
+        opening = [
+            *self._script.before(left.core).split()[-3:],
+            *self._script.text[left.core : left.end].split(),
+        ]
         table = "and" if any(self._knowledge.has("between", word) for word in opening) else "until"
         link = self._link(left, right)
         linking = [word for word in link if self._all([word], table, "until")]
@@ -127,13 +131,15 @@ class _Assembler:
 
     def _link(self, left: Mention, right: Mention) -> list[str]:
         """The words between the two, with the second's prepositions."""
-        return self._script.text[left.end : right.core].lstrip(".").replace("(", " ").split()
+        text = self._script.text[left.end : right.core].lstrip(".").replace("(", " ")
+        return re.findall(rf"{self._knowledge.tables['relation'].pattern}(?![^ ])|[^ ]+", text)
 
     def _all(self, words: Iterable[str], *tables: str) -> bool:
         return all(any(self._knowledge.has(table, word) for table in tables) for word in words)
 
     def _relation(self, lead: Sequence[str]) -> Relation | None:
-        values = (self._knowledge.tables["relation"].value(word) for word in lead)
+        forms = [*map(" ".join, pairwise(lead)), *lead]  # "nicht vor" goes before "vor"
+        values = map(self._knowledge.tables["relation"].value, forms)
         return cast(Relation | None, next(filter(None, values), None))
 
 

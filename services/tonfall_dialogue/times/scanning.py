@@ -15,7 +15,8 @@ from tonfall_dialogue.times.rules import Knowledge, Rule
 _STOP = "‖"
 _LONGEST_NUMBER = 5  # words
 _NOMINAL = ("NN", "ADJ(A)", "AJ0")
-_BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|,(?!\d\d?(?![\d:.]))")  # not a decimal one
+_BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|;|,(?!\d\d?(?![\d:.]))")  # not a decimal one
+_DAY_LIST = re.compile(r"(?<=\d\.)[/+&](?=\d)")  # 22./23.3.
 _CUE_REACH = 60  # characters
 
 
@@ -104,7 +105,7 @@ class Script:
         word = self._words[place]
         mark = word.mark or ""
         form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
-        form = _BARE_COMMA.sub(" ", form)
+        form = _DAY_LIST.sub(r" \g<0> ", _BARE_COMMA.sub(" ", form))
         head, hyphen, rest = form.partition("-")
         if hyphen and head in self._knowledge.numbers:  # "two-hour"
             form = f"{self._knowledge.numbers[head]}-{rest}"
