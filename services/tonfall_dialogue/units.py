@@ -1,4 +1,4 @@
-"""Decides where dialogue-act units end: at the ends of clauses, or at their seams."""
+"""Decides where dialogue-act units end: at the ends of clauses, at their seams, or against the parse."""
 
 import math
 from collections.abc import Sequence
@@ -24,12 +24,18 @@ class Weights:
     words: float
     prosody: float
     seam: float
-    """Where the parser did not end a clause."""
+    """Added where a clause comes apart with no loss."""
     bias: float
+    elsewhere: float = -math.inf
+    """Added at any other place in a clause."""
 
 
 # Without sound or punctuation, prosody knows little that the word model does not.
-_BY_WORDS = Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.55)
+# A German parse stays whole, for the translation. The English grammar misses more of the ends.
+_BY_WORDS = {
+    "de": Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.7),
+    "en": Weights(words=0.7, prosody=0.3, seam=-0.1, bias=0.55, elsewhere=-0.1),
+}
 _BY_DELIVERY = Weights(words=0.6, prosody=0.5, seam=-1.0, bias=0.75)
 
 
@@ -44,24 +50,26 @@ def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     No unit ends inside one of the `phrases`.
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
-    weights = _BY_DELIVERY if {"sound", "punctuation"} & set(turn.evidence) else _BY_WORDS
+    weights = _BY_DELIVERY if {"sound", "punctuation"} & set(turn.evidence) else _BY_WORDS[turn.language]
     ends = []
     for clause in turn.clauses:
-        for end in (*seams_of(clause, turn.words), clause.span[1]):
-            if end not in inside and end < len(turn.words):
-                word, seam = turn.words[end - 1], end < clause.span[1]
-                if _ends_unit(word, word_logits[end - 1], weights, seam=seam):
-                    ends.append(end)
+        first, last = clause.span
+        by_parse = dict.fromkeys(seams_of(clause, turn.words), weights.seam) | {last: 0.0}
+        for end in range(first + 1, min(last + 1, len(turn.words))):
+            parse = by_parse.get(end, weights.elsewhere)
+            possible = end not in inside and parse > -math.inf
+            if possible and _ends_unit(turn.words[end - 1], word_logits[end - 1], parse, weights):
+                ends.append(end)
     return list(pairwise([0, *ends, len(turn.words)]))
 
 
-def _ends_unit(word: Word, word_logit: float, weights: Weights, *, seam: bool) -> bool:
+def _ends_unit(word: Word, word_logit: float, parse: float, weights: Weights) -> bool:
     if word.boundary is None:
         return word_logit > 0
     if (sentence := _sentence_end(word)) >= _SURE:
         return True
     heard = _logit(sentence + _COMMA_SHARE * (word.boundary - sentence))
-    return weights.words * word_logit + weights.prosody * heard + weights.seam * seam + weights.bias > 0
+    return weights.words * word_logit + weights.prosody * heard + parse + weights.bias > 0
 
 
 def _sentence_end(word: Word) -> float:

@@ -1,4 +1,4 @@
-"""A unit may end inside a clause only where the parse comes apart without loss."""
+"""Where a clause comes apart without loss, and what becomes of its parse."""
 
 import pytest
 
@@ -53,6 +53,15 @@ def test_a_part_without_a_fragment_has_no_parse():
         ((0, 2), "partial"),
         ((2, 4), "partial"),
         ((4, 6), "none"),
+    ]
+
+
+def test_a_cut_through_a_constituent_leaves_the_whole_ones_as_fragments():
+    head = node("head", 2, 5).model_copy(update={"children": [node("subject", 2, 3), node("head", 3, 5)]})
+    found = parted([clause((0, 6), "full", node("discourse", 0, 2), head)], {3, 6}, WORDS)
+    assert [(c.span, c.parse.status, [part.span for part in c.parse.tree.children]) for c in found] == [
+        ((0, 3), "partial", [(0, 2), (2, 3)]),
+        ((3, 6), "partial", [(3, 5)]),
     ]
 
 
