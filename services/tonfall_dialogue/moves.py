@@ -39,7 +39,8 @@ class Phrase:
     segment: Segment
     dates: list[Dated]
     cues: frozenset[str]
-    """The lists in data/ that its words and its act are in, and `alone` for dates and fillers."""
+    """The lists in data/ that its words and its act are in; `alone` for only dates and fillers, and `terse`
+    for no more than those and a yes."""
 
     @property
     def stance(self) -> Stance:
@@ -62,6 +63,13 @@ def read_phrases(turn: Turn, dates: Sequence[Dated]) -> list[Phrase]:
                 phrases[place + 1] = replace(after, cues=frozenset())
             elif before.segment is phrase.segment and before.cues & {*_AGAINST, "aside"}:
                 phrases[place] = replace(phrase, cues=before.cues)
+    if all("terse" in phrase.cues and not phrase.cues & {"question", "or"} for phrase in phrases):
+        # "Gut, Freitag" agrees. "Freitag" alone may be an echo, unless there was a choice.
+        agrees = any("alone" not in phrase.cues for phrase in phrases)
+        for place, phrase in enumerate(phrases):
+            if phrase.dates:
+                cues = phrase.cues - {"echo"} | {"assent"} if agrees else phrase.cues | {"choosing"}
+                phrases[place] = replace(phrase, cues=cues)
     return phrases
 
 
@@ -94,7 +102,8 @@ def _cues(text: str, segment: Segment, language: str, *, asks: bool) -> frozense
     found |= {name for name in others if cues[name].search(text)}
     tests = {
         "assent": agreeing,
-        "alone": not cues["filler"].sub("", text).strip(),
+        "alone": not (rest := cues["filler"].sub("", text).strip()),
+        "terse": not cues["yes"].sub("", rest).strip(),
         "or": cues["or"].search(text.partition(TIME)[2].rpartition(TIME)[0]),
     }
     found |= {name for name, holds in tests.items() if holds}

@@ -97,9 +97,14 @@ class Negotiation:
         # "Dienstag passt" takes "Dienstag um drei", and "um drei passt" takes the same.
         named = [offer for offer in offers if extent.holds(extent_of(offer.time))]
         around = [offer for offer in offers if _is_wider(offer.time, time)]
+        if "choosing" in move.cues and named and named[-1].time == time:
+            beside = [offer for offer in offers if offer.turn == named[-1].turn == self._turn - 1]
+            if beside and _only_choice(beside) is None:
+                self._accept(named[-1])
+                return
         if "echo" in move.cues and named:
             return
-        restated = "proposing" in move.cues and not move.cues & {"question", "or"}
+        restated = "proposing" in move.cues and not move.cues & {"question", "or", "alone"}
         taken = [
             offer
             for offer in named
@@ -182,10 +187,11 @@ def _only_choice(proposals: Sequence[Proposal]) -> Proposal | None:
         vague = extent_of(chosen.time).length > LONGEST and _is_wider(chosen.time, other.time)
         if vague or _is_hour_of(other.time, chosen.time):
             chosen = other
-    extent = extent_of(chosen.time)
-    others = (extent_of(proposal.time) for proposal in proposals)
-    return (
-        None
-        if any(not other.meets(extent) and other.length / 2 <= extent.length for other in others)
-        else chosen
-    )
+    return None if any(_is_rival(other.time, chosen.time) for other in proposals) else chosen
+
+
+def _is_rival(time: Interval, chosen: Interval) -> bool:
+    if time.part_of_day and chosen.part_of_day:  # their widest senses overlap
+        return time != chosen
+    one, other = extent_of(time), extent_of(chosen)
+    return not one.meets(other) and one.length / 2 <= other.length
