@@ -115,6 +115,10 @@ def _cues(text: str, segment: Segment, language: str, *, asks: bool) -> frozense
         kinds &= {"settle", "proposing", "undecided"}
     elif asks or harmless or (segment.act_probability or 0) < _SURE_ACT:
         kinds &= {"echo", "yes", "proposing"}
+    if "terse" in found and TIME not in text:  # a bare "ja" may only open the turn, whatever its act
+        kinds -= {"settle"}
+    if "or" in found:  # a choice is news
+        kinds -= {"echo"}
     return frozenset(found | kinds)
 
 

@@ -33,7 +33,7 @@ class Weights:
 # Without sound or punctuation, prosody knows little that the word model does not.
 # A German parse stays whole, for the translation. The English grammar misses more of the ends.
 _BY_WORDS = {
-    "de": Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.7),
+    "de": Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.8),
     "en": Weights(words=0.7, prosody=0.3, seam=-0.1, bias=0.55, elsewhere=-0.1),
 }
 _BY_DELIVERY = Weights(words=0.6, prosody=0.5, seam=-1.0, bias=0.75)

@@ -74,7 +74,7 @@ def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], reci
     members = []
     for seed in range(recipe.members):
         logger.info("dialogue, %s: network %d of %d", reader.language, seed + 1, recipe.members)
-        members.append(fit_network(turns, len(vocabulary), len(acts), recipe, seed).export())
+        members.append(fit_network(turns, len(vocabulary), len(acts), recipe.of_member(seed), seed).export())
     arrays = {name: np.stack([member[name] for member in members]) for name in members[0]}
     for name in ("act", "act_bias"):
         arrays[name] *= recipe.network_share

@@ -18,6 +18,7 @@ WORD_COLUMNS = 5
 TIME_COLUMNS = 4
 HISTORY_COLUMNS = 4
 _NAMING_COLUMNS = 2
+_GUESSED = 200  # the commonest words, and one class for all others
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,8 @@ class Network(nn.Module):
         self.act = nn.Linear(4 * recipe.state, acts)
         self.dropout = recipe.dropout
 
-    def forward(self, rows: Tensor, sizes: Tensor, unit_lengths: Tensor) -> tuple[Tensor, Tensor]:
-        """End logits for every word of the padded turns, flattened, and act logits for every unit."""
+    def forward(self, rows: Tensor, sizes: Tensor, unit_lengths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """End logits for every word of the padded turns, flattened; act logits for every unit; the states."""
         places = torch.arange(rows.shape[1])
         real = places < sizes[:, None]
         # Padding stays at the end in both directions; packed sequences are several times slower on a CPU.
@@ -56,7 +57,8 @@ class Network(nn.Module):
         states = self._drop(torch.cat(both, dim=-1)[real])
         sides = torch.cat([states, states.roll(-1, 0)], dim=-1)
         pooled = [torch.segment_reduce(states, how, lengths=unit_lengths) for how in ("max", "mean")]
-        return self.end(self.gap(sides).relu())[:, 0], self.act(self._drop(torch.cat(pooled, dim=-1)))
+        ends = self.end(self.gap(sides).relu())[:, 0]
+        return ends, self.act(self._drop(torch.cat(pooled, dim=-1))), states
 
     def _drop(self, values: Tensor) -> Tensor:
         if not self.training:
@@ -77,21 +79,47 @@ class Network(nn.Module):
         return arrays
 
 
+class Neighbours(nn.Module):
+    """A side task, used in training only: each direction guesses the word that it will read next."""
+
+    def __init__(self, turns: Sequence[Encoded], features: int, recipe: Recipe) -> None:
+        super().__init__()
+        counts = np.bincount(np.concatenate([t.rows[:, 0] for t in turns if t.weight]), minlength=features)
+        ranks = np.argsort(np.argsort(-counts, kind="stable"))
+        self.classes = torch.from_numpy(np.minimum(ranks, _GUESSED - 1))
+        self.ways = nn.ModuleList(nn.Linear(recipe.state, _GUESSED) for _ in range(2))
+
+    def forward(self, batch: Sequence[Encoded], states: Tensor, inner: Tensor) -> Tensor:
+        """The loss. `inner` is 0 for each turn's last word, and else 1."""
+        words = self.classes[torch.cat([torch.from_numpy(turn.rows[:, 0]) for turn in batch])]
+        ahead, back = (way(half) for way, half in zip(self.ways, states.chunk(2, dim=1), strict=True))
+        following = cross_entropy(ahead, words.roll(-1), reduction="none") @ inner
+        return following + cross_entropy(back, words.roll(1), reduction="none") @ inner.roll(1)
+
+
 def fit_network(turns: Sequence[Encoded], features: int, acts: int, recipe: Recipe, seed: int) -> Network:
     torch.manual_seed(seed)
     chance = random.Random(seed)
-    network = Network(features, acts, recipe)
+    network, neighbours = Network(features, acts, recipe), Neighbours(turns, features, recipe)
     batches = [
         batch
         for epoch in _epochs(turns, recipe, chance)
         for batch in _batches(epoch, recipe.batch_words, chance)
     ]
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=recipe.weight_decay, fused=True)
+    parameters = [*network.parameters(), *neighbours.parameters()]
+    optimiser = torch.optim.AdamW(parameters, weight_decay=recipe.weight_decay, fused=True)
     for step, batch in enumerate(batches):
         done = (step + 0.5) / len(batches)
         optimiser.param_groups[0]["lr"] = recipe.learning_rate * min(20 * done, 1 - done)
         optimiser.zero_grad()
-        _loss(network, batch, recipe).backward()
+        _loss(network, neighbours, batch, recipe).backward()
+        if recipe.adversarial:
+            table = network.embedding.weight
+            assert table.grad is not None
+            push = recipe.adversarial * table.grad / (table.grad.norm() + 1e-9)
+            table.data += push
+            _loss(network, neighbours, batch, recipe).backward()
+            table.data -= push
         optimiser.step()
     return network.eval()
 
@@ -126,7 +154,7 @@ def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> lis
     return batches
 
 
-def _loss(network: Network, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
+def _loss(network: Network, neighbours: Neighbours, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
     rows = nn.utils.rnn.pad_sequence([torch.from_numpy(turn.rows) for turn in batch], batch_first=True)
     rows[..., :_NAMING_COLUMNS] *= torch.rand(*rows.shape[:2], 1) > recipe.word_dropout
     rows[..., WORD_COLUMNS:] *= torch.rand(len(rows), 1, 1) > recipe.time_dropout
@@ -135,7 +163,7 @@ def _loss(network: Network, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
     rows = torch.cat([rows, history.expand(-1, rows.shape[1], -1)], dim=-1)
     sizes = torch.tensor([len(turn.rows) for turn in batch])
     lengths = torch.tensor([length for turn in batch for length in turn.lengths])
-    end_logits, act_logits = network(rows, sizes, lengths)
+    end_logits, act_logits, states = network(rows, sizes, lengths)
 
     ends, inner = torch.zeros_like(end_logits), torch.ones_like(end_logits)
     ends[lengths.cumsum(0) - 1] = 1
@@ -144,4 +172,5 @@ def _loss(network: Network, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
     acts = torch.tensor([act for turn in batch for act in turn.acts])
     weights = torch.tensor([turn.weight for turn in batch for _ in turn.acts])
     act_loss = cross_entropy(act_logits, acts, reduction="none") @ weights
-    return (end_loss + recipe.act_weight * act_loss) / recipe.batch_words
+    side_loss = recipe.neighbours * neighbours(batch, states, inner) if recipe.neighbours else 0.0
+    return (end_loss + recipe.act_weight * act_loss + side_loss) / recipe.batch_words

@@ -1,15 +1,15 @@
 """Sizes and rates for training. They were chosen on held-out dialogues of the training data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class Recipe:
-    members: int = 3
+    members: int = 4
     """Networks in the ensemble."""
     embedding: int = 48
     state: int = 64
-    epochs: int = 14
+    epochs: int = 16
     batch_words: int = 500
     spliced: float = 0.6
     unlabelled: float = 1.5
@@ -22,6 +22,10 @@ class Recipe:
     """The share of turns that are shown without their times."""
     history_dropout: float = 0.2
     """The share that are shown without the acts before them."""
+    adversarial: float = 3.0
+    """Each batch is shown again, with the embeddings pushed so far in the direction that hurts most."""
+    neighbours: float = 0.07
+    """The weight of guessing the next word."""
     act_weight: float = 1.0
     """The networks' loss on acts, against that on unit ends."""
     rarest_word: int = 2
@@ -33,6 +37,10 @@ class Recipe:
     linear_share: float = 0.44
     """The two shares weigh the act scores. Their sum sets how sure the probabilities are."""
 
+    def of_member(self, number: int) -> "Recipe":
+        """Pushes and guessing help the unit ends and cost the acts, so every second network does without."""
+        return replace(self, adversarial=0.0, neighbours=0.0) if number % 2 else self
+
 
 RECIPES = {
     "de": Recipe(),
@@ -43,6 +51,8 @@ RECIPES = {
         epochs=3,
         batch_words=1200,
         dropout=0.15,
+        adversarial=0.0,
+        neighbours=0.0,
         rarest_word=5,
         rarest_in_unit=8,
     ),

@@ -9,6 +9,7 @@ import pytest
 
 from tonfall._stage import Attachments
 from tonfall._turn import Memory
+from tonfall._turn.memory import Act
 from tonfall_dialogue import stage
 
 INTARC = """GUTEN TAG HERR KLEIN
@@ -89,6 +90,19 @@ def test_nobody_accepts_their_own_proposal(call):
     dialogue = call()
     dialogue.talk("Geht es am Dienstag?", "Ja, das passt.", speakers="A")
     assert (dialogue.agreed, dialogue.proposals) == (None, [("05-06", "open")])
+
+
+@pytest.mark.parametrize(("language", "text"), [("de", "ja gut"), ("en", "yeah")])
+def test_the_other_speakers_last_act_informs_the_next(call, language, text):
+    def after(act):
+        dialogue = call(language)
+        dialogue.memory = Memory(turns=1, acts=[Act(act=act, speaker="A")])
+        segment = dialogue.say("B", text).segments[0]
+        return segment.act, segment.act_probability
+
+    assert after("suggest") != after("inform")
+    if language == "de":
+        assert (after("suggest")[0], after("inform")[0]) == ("accept", "feedback_positive")
 
 
 def test_the_memory_that_was_passed_in_stays_as_it_was(call):

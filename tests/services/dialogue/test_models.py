@@ -114,7 +114,7 @@ def test_numpy_computes_what_torch_does():
     trained = Network(20, 4, Recipe(**TINY)).eval()
     rows = torch.randint(20, (2, 9, 5))
     with torch.no_grad():  # the first turn is padded
-        ends, acts = trained(rows, torch.tensor([6, 9]), torch.tensor([2, 4, 9]))
+        ends, acts, _ = trained(rows, torch.tensor([6, 9]), torch.tensor([2, 4, 9]))
     weights = {name: array[None] for name, array in trained.export().items()}
     states = network.read_turn(weights, rows[0, :6].numpy())
     assert network.end_logits(weights, states) == pytest.approx(ends[:5].numpy(), abs=1e-5)
