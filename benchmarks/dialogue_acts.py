@@ -19,11 +19,11 @@ from dialogue_english_labels import ACTS
 
 from tonfall._corpus import Record
 from tonfall._stage import Attachments, run_stage
-from tonfall._turn import STAGES, Clause, Parse, Turn
+from tonfall._turn import STAGES, Memory, Turn
 from tonfall_dialogue import stage
 from tonfall_dialogue.acts import act_probabilities
 from tonfall_dialogue.model import model_for
-from tonfall_dialogue.segments import timing_of
+from tonfall_dialogue.segments import history_of, timing_of
 
 Guess = tuple[str, str, float]
 """The true act, the product's, and its probability."""
@@ -47,8 +47,9 @@ def true_units(record: Record) -> list[tuple[int, int]]:
 
 
 def on_true_units(record: Record, turn: Turn) -> list[Guess]:
+    """The acts of the earlier turns are the stage's own, and not the true ones."""
     model = model_for(turn.language)
-    reading = model.read([word.normal for word in turn.words], timing_of(turn.words))
+    reading = model.read([word.normal for word in turn.words], timing_of(turn.words), history_of(turn))
     found = act_probabilities(model, reading, turn.words, true_units(record))
     return [
         (act, model.acts[p.argmax()], float(p.max())) for act, p in zip(record["acts"], found, strict=True)
@@ -62,14 +63,6 @@ def on_own_units(record: Record, turn: Turn) -> list[Guess]:
         best = max(turn.segments, key=lambda segment: min(end, segment.span[1]) - max(first, segment.span[0]))
         guesses.append((act, best.act, best.act_probability or 0.0))
     return guesses
-
-
-def word_by_word(turn: Turn) -> Turn:
-    """With every word a clause, a unit may end anywhere."""
-    clauses = [
-        Clause(span=(place, place + 1), parse=Parse(status="none")) for place in range(len(turn.words))
-    ]
-    return turn.model_copy(update={"clauses": clauses})
 
 
 def unit_f1(records: Sequence[Record], turns: Sequence[Turn]) -> float:
@@ -118,21 +111,22 @@ def main() -> None:
     stage.warm_up()
     gc.freeze()  # or a collection of all these turns would be charged to one of them
     results, costs = [], []
-    for turn in turns:
+    memories: dict[str, Memory | None] = {}
+    for record, turn in zip(records, turns, strict=True):
+        dialogue = record.get("dialogue", record["id"])
+        turn.memory, turn.speaker = memories.get(dialogue), record.get("speaker")
         began = time.process_time()
         results.append(stage.process(turn, Attachments()))
         costs.append(1000 * (time.process_time() - began))
+        memories[dialogue] = results[-1].memory
     high = np.percentile(costs, 99)
     print(f"CPU ms a turn: mean {np.mean(costs):.1f}, 99th percentile {high:.1f}, most {max(costs):.1f}")
 
-    unbound = [stage.process(word_by_word(turn), Attachments()) for turn in turns]
-    for name, cut in (("own units", results), ("units free of clauses", unbound)):
-        if any(len(record["acts"]) > 1 for record in records):
-            print(f"{name}: unit F1 {unit_f1(records, cut):.3f}")
-        if "start" not in records[0]:  # AMI has acts of its own
-            guesses = [guess for pair in zip(records, cut, strict=True) for guess in on_own_units(*pair)]
-            print(f"{name}: {summary(guesses)}")
-    if "start" not in records[0]:
+    if any(len(record["acts"]) > 1 for record in records):
+        print(f"unit F1 {unit_f1(records, results):.3f}")
+    if "start" not in records[0]:  # AMI has acts of its own
+        guesses = [guess for pair in zip(records, results, strict=True) for guess in on_own_units(*pair)]
+        print(f"own units: {summary(guesses)}")
         guesses = [guess for pair in zip(records, turns, strict=True) for guess in on_true_units(*pair)]
         print(f"{len(guesses)} true units: {summary(guesses)}\n\n{confusions(guesses)}")
 
