@@ -1,5 +1,6 @@
 """Working a batch off in several processes, with the results in order and each dialogue in sequence."""
 
+import gc
 import heapq
 import logging
 import multiprocessing
@@ -28,6 +29,9 @@ def _serve(pipe: Any, plan: Plan, threads: int) -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("tonfall").setLevel(logging.INFO)
     with suppress(EOFError, ConnectionError):
+        pipe.send(work(pipe.recv(), plan))
+        gc.collect()
+        gc.freeze()  # the models are loaded now, and later collections need not walk them
         while True:
             pipe.send(work(pipe.recv(), plan))
 

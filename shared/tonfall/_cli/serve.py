@@ -1,5 +1,6 @@
 """`tonfall serve`"""
 
+import gc
 import os
 import socket
 import sys
@@ -35,6 +36,7 @@ def run(arguments: Namespace) -> int:
             app = create_stage_app(arguments.service, settings)
         if not inherited:
             print(f"{arguments.service} listens at {address_of(listener)}", file=sys.stderr, flush=True)
+        gc.freeze()  # or each full collection would walk the models, in the middle of somebody's turn
         log_as_json(arguments.service, settings.log_level)
         config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5)
         _Server(config).run(sockets=[listener])
