@@ -126,6 +126,7 @@ def unit_features(tokens: Sequence[Token], span: tuple[int, int]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+@lru_cache(maxsize=50_000)
 def fingerprint(feature: str) -> int:
     """A model file keeps these in place of the features, and so none of its corpus's wording."""
     return zlib.crc32(feature.encode(errors="replace"))

@@ -59,12 +59,13 @@ class Model:
     def read(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Reading:
         tokens = [self.reader.token(word) for word in words]
         before = history_features(history)
-        features = [word_features(token) + before for token in tokens]
+        features = [word_features(token) for token in tokens]
         if timing:
             features = [
                 own + timed for own, timed in zip(features, time_features(tokens, timing), strict=True)
             ]
-        rows = np.array([self._word_features.rows(word) for word in features])
+        shared = self._word_features.rows(before)
+        rows = np.array([self._word_features.rows(word) + shared for word in features])
         return Reading(tokens, network.read_turn(self._weights, rows), before)
 
     def end_logits(self, reading: Reading) -> Floats:
