@@ -12,7 +12,7 @@ up: .venv/with-default
 	$(BIN)/tonfall up
 
 test: .venv/with-test
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 soak: .venv/with-test
 	SOAK_TURNS=5000 $(BIN)/python -m pytest -s tests/end_to_end/test_soak.py

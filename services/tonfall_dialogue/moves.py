@@ -98,7 +98,7 @@ def _cues(text: str, segment: Segment, language: str, *, asks: bool) -> frozense
     plain, harmless = cues["harmless"].subn("", plain)
     plain = joined(plain.split())
     found = {name for name in (*_AGAINST, "no") if cues[name].search(plain)}
-    others = (*_FOR, "yes", "proposing", "instead", "undecided", "aside")
+    others = (*_FOR, "yes", "proposing", "instead", "same_hour", "undecided", "aside")
     found |= {name for name in others if cues[name].search(text)}
     tests = {
         "assent": agreeing,

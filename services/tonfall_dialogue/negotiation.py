@@ -93,6 +93,9 @@ class Negotiation:
 
     def _put(self, move: Move) -> None:
         time = self._in_place_of_last(move) if move.cues & {"instead", "no"} else move.time
+        if "same_hour" in move.cues:
+            hours = (other.time for other in reversed(self._memory.proposals) if has_clock(other.time))
+            time = at_hour_of(time, next(hours, time))
         extent, offers, agreed = extent_of(time), self._theirs(_TABLE), self._memory.agreed
         # "Dienstag passt" takes "Dienstag um drei", and "um drei passt" takes the same.
         named = [offer for offer in offers if extent.holds(extent_of(offer.time))]

@@ -31,13 +31,12 @@ def seams_of(clause: Clause, words: Sequence[Word]) -> Iterator[int]:
 
 
 def parted(clauses: Sequence[Clause], ends: Collection[int], words: Sequence[Word]) -> list[Clause]:
-    """The clauses, parted at the `ends`. One that is parted other than at a seam falls into fragments."""
+    """The clauses, parted at the `ends`, which are seams or their own ends."""
     found: list[Clause] = []
     opening = None  # of hesitations that have been cut off, and open the next clause
     for clause in clauses:
         first, end = clause.span
         cuts = [gap for gap in range(first + 1, end) if gap in ends]
-        part = _part if set(cuts) <= set(seams_of(clause, words)) else _fragments
         for start, stop in pairwise([first, *cuts, end]):
             if (
                 start > first
@@ -46,7 +45,7 @@ def parted(clauses: Sequence[Clause], ends: Collection[int], words: Sequence[Wor
             ):
                 opening = start
                 continue
-            parse = clause.parse if (start, stop) == clause.span else part(clause.parse, start, stop)
+            parse = clause.parse if (start, stop) == clause.span else _part(clause.parse, start, stop)
             found.append(clause.model_copy(update={"span": (opening or start, stop), "parse": parse}))
             opening = None
     return found
@@ -65,22 +64,6 @@ def _part(parse: Parse, first: int, end: int) -> Parse:
         if other and other.span == tree.span and other != tree
     ]
     return parse.model_copy(update={"tree": tree, "alternatives": alternatives})
-
-
-def _fragments(parse: Parse, first: int, end: int) -> Parse:
-    """The largest constituents that have stayed whole."""
-
-    def whole(tree: Tree) -> Iterator[Tree]:
-        for child in tree.children:
-            if first <= child.span[0] and child.span[1] <= end:
-                yield child.model_copy(update={"function": "fragment"})
-            else:
-                yield from whole(child)
-
-    if not (trees := list(whole(parse.tree)) if parse.tree else []):
-        return Parse(status="none")
-    span = (trees[0].span[0], trees[-1].span[1])
-    return Parse(status="partial", tree=Tree(category="Fragments", span=span, children=trees))
 
 
 def _within(root: Tree, first: int, end: int) -> Tree | None:

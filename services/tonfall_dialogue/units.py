@@ -1,4 +1,4 @@
-"""Decides where dialogue-act units end: at the ends of clauses, at their seams, or against the parse."""
+"""Decides where dialogue-act units end: at the ends of clauses, or at their seams."""
 
 import math
 from collections.abc import Sequence
@@ -26,15 +26,12 @@ class Weights:
     seam: float
     """Added where a clause comes apart with no loss."""
     bias: float
-    elsewhere: float = -math.inf
-    """Added at any other place in a clause."""
 
 
 # Without sound or punctuation, prosody knows little that the word model does not.
-# A German parse stays whole, for the translation. The English grammar misses more of the ends.
 _BY_WORDS = {
     "de": Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.8),
-    "en": Weights(words=0.7, prosody=0.3, seam=-0.1, bias=0.55, elsewhere=-0.1),
+    "en": Weights(words=0.7, prosody=0.3, seam=-0.1, bias=0.55),
 }
 _BY_DELIVERY = Weights(words=0.6, prosody=0.5, seam=-1.0, bias=0.75)
 
@@ -53,11 +50,9 @@ def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     weights = _BY_DELIVERY if {"sound", "punctuation"} & set(turn.evidence) else _BY_WORDS[turn.language]
     ends = []
     for clause in turn.clauses:
-        first, last = clause.span
-        by_parse = dict.fromkeys(seams_of(clause, turn.words), weights.seam) | {last: 0.0}
-        for end in range(first + 1, min(last + 1, len(turn.words))):
-            parse = by_parse.get(end, weights.elsewhere)
-            possible = end not in inside and parse > -math.inf
+        by_parse = dict.fromkeys(seams_of(clause, turn.words), weights.seam) | {clause.span[1]: 0.0}
+        for end, parse in sorted(by_parse.items()):
+            possible = end not in inside and end < len(turn.words)
             if possible and _ends_unit(turn.words[end - 1], word_logits[end - 1], parse, weights):
                 ends.append(end)
     return list(pairwise([0, *ends, len(turn.words)]))

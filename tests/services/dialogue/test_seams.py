@@ -56,15 +56,6 @@ def test_a_part_without_a_fragment_has_no_parse():
     ]
 
 
-def test_a_cut_through_a_constituent_leaves_the_whole_ones_as_fragments():
-    head = node("head", 2, 5).model_copy(update={"children": [node("subject", 2, 3), node("head", 3, 5)]})
-    found = parted([clause((0, 6), "full", node("discourse", 0, 2), head)], {3, 6}, WORDS)
-    assert [(c.span, c.parse.status, [part.span for part in c.parse.tree.children]) for c in found] == [
-        ((0, 3), "partial", [(0, 2), (2, 3)]),
-        ((3, 6), "partial", [(3, 5)]),
-    ]
-
-
 def test_clauses_stay_as_they_are_where_units_end_with_them():
     assert parted([FULL, NEXT], {6, 8}, WORDS) == [FULL, NEXT]
 
