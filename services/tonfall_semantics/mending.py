@@ -1,5 +1,7 @@
 """A clause's trees as utterances, with the parser's commonest near misses put right."""
 
+from itertools import takewhile
+
 from tonfall._turn import Clause, Tree, Word
 from tonfall_semantics.joining import joined_fragments
 from tonfall_semantics.knowledge import word_class
@@ -15,7 +17,7 @@ def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
     if address := _address(tree, clause.span[1] - 1, words):
         return [address]
     if tree.category == "Unit":
-        return [tree]
+        return _parted(tree)
     units = []
     for fragment in joined_fragments(tree.children, clause.span, words):
         inner = as_function(fragment, "discourse" if fragment.category == "Interj" else "head")
@@ -23,6 +25,48 @@ def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
             inner = Tree(category="Ellipsis", span=inner.span, function="head", children=[inner])
         units.append(Tree(category="Unit", span=inner.span, children=[inner]))
     return units
+
+
+def _parted(unit: Tree) -> list[Tree]:
+    """A refusal and its alternative are two utterances: "da kann ich nicht, lieber um zwei"."""
+    clause = child(unit, "head")
+    if clause is None or clause.features.get("type") != "v2" or clause.features.get("wh") == "+":
+        return [unit]
+    if lemma(child(clause, "subject")) in word_class("hearer"):  # "Sie wollen nicht lieber den Zug?"
+        return [unit]
+    for place, refusal in enumerate(clause.children, 1):
+        if _refuses(refusal) and (alternative := _alternative(clause.children[place:])):
+            end, start = refusal.span[1], alternative.span[0]
+            first = clause.model_copy(
+                update={"span": (clause.span[0], end), "children": clause.children[:place]}
+            )
+            before = [node for node in unit.children if node.span < clause.span]
+            after = [node for node in unit.children if node.span > clause.span]
+            return [
+                Tree(category="Unit", span=(unit.span[0], end), children=[*before, first]),
+                Tree(category="Unit", span=(start, unit.span[1]), children=[alternative, *after]),
+            ]
+    return [unit]
+
+
+def _refuses(phrase: Tree) -> bool:
+    words = {lemma(phrase), lemma(child(phrase, "determiner"))}
+    return phrase.function == "negation" or not words.isdisjoint(word_class("refusals"))
+
+
+def _alternative(rest: list[Tree]) -> Tree | None:
+    """The end of a clause as an ellipsis, if it only offers something else."""
+    opening = list(takewhile(lambda node: lemma(node) in word_class("before an alternative"), rest))
+    offered = rest[len(opening) :]
+    if not offered or word_class("alternatives").isdisjoint(map(lemma, opening)):
+        return None
+    if lemma(offered[0]) in word_class("comparing") or any(
+        node.category not in ("NP", "PP", "AP", "AdvP") or node.function == "subject" for node in offered
+    ):
+        return None
+    daughters = [as_function(node, "head" if node is offered[0] else "modifier") for node in rest]
+    span = (rest[0].span[0], rest[-1].span[1])
+    return Tree(category="Ellipsis", span=span, function="head", children=daughters)
 
 
 def _address(tree: Tree, last: int, words: list[Word]) -> Tree | None:
