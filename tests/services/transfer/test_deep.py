@@ -46,6 +46,44 @@ INTARC = {
 }
 
 CONSTRUCTIONS = {
+    # A refusal and its alternative
+    "freitags kann ich nicht lieber um drei.": "I can't make it on Fridays, preferably at 3 o'clock.",
+    "ich habe da keine Zeit lieber am Freitag.": "I have no time then, preferably on Friday.",
+    "am Montag kann ich nicht aber am Dienstag.": "I can't make it on Monday, but on Tuesday.",
+    "wollen Sie nicht lieber den Bus?": "Wouldn't you prefer the bus?",
+    # Prepositions that could be prefixes, and prefixes that could be prepositions
+    "wir fahren mit demselben Bus.": "We will go on the same bus.",
+    "ich nehme den Koffer mit.": "I will take the suitcase along.",
+    "wir steigen in Kassel um.": "We will change trains in Kassel.",
+    "der Bus fährt in Kassel ab.": "The bus leaves from Kassel.",
+    "ich frage mit was wir fahren.": "I ask with what we go.",
+    # Restarts and asides
+    "wir warten in am Bahnhof.": "We wait at the station.",
+    "ich brauche den die neue Adresse.": "I need the new address.",
+    "morgen müssten könnten wir fliegen.": "We could fly tomorrow.",
+    "der Bus glaube ich wäre billiger.": "The bus would be cheaper, I think.",
+    # Determiners, pronouns and names
+    "ich nehme dasselbe Zimmer.": "I will take the same room.",
+    "ich kenne deren Adresse nicht.": "I don't know their address.",
+    "alle drei haben eine Sauna.": "All three have a sauna.",
+    "es gibt auch billigere.": "There are also cheaper ones.",
+    "ich buche den Hin- und Rückflug.": "I will book the round trip.",
+    "ich empfehle das Hotel am-stadtgarten.": "I recommend the Hotel Am-Stadtgarten.",
+    "ich kenne die Münchner Kneipen.": "I know the Munich pubs.",
+    "ich habe schon einen anderen Termin.": "I already have another appointment.",
+    # Adverbials
+    "das Zimmer ist nicht allzu teuer.": "The room isn't too expensive.",
+    "wir könnten statt dessen fliegen.": "Instead, we could fly.",
+    "das können wir wann anders besprechen.": "We can discuss that some other time.",
+    "was das Essen angeht bin ich flexibel.": "As far as dinner is concerned, I am flexible.",
+    "zwei Stunden später sind wir in Bonn.": "Two hours later, we are in Bonn.",
+    "das liegt ganz in der Nähe vom Dom.": "That is near the cathedral.",
+    "wir können ins Kino oder Museum gehen.": "We can go to the cinema or the museum.",
+    # Infinitives and complements
+    "Sie brauchen nicht warten.": "You don't need to wait.",
+    "gibt es ein Schloss zu besichtigen?": "Is there a castle to look at?",
+    "das bedeutet wir sind abends in Bonn.": "That means we are in Bonn in the evening.",
+    "welchen Tag haben wir vereinbart?": "Which day have we arranged?",
     # Agreement, tense and do-support
     "die Züge fahren stündlich.": "The trains run every hour.",
     "es gibt zwei Hotels.": "There are two hotels.",
