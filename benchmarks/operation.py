@@ -51,7 +51,7 @@ class Up:
 
     def children(self, name: str) -> list[psutil.Process]:
         def service(command: list[str]) -> str:
-            return command[-1] if "serve" in command else "redis"
+            return " ".join(command).partition(" serve ")[2].strip() or "redis"
 
         return [child for child in self.process.children() if service(child.cmdline()) == name]
 

@@ -1,16 +1,13 @@
 """Redis and the seven services as child processes, for `tonfall up` and `tonfall demo`."""
 
-import ctypes
 import logging
 import os
 import signal
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
 
@@ -19,6 +16,7 @@ from redis import Redis, RedisError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from tonfall._children import STOP_SIGNALS, Child, service
 from tonfall._errors import TonfallError
 from tonfall._redis_server import redis_command
 from tonfall._settings import Settings
@@ -29,43 +27,17 @@ logger = logging.getLogger("tonfall")
 
 _PATIENCE = 180.0  # seconds for everything to become ready
 _GRACE = 15.0  # seconds for a service to finish the turn in hand
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
-_PR_SET_PDEATHSIG = 1
-
-
-@dataclass
-class _Child:
-    name: str
-    command: list[str]
-    environment: dict[str, str] = field(default_factory=dict)
-    descriptors: tuple[int, ...] = ()
-
-    def start(self) -> None:
-        # In a session of its own, Ctrl-C does not reach it: the parent stops each child in order.
-        self.process = subprocess.Popen(
-            self.command,
-            env=os.environ | self.environment,
-            stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
-            pass_fds=self.descriptors,
-            start_new_session=True,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
-        )
-
-
-def _die_with_parent() -> None:
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
 
 
 @dataclass
 class Services:
     addresses: dict[str, str]
-    _children: list[_Child]
+    _children: list[Child]
 
     def restart_dead(self) -> None:
         for child in self._children:
-            if (status := child.process.poll()) is not None:
-                logger.warning("%s ended with status %d and is started again", child.name, status)
+            if child.ended():
+                logger.warning("%s ended with status %d and is started again", child.name, child.status)
                 child.start()
 
 
@@ -87,25 +59,20 @@ def running_services(
         stack.enter_context(_interruptible())
         sockets = {"gateway": stack.enter_context(listen(port, host))}
         sockets |= {stage: stack.enter_context(listen(0)) for stage in STAGES}
-        redis: list[_Child] = []
+        redis: list[Child] = []
         if url is None:
             private = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tonfall-")))
             lock = (stack.enter_context(_locked(data)),) if data else ()
             data = data.resolve() if data else private
             url = f"unix://{private / 'redis.sock'}"
             command = redis_command(private / "redis.sock", data, durable=bool(lock))
-            redis.append(_Child("redis", command, descriptors=lock))
+            redis.append(Child("redis", command, descriptors=lock))
         stack.enter_context(_started(redis))
         _await_redis(url, redis, data)
         # One thread each: the stages' arrays are small, and seven thread pools would fight for the cores.
         shared = {"TONFALL_REDIS_URL": url, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         services = [
-            _Child(
-                name,
-                [sys.executable, "-P", "-m", "tonfall", "serve", name],
-                {**shared, INHERITED: str(listener.fileno())},
-                (listener.fileno(),),
-            )
+            service(name, {**shared, INHERITED: str(listener.fileno())}, listener.fileno())
             for name, listener in sockets.items()
             for _ in range((scale or {}).get(name, 1))
         ]
@@ -121,7 +88,7 @@ def _interruptible() -> Iterator[None]:
         _ignore_stop_signals()  # a second Ctrl-C must not cut the clean-up short
         raise KeyboardInterrupt
 
-    before = {name: signal.signal(getattr(signal, name), interrupt) for name in _STOP_SIGNALS}
+    before = {name: signal.signal(getattr(signal, name), interrupt) for name in STOP_SIGNALS}
     if before["SIGHUP"] == signal.SIG_IGN:  # as under nohup
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
@@ -132,7 +99,7 @@ def _interruptible() -> Iterator[None]:
 
 
 def _ignore_stop_signals() -> None:
-    for name in _STOP_SIGNALS:
+    for name in STOP_SIGNALS:
         signal.signal(getattr(signal, name), signal.SIG_IGN)
 
 
@@ -158,26 +125,21 @@ def _locked(data: Path) -> Iterator[int]:
 
 
 @contextmanager
-def _started(children: list[_Child]) -> Iterator[None]:
+def _started(children: list[Child]) -> Iterator[None]:
     try:
         for child in children:
             child.start()
         yield
     finally:
         _ignore_stop_signals()
-        processes = [child.process for child in children if hasattr(child, "process")]
-        for process in processes:
-            process.terminate()
+        for child in children:
+            child.signal(signal.SIGTERM)
         deadline = time.monotonic() + _GRACE
-        for process in processes:
-            try:
-                process.wait(max(0.0, deadline - time.monotonic()))
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
+        for child in children:
+            child.wait(deadline)
 
 
-def _await_redis(url: str, own: list[_Child], data: Path | None) -> None:
+def _await_redis(url: str, own: list[Child], data: Path | None) -> None:
     deadline = time.monotonic() + (_PATIENCE if own else 3)
     try:
         redis = Redis.from_url(url, protocol=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 0))
@@ -189,7 +151,7 @@ def _await_redis(url: str, own: list[_Child], data: Path | None) -> None:
                 redis.ping()
                 return
             except RedisError as error:
-                if own and data and own[0].process.poll() is not None:
+                if own and data and own[0].ended():
                     log = data / "redis.log"
                     last = log.read_text(errors="replace").splitlines()[-2:] if log.exists() else []
                     raise TonfallError("bad_setup", f"Redis could not start: {' '.join(last)}") from None
@@ -199,12 +161,12 @@ def _await_redis(url: str, own: list[_Child], data: Path | None) -> None:
             time.sleep(0.02)
 
 
-def _await_ready(addresses: dict[str, str], children: list[_Child]) -> None:
+def _await_ready(addresses: dict[str, str], children: list[Child]) -> None:
     deadline = time.monotonic() + _PATIENCE
     with httpx.Client(timeout=1, trust_env=False) as client:
         for name, address in reversed(addresses.items()):
             while not _is_ready(client, address):
-                if dead := [child.name for child in children if child.process.poll() is not None]:
+                if dead := [child.name for child in children if child.ended()]:
                     raise TonfallError("bad_setup", f"{dead[0]} could not start; its message is above")
                 if time.monotonic() > deadline:
                     raise TonfallError("bad_setup", f"{name} was not ready after {_PATIENCE:.0f} seconds")
