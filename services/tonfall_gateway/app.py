@@ -10,7 +10,9 @@ from tonfall._settings import Settings
 from tonfall._status import Status
 from tonfall_gateway.dialogues import add_dialogue_routes
 from tonfall_gateway.metrics import QueueMetrics
+from tonfall_gateway.openai_routes import add_openai_routes
 from tonfall_gateway.turns import add_turn_routes
+from tonfall_gateway.workbench import add_workbench
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -31,6 +33,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.wind_down = intake.stop_waiting
     add_turn_routes(app, intake, settings)
     add_dialogue_routes(app, intake, settings)
+    add_openai_routes(app, intake, settings)
+    add_workbench(app)
 
     @app.get("/v1/status")
     async def get_status() -> Status:

@@ -43,6 +43,8 @@ def build_parser() -> ArgumentParser:
     batch.add_argument("--jobs", type=_count, metavar="N", help="processes; one for each core by default")
     _add_analysis_options(batch)
 
+    _add_stream_options(command("stream", "play sound through the live analysis, and print its events"))
+
     convert = command("convert", "read recogniser output in any language, and print one Turn a line")
     convert.add_argument("file", type=Path, metavar="FILE")
     convert.add_argument("--format", choices=["json"], default="json")
@@ -97,6 +99,23 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
+def _add_stream_options(parser: ArgumentParser) -> None:
+    parser.add_argument("audio", metavar="FILE", help="a recording; - for WAV or 16-bit mono PCM from a pipe")
+    words = parser.add_mutually_exclusive_group()
+    words.add_argument("--lattice", type=Path, metavar="FILE", help="words to send, each when it has ended")
+    words.add_argument("--text", help="the same, for words without times")
+    words.add_argument("--recogniser", choices=["pocketsphinx"], help="find English words while listening")
+    parser.add_argument("--language", help="de (the default) or en; any, where there are no words")
+    parser.add_argument("--rate", default=16000, metavar="HZ", help="of bare PCM; 16000 by default")
+    parser.add_argument("--fast", action="store_true", help="do not play a file in real time")
+    parser.add_argument("--format", choices=["summary", "json"], default="summary")
+    parser.add_argument("--dialogue", metavar="NAME", help="with --server: the dialogue that this turn joins")
+    parser.add_argument("--speaker", metavar="NAME")
+    parser.add_argument("--stop-after", choices=STAGES[1:], metavar="STAGE", help="the last stage for words")
+    parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
+    parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")
+
+
 def _add_listening_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--port", type=_port, default=8000, metavar="N", help="8000 by default; 0 for a free one"
@@ -114,7 +133,9 @@ def _add_analysis_options(parser: ArgumentParser) -> None:
     parser.add_argument("--stop-after", choices=STAGES, metavar="STAGE", help=f"one of {', '.join(STAGES)}")
     parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
     parser.add_argument(
-        "--recogniser", choices=["pocketsphinx", "whisper"], help="for sound alone; by default by language"
+        "--recogniser",
+        choices=["pocketsphinx", "whisper", "none"],
+        help="for sound alone; by default by language. none gives prosody without words, in any language",
     )
     parser.add_argument("--trees", metavar="N", help="keep the N best trees of each clause; 3 by default")
     parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")

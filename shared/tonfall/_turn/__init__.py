@@ -17,6 +17,7 @@ from tonfall._turn.document import (
 from tonfall._turn.graph import Edge, Graph, Hypothesis, Mood, MoodName, Node, Word
 from tonfall._turn.meaning import Semantics, Translation
 from tonfall._turn.memory import Clarification, Memory, Proposal
+from tonfall._turn.signal import Cue
 from tonfall._turn.syntax import Clause, Parse, Tree
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "STAGES",
     "Clarification",
     "Clause",
+    "Cue",
     "Edge",
     "Graph",
     "Hypothesis",

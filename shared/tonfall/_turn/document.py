@@ -12,6 +12,7 @@ from tonfall._turn.base import Layer, Probability, Seconds
 from tonfall._turn.dialogue import Segment
 from tonfall._turn.graph import Graph, Word
 from tonfall._turn.memory import Clarification, Memory
+from tonfall._turn.signal import Cue
 from tonfall._turn.syntax import Clause
 
 SCHEMA = 1
@@ -19,7 +20,7 @@ StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "tra
 STAGES: tuple[StageName, ...] = get_args(StageName)
 Language = Literal["de", "en"]
 LANGUAGES: tuple[str, ...] = get_args(Language)
-Recogniser = Literal["pocketsphinx", "whisper"]
+Recogniser = Literal["pocketsphinx", "whisper", "none"]
 Status = Literal["queued", "running", "done", "failed"]
 
 
@@ -50,7 +51,8 @@ class Options(BaseModel):
     encoding: str | None = None
     """The lattice's character encoding. By default UTF-8 or UTF-16, else Windows-1252."""
     recogniser: Recogniser | None = None
-    """For sound alone. By default PocketSphinx if the language is English, else Whisper."""
+    """For sound alone. By default PocketSphinx if the language is English, else Whisper.
+    `none` looks for no words, and gives `cues`."""
     trees: int = Field(3, ge=1, le=100)
     """How many readings of each clause get a tree, at most."""
 
@@ -124,6 +126,8 @@ class Turn(Layer):
     words: list[Word] = Field(default_factory=list)
     evidence: list[Literal["words", "times", "sound", "punctuation"]] = Field(default_factory=list)
     """What the prosodic scores rest on."""
+    cues: list[Cue] = Field(default_factory=list)
+    """Accents, boundaries and foci from the signal alone: of a stream, or with the recogniser `none`."""
     pitch: float | None = Field(None, gt=0)
     """The speaker's median fundamental frequency in hertz, where the sound was used."""
     text: str | None = None
