@@ -1,5 +1,7 @@
 """The prosody stage: boundary, accent and mood for every word edge, and the punctuated text."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tonfall._audio import RATE, Samples, read_audio
@@ -19,12 +21,19 @@ _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the 
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
-    require(turn, "ingest", present=turn.graph is not None)
     audio = attachments.audio
+    if turn.recogniser == "none" and audio is not None:
+        from tonfall_prosody.listener import cues_in
+
+        cues = cues_in(read_audio(audio, attachments.audio_name))
+        return turn.model_copy(update={"cues": cues, "evidence": ["sound"]})
+    require(turn, "ingest", present=turn.graph is not None)
     return score_turn(turn, None if audio is None else read_audio(audio, attachments.audio_name))
 
 
-def score_turn(turn: Turn, samples: Samples | None) -> Turn:
+def score_turn(
+    turn: Turn, samples: Samples | None, model: Callable[[Evidence], Floats] | None = None
+) -> Turn:
     assert turn.graph is not None
     spoken = [edge for edge in turn.graph.edges if edge.kind == "word"]
     if not spoken:
@@ -39,7 +48,7 @@ def score_turn(turn: Turn, samples: Samples | None) -> Turn:
             evidence.append("sound")
     elif samples is not None:
         warnings = [*warnings, _UNTIMED]
-    odds = chosen_model()(given)
+    odds = (model or chosen_model())(given)
     if (by_marks := punctuation_odds(spoken, hypotheses)) is not None:
         odds = odds + by_marks
         evidence.append("punctuation")
