@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tonfall._turn import Edge
+from tonfall_syntax.boundaries import surest, weigh
 from tonfall_syntax.chart import Arc
 from tonfall_syntax.language import Language
 from tonfall_syntax.lexicon import fold
@@ -17,11 +18,8 @@ from tonfall_syntax.pieces import Link, Piece
 from tonfall_syntax.repairs import abandoned
 from tonfall_syntax.settings import Settings
 
-_SUREST = 0.98  # prosody never forbids: even its surest verdict is within the last beam
-_LEAST_COMMA = 0.02
-_LEAST_STOP = 0.5  # a clause may well end in a rise
-_REPAIR_COST = 2.0
-_UNKNOWN_COST = 1.5  # of stepping over an unknown word; the lexicon prices its readings
+REPAIR_COST = 2.0
+UNKNOWN_COST = 1.5  # of stepping over an unknown word; the lexicon prices its readings
 
 
 @dataclass(frozen=True)
@@ -76,13 +74,9 @@ class Lattice:
         cost = stretch.cost
         words = [link for link in stretch.links if link.edge.kind == "word"]
         edges, place = tuple(link.edge for link in words), words.index(word)
-        closing = max(edges[place:], key=lambda edge: edge.boundary or 0.0)
-        chance = 0.5 if closing.boundary is None else min(max(closing.boundary, 1 - _SUREST), _SUREST)
-        odds = self._settings.prosody_weight * math.log(chance / (1 - chance))
+        boundary = weigh(surest(edges[place:]), self._language, self._settings, final=end == self.end)
         regret = self._settings.word_weight * stretch.regret
-        joined, parted = regret + max(odds, 0.0), regret + max(-odds, 0.0)
-        if end == self.end:
-            parted = regret
+        joined, parted = regret + boundary.joined, regret + boundary.parted
         reached = self.before[start]
         self.before[end] = min(self.before[end], reached + regret)
         number, pause = len(self.tokens), self._position(reached + parted)
@@ -97,20 +91,7 @@ class Lattice:
             self.arcs.append(Arc(start, pause, label, parted, own + cost, lemma, number))
             if end != self.end:
                 self.arcs.append(Arc(start, end, label, joined, own + cost, lemma, number))
-        comma, stop = 0.0, 0.0
-        if closing.mood is not None and end != self.end:
-            going_on = max(closing.mood.continuation, _LEAST_COMMA)
-            # Below one half the turn's text has a full stop here, which a clause should seldom span.
-            comma = -math.log(going_on) + 2 * math.log(max(1 / going_on - 1, 1.0))
-            stop = -math.log(max(1 - closing.mood.continuation, _LEAST_STOP))
-        weight = self._settings.prosody_weight
-        asks = weight > 0 and closing.mood is not None and closing.mood.question > closing.mood.statement
-        closer = self._language.question if asks else self._language.stop
-        self.arcs.append(Arc(pause, end, closer, cost=weight * stop))
-        if end != self.end:
-            # An unlikely comma steers the search too, but no further than an unlikely boundary does.
-            doubt = weight * min(max(comma - stop, 0.0), math.log(_SUREST / (1 - _SUREST)))
-            self.arcs.append(Arc(pause, end, self._language.comma, doubt, weight * comma - doubt))
+        self.arcs += [Arc(pause, end, label, doubt, own) for label, doubt, own in boundary.symbols]
 
 
 def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _Stretch, Link]]:
@@ -127,7 +108,7 @@ def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _St
             onward[link.source] = _Stretch()
         if link.spoken:
             continue
-        step = _Stretch(link.regret, (link,), _UNKNOWN_COST * (link.edge.id in unknown))
+        step = _Stretch(link.regret, (link,), UNKNOWN_COST * (link.edge.id in unknown))
         for node, rest in gaps[link.target].items():
             if node not in onward or link.regret + rest.regret < onward[node].regret:
                 onward[node] = step + rest
@@ -139,7 +120,7 @@ def _spell_out(piece: Piece, language: Language) -> Iterator[tuple[int, int, _St
     for repair in abandoned(words, language.is_word, language.is_determiner):
         over = piece.best[spoken[repair.start] if repair.start else 0 : spoken[repair.stop]]
         leads.setdefault(over[-1].target, []).append(
-            (over[0].source, _Stretch(0.0, tuple(over), _REPAIR_COST))
+            (over[0].source, _Stretch(0.0, tuple(over), REPAIR_COST))
         )
 
     for link in piece.links:
