@@ -79,16 +79,18 @@ class Chart:
         self, grammar: Grammar, arcs: Sequence[Arc], size: int, predictor: Predictor | None = None
     ) -> None:
         self.grammar, self._predictor = grammar, predictor
-        self._expected = [0] * size
+        self.expected = [0] * size
+        """The rules that may begin at each position."""
         self._reasons: list[dict[float, int]] = [{} for _ in range(size)]
         """The expected rules, by the regret of the best path that expects them."""
         self.steps = 0
-        self._items: dict[tuple[Category | State, int, int], Item] = {}
+        self.items: dict[tuple[Category | State, int, int], Item] = {}
         self._agenda: list[tuple[float, int, Item]] = []
         self._ticket = itertools.count()
         self.found: list[dict[str, list[tuple[Category, Item]]]] = [{} for _ in range(size)]
         """The constituents, by their start and their name."""
-        self._waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in range(size)]
+        self.waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in range(size)]
+        """The unfinished rules, by their end and the name of the daughter that they want."""
         self._ahead = [set(grammar.nullable) for _ in range(size)]
         for start, name in {(arc.start, arc.category.name) for arc in arcs}:
             self._ahead[start] |= grammar.begun_by(name)
@@ -99,10 +101,33 @@ class Chart:
             for position in range(size):
                 self.expect(position, ~0, 0.0)
 
+    def grow(self) -> int:
+        """A new position. What will follow it is unknown, so no rule is dropped there by looking ahead."""
+        self.expected.append(0)
+        self._reasons.append({})
+        self.found.append({})
+        self.waiting.append({})
+        self._ahead.append(self.grammar.daughters)
+        self._arcs.append([])
+        return len(self._arcs) - 1
+
+    def add(self, arc: Arc) -> None:
+        """One more symbol, from a position that `grow` made."""
+        self._arcs[arc.start].append(arc)
+        if self._reasons[arc.start]:
+            self._enter(arc, self.before(arc.start))
+
+    def before(self, position: int) -> float:
+        """The least regret of the beginnings that expect anything here."""
+        return min(self._reasons[position], default=math.inf)
+
+    def _enter(self, arc: Arc, before: float) -> None:
+        self._reach(arc.category, arc.start, arc.end, before, arc.regret).arcs += (arc,)
+
     def _reach(self, label: Category | State, start: int, end: int, before: float, regret: float) -> Item:
         key = (label, start, end)
-        if (item := self._items.get(key)) is None:
-            item = self._items[key] = Item(label, start, end)
+        if (item := self.items.get(key)) is None:
+            item = self.items[key] = Item(label, start, end)
         if regret < item.regret:
             item.regret = regret
         if (priority := before + regret) < item.priority:
@@ -134,11 +159,11 @@ class Chart:
         if not self._reasons[position]:
             self._reasons[position][before] = 0
             for arc in self._arcs[position]:
-                self._reach(arc.category, position, arc.end, before, arc.regret).arcs += (arc,)
+                self._enter(arc, before)
             for rule, category in self.grammar.empty:
                 self._reach(category, position, position, before, 0.0).ways.append((rule, None, None))
-        if new := rules & ~self._expected[position]:
-            self._expected[position] |= new
+        if new := rules & ~self.expected[position]:
+            self.expected[position] |= new
             self._reasons[position][before] = self._reasons[position].get(before, 0) | new
             for found in self.found[position].values():
                 for category, item in found:
@@ -148,7 +173,7 @@ class Chart:
     def _extend(self, state: State, item: Item) -> None:
         if self._predictor is not None:
             self.expect(item.end, self._predictor.for_state(state), item.priority)
-        self._waiting[item.end].setdefault(state.wants, []).append((state, item))
+        self.waiting[item.end].setdefault(state.wants, []).append((state, item))
         found = self.found[item.end].get(state.wants, ())
         self.steps += len(found)
         known, bits = state.known, state.bits
@@ -158,7 +183,7 @@ class Chart:
 
     def _use(self, category: Category, item: Item) -> None:
         self.found[item.start].setdefault(category.name, []).append((category, item))
-        waiting = self._waiting[item.start].get(category.name, ())
+        waiting = self.waiting[item.start].get(category.name, ())
         self.steps += len(waiting)
         known, bits = category.known, category.bits
         for state, earlier in waiting:

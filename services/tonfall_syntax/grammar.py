@@ -55,6 +55,7 @@ class State:
     bits: int
     moves: "dict[Category, State | Category | None]" = field(default_factory=dict)
     predicts: int | None = None
+    mother: Category | None = None
 
 
 def make_rule(production: Production) -> Rule:
@@ -170,6 +171,12 @@ class Grammar:
             result = self._state(state.rule, state.place + 1, extract(heap, roots))
         state.moves[category] = result
         return result
+
+    def mother(self, state: State) -> Category:
+        """What the rule will build, as far as its first daughters settle that."""
+        if state.mother is None:
+            state.mother = self._category(list(state.nodes))
+        return state.mother
 
     def is_start(self, category: Category) -> bool:
         if category.name != self.start.name:

@@ -36,6 +36,8 @@ class Ngram:
         self._logs: dict[int, float] = dict(zip(keys.tolist(), model.arrays["logs"].tolist(), strict=True))
         contexts = ~np.isnan(backoffs)
         self._backoffs = dict(zip(keys[contexts].tolist(), backoffs[contexts].tolist(), strict=True))
+        self._keys, self._values = keys, model.arrays["logs"].astype(np.float64)
+        self._words: list[str] = ["", *model.header["words"]]
         self.start: Context = self._known(self._numbers[_EDGE])
 
     def step(self, context: Context, word: str) -> tuple[float, Context]:
@@ -51,6 +53,25 @@ class Ngram:
         nor a path for having more words. Without a word, how well the turn's end fits."""
         score, after = self.step(context, word)
         return score - self.step(0, word)[0], after
+
+    def likeliest(self, context: Context, most: int) -> list[tuple[str, float]]:
+        """Folded words with log P(word | context), the likeliest first."""
+        logs = self._all_logs(context)
+        logs[[0, self._numbers[_EDGE], self._numbers[_RARE]]] = -np.inf
+        least = np.partition(logs, -most)[-most] if most < self._base else -np.inf
+        numbers = np.flatnonzero((logs >= least) & np.isfinite(logs))
+        numbers = numbers[np.argsort(-logs[numbers], kind="stable")[:most]]
+        words = [self._words[number] for number in numbers.tolist()]
+        return list(zip(words, logs[numbers].tolist(), strict=True))
+
+    def _all_logs(self, context: Context) -> NDArray[np.float64]:
+        """By a word's number. The keys are sorted, so those of one context lie together."""
+        logs = np.zeros(self._base)
+        if context:
+            logs = self._all_logs(self._shorter(context)) + self._backoffs.get(context, 0.0)
+        own = slice(*np.searchsorted(self._keys, [context * self._base, (context + 1) * self._base]))
+        logs[self._keys[own] - context * self._base] = self._values[own]
+        return logs
 
     def _shorter(self, context: Context) -> Context:
         return context % self._base if context >= self._base else 0

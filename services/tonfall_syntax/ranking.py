@@ -59,6 +59,17 @@ class Ranking:
         self.cost(root)
         return self._derivation(root, 0)
 
+    def best_arcs(self, root: Item) -> Iterator[Arc]:
+        """The symbols of the cheapest tree, in no order. The root may be an unfinished rule."""
+        self.cost(root)
+        pending = [root]
+        while pending:
+            item = pending.pop()
+            if isinstance(source := _source(item, self._best[item][0]), Arc):
+                yield source
+            else:
+                pending += filter(None, source[1:])
+
     def trees(self, root: Item) -> Iterator[tuple[float, Derivation]]:
         """Every tree with its cost, made only when asked for. A cycle is not gone round."""
         self.cost(root)

@@ -4,10 +4,13 @@ from collections.abc import Hashable, Mapping
 
 from tonfall._turn import Tree
 from tonfall_syntax.chart import Arc
+from tonfall_syntax.grammar import Category
 from tonfall_syntax.ranking import Derivation
 
 FRAGMENTS = ("S", "NP", "PP", "AP", "AdvP", "Interj")
 """The categories that a partial parse is made of."""
+QUOTED = "Word"
+"""The category of a word that a rule spells out."""
 
 _PUBLIC = ("type", "form", "tense", "mood", "per", "num", "gen", "case", "def", "degree", "sort", "wh")
 
@@ -17,7 +20,7 @@ def build(derivation: Derivation, places: Mapping[int, int], function: str | Non
     category, source = derivation.category, derivation.source
     own = category.nodes[-1] or {}
     features = {name: value for name in _PUBLIC if isinstance(value := own.get(name), str)}
-    name = "Word" if category.name.startswith("'") else str(own.get("as", category.name))
+    name = public_name(category)
     if isinstance(source, Arc) or source.lemma is not None:
         words = [places[arc.token] for arc in derivation.arcs() if arc.token is not None]
         if not words:
@@ -35,6 +38,12 @@ def build(derivation: Derivation, places: Mapping[int, int], function: str | Non
     _join_prefix(children)
     span = (children[0].span[0], children[-1].span[1])
     return [Tree(category=name, span=span, function=function, features=features, children=children)]
+
+
+def public_name(category: Category) -> str:
+    if category.name.startswith("'"):
+        return QUOTED
+    return str((category.nodes[-1] or {}).get("as", category.name))
 
 
 def shape(tree: Tree) -> Hashable:
