@@ -10,6 +10,8 @@ from tonfall._stage import Attachments, Stage, require
 from tonfall._text import punctuate
 from tonfall._turn import LANGUAGES, Edge, Mood, Notice, Turn
 from tonfall_prosody.context import NOBODY, Hypotheses
+from tonfall_prosody.contour import with_contour
+from tonfall_prosody.keeping import given_scores, with_given_ends
 from tonfall_prosody.models import Odds, word_model
 from tonfall_prosody.network import sigmoid
 from tonfall_prosody.pitch import Floats
@@ -22,13 +24,14 @@ _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
     audio = attachments.audio
-    if turn.recogniser == "none" and audio is not None:
+    samples = None if audio is None else read_audio(audio, attachments.audio_name)
+    if turn.recogniser == "none" and samples is not None:
         from tonfall_prosody.listener import cues_in
 
-        cues = cues_in(read_audio(audio, attachments.audio_name))
-        return turn.model_copy(update={"cues": cues, "evidence": ["sound"]})
+        heard = turn.model_copy(update={"cues": cues_in(samples), "evidence": ["sound"]})
+        return with_contour(heard, samples)
     require(turn, "ingest", present=turn.graph is not None)
-    return score_turn(turn, None if audio is None else read_audio(audio, attachments.audio_name))
+    return with_contour(score_turn(turn, samples), samples)
 
 
 def score_turn(
@@ -52,7 +55,12 @@ def score_turn(
     if (by_marks := punctuation_odds(spoken, hypotheses)) is not None:
         odds = odds + by_marks
         evidence.append("punctuation")
-    scored = _scored(spoken, odds, given)
+    if turn.options.keep_scores and any(map(given_scores, spoken)):
+        scored = _scored(spoken, with_given_ends(odds, spoken), given)
+        scored = {edge.id: scored[edge.id].model_copy(update=given_scores(edge)) for edge in spoken}
+        evidence.append("given")
+    else:
+        scored = _scored(spoken, odds, given)
     edges = [scored.get(edge.id, edge) for edge in turn.graph.edges]
     words = words_on(scored[spoken[place].id] for place in hypotheses.path)
     graph = turn.graph.model_copy(update={"edges": edges})

@@ -29,6 +29,8 @@ def analyse(
     recogniser: Recogniser | None = None,
     dialogue: str | None = None,
     speaker: str | None = None,
+    keep_scores: bool = False,
+    contour: bool = False,
 ) -> Turn:
     """Analyse one turn, given as sound, as a `lattice` or a `text`, or as both sound and words.
 
@@ -49,6 +51,8 @@ def analyse(
         "recogniser": recogniser,
         "dialogue": dialogue,
         "speaker": speaker,
+        "keep_scores": keep_scores,
+        "contour": contour,
     }
     request = read_request(fields)
     attachments = with_symbols(attach(audio, lattice), symbols)

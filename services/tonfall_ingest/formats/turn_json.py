@@ -9,21 +9,8 @@ from tonfall_ingest.formats import plain
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
 from tonfall_ingest.tokens import read_label
 
-_REMADE = {
-    "id",
-    "source",
-    "target",
-    "word",
-    "kind",
-    "start",
-    "end",
-    "posterior",
-    "acoustic",
-    "lm",
-    "boundary",
-    "accent",
-    "mood",
-}
+_REMADE = {"id", "source", "target", "word", "kind", "start", "end", "posterior", "acoustic", "lm"}
+_SCORES = {"boundary", "accent", "mood"}
 
 
 def recognises(document: Value) -> bool:
@@ -53,27 +40,29 @@ def lattice_of(turn: Turn, source: Source) -> Lattice:
     """The Turn's graph, or else its text."""
     if turn.graph is None:
         return plain.read(replace(source, text=turn.text or ""))[0]
-    return Lattice([node.time for node in turn.graph.nodes], _arcs(turn.graph))
+    arcs = _arcs(turn.graph, keep_scores=source.options.keep_scores)
+    return Lattice([node.time for node in turn.graph.nodes], arcs)
 
 
-def _arcs(graph: Graph) -> list[Arc]:
+def _arcs(graph: Graph, *, keep_scores: bool) -> list[Arc]:
     dag, arcs = graph.dag(), []
     for edge, source, target in zip(graph.edges, dag.sources, dag.targets, strict=True):
         given = edge.model_fields_set
         spoken = edge.kind == "word" if "kind" in given else read_label(edge.word, recognised=True).spoken
+        spoken = spoken and bool(edge.word.strip())
         arcs.append(
             Arc(
                 source,
                 target,
                 edge.word,
-                spoken and bool(edge.word.strip()),
+                spoken,
                 start=graph.nodes[source].time if edge.start is None else edge.start,
                 end=graph.nodes[target].time if edge.end is None else edge.end,
                 weight=(edge.acoustic or 0.0) * ACOUSTIC_SCALE + (edge.lm or 0.0),
                 posterior=edge.posterior if "posterior" in given else None,
                 acoustic=edge.acoustic,
                 lm=edge.lm,
-                fields=edge.model_dump(exclude=_REMADE),
+                fields=edge.model_dump(exclude=_REMADE if keep_scores and spoken else _REMADE | _SCORES),
             )
         )
     return arcs

@@ -55,6 +55,10 @@ class Options(BaseModel):
     `none` looks for no words, and gives `cues`."""
     trees: int = Field(3, ge=1, le=100)
     """How many readings of each clause get a tree, at most."""
+    keep_scores: bool = False
+    """Where the lattice is a Turn: keep its edges' `boundary`, `accent` and `mood`, and score the rest."""
+    contour: bool = False
+    """Put the sound's pitch `contour` into the Turn."""
 
     @field_validator("*", mode="before")
     @classmethod
@@ -107,6 +111,17 @@ class Sound(Layer):
     """The share of the loud frames whose peaks are cut off."""
 
 
+class Contour(Layer):
+    """The fundamental frequency over the turn's sound, as the prosody stage measured it."""
+
+    start: Seconds
+    """The time of the first value."""
+    step: float = Field(gt=0)
+    """Seconds from one value to the next."""
+    hertz: list[float | None]
+    """Null where the sound is unvoiced."""
+
+
 class Turn(Layer):
     """What one speaker said in one go, and all that the stages have found out about it."""
 
@@ -124,12 +139,14 @@ class Turn(Layer):
     """What found the words, if the request had none."""
     graph: Graph | None = None
     words: list[Word] = Field(default_factory=list)
-    evidence: list[Literal["words", "times", "sound", "punctuation"]] = Field(default_factory=list)
-    """What the prosodic scores rest on."""
+    evidence: list[Literal["words", "times", "sound", "punctuation", "given"]] = Field(default_factory=list)
+    """What the prosodic scores rest on. `given` says that some or all came with the request."""
     cues: list[Cue] = Field(default_factory=list)
     """Accents, boundaries and foci from the signal alone: of a stream, or with the recogniser `none`."""
     pitch: float | None = Field(None, gt=0)
     """The speaker's median fundamental frequency in hertz, where the sound was used."""
+    contour: Contour | None = None
+    """Where the request asked for it, and had sound."""
     text: str | None = None
     """The words, punctuated. Before ingest: the text to analyse, where there is no lattice."""
     clauses: list[Clause] = Field(default_factory=list)
