@@ -46,7 +46,7 @@ def choose(pitches: Floats, strengths: Floats, level: Floats) -> tuple[Floats, F
 
     `level` is each frame's loudness in dB, relative to the loud frames around it.
     """
-    unvoiced = _VOICING + np.maximum(0, _QUIET - level) / 15
+    unvoiced = _unvoiced(level)
     # A frame that is plainly unvoiced cuts the search, so only the stretches between need it.
     open_frames = np.flatnonzero(strengths.max(axis=1) > unvoiced - 2 * _SWITCH_COST)
     pitch = np.full(len(level), np.nan, np.float32)
@@ -56,6 +56,39 @@ def choose(pitches: Floats, strengths: Floats, level: Floats) -> tuple[Floats, F
         pitch[open_frames[voiced]] = pitches[open_frames[voiced], state[voiced]]
     periodicity = np.clip(strengths.max(axis=1), 0, 1)
     return _clean(pitch, periodicity, level), periodicity
+
+
+class LivePath:
+    """`choose` for sound as it arrives: the path is settled at the end of each block, and is not cleaned."""
+
+    def __init__(self, block: int) -> None:
+        self._block = block
+        self._pitches = np.zeros((1, _CANDIDATES), np.float32)
+        self._total = np.append(np.full(_CANDIDATES, -1), 0)
+
+    def __call__(self, pitches: Floats, strengths: Floats, level: Floats) -> tuple[Floats, Floats]:
+        """Takes a whole number of blocks."""
+        before = np.concatenate([self._pitches, pitches[:-1]])
+        gains = np.full((len(level), _CANDIDATES + 1, _CANDIDATES + 1), -_SWITCH_COST)
+        gains[:, :-1, :-1] = np.abs(before[:, :, None] - pitches[:, None, :]) * (-_JUMP_COST / 12)
+        gains[:, -1, -1] = 0
+        gains += np.column_stack([strengths, _unvoiced(level)])[:, None, :]
+        totals = np.empty((len(level) + 1, _CANDIDATES + 1))
+        totals[0] = self._total
+        for options, total, following in zip(gains, totals[:, :, None], totals[1:], strict=False):
+            options += total
+            np.maximum.reduce(options, out=following)
+        self._pitches, self._total = pitches[-1:], totals[-1] - totals[-1].max()
+        back, states = gains.argmax(axis=1).tolist(), totals[1:].argmax(axis=1).tolist()
+        for frame in reversed(range(len(states))):
+            if frame % self._block:
+                states[frame - 1] = back[frame][states[frame]]
+        choices = np.column_stack([pitches, np.full(len(level), np.nan)])
+        return choices[np.arange(len(level)), states], np.clip(strengths.max(axis=1), 0, 1)
+
+
+def _unvoiced(level: Floats) -> Floats:
+    return _VOICING + np.maximum(0, _QUIET - level) / 15
 
 
 def _viterbi(

@@ -20,12 +20,15 @@ from tonfall_prosody.models import (
 )
 from tonfall_prosody.paper import PERCEPTRON_FILE, polygram_file, read_polygram
 from tonfall_prosody.pitch import Floats
+from tonfall_prosody.signal.model import FILE as SIGNAL_FILE
 from tonfall_prosody.syllables import Syllabifier
 from tonfall_prosody.training.corpora import Corpora
 from tonfall_prosody.training.perceptrons import fit_perceptrons, tabulate, train_perceptrons
 from tonfall_prosody.training.polygram import train_polygram
 from tonfall_prosody.training.recordings import load_recording
 from tonfall_prosody.training.scenes import Director, Recordings, question_odds
+from tonfall_prosody.training.signal_network import train_signal_model
+from tonfall_prosody.training.signal_recordings import live_recordings
 from tonfall_prosody.training.sound import adapt_sound_model, train_sound_model
 from tonfall_prosody.training.stress import train_stress
 from tonfall_prosody.training.textgrids import read_textgrids
@@ -33,6 +36,7 @@ from tonfall_prosody.training.words import draw_passages, temper, train_word_mod
 
 _WORD_EPOCHS = {"de": 14, "en": 10}
 _SOUND_EPOCHS = 10
+_SIGNAL_EPOCHS = 20
 _FEWEST_TURNS = 300  # in an epoch of adapting; a few recordings are varied that often
 
 
@@ -56,6 +60,9 @@ def train(corpora: Path, output: Path, teacher: Path | None = None) -> None:
     train_sound_model(sounds, director, output / SOUND_FILE, epochs=_SOUND_EPOCHS)
     polygrams = {language: read_polygram(output / polygram_file(language)) for language in LANGUAGES}
     train_perceptrons(sounds, director, polygrams, output / PERCEPTRON_FILE)
+    live = live_recordings(data, sounds, SoundModel(output / SOUND_FILE), words, syllabifiers)
+    torch.manual_seed(0)
+    train_signal_model(live, output / SIGNAL_FILE, epochs=_SIGNAL_EPOCHS)
 
 
 def adapt(textgrids: Path, language: str, output: Path) -> None:

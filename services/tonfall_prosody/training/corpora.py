@@ -1,13 +1,16 @@
 """Which corpora train what, and how much each counts. docs/models.md names their sources."""
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from tonfall._audio import Samples
 from tonfall._corpus import Record, read_training
 from tonfall._errors import TonfallError
 from tonfall_prosody.examples import Example, capitals_only, check_records, from_record
+from tonfall_prosody.track import Track, measure
 from tonfall_prosody.training.recordings import load_recording
 from tonfall_prosody.training.scenes import Recordings
 from tonfall_prosody.training.teacher import soften, teacher_odds
@@ -81,13 +84,15 @@ class Corpora:
     def unseen_dialogue(self) -> dict[str, list[Example]]:
         return {language: _examples(self._split(name)[1]) for language, name in _QUESTIONS.items()}
 
-    def sounds(self, teacher: Path | None = None) -> list[Recordings]:
+    def sounds(
+        self, teacher: Path | None = None, meter: Callable[[Samples], Track] = measure
+    ) -> list[Recordings]:
         """`teacher` is the folder of the teacher's cached scores."""
         loaded, chance = [], np.random.default_rng(0)
         for name, share in SOUNDS.items():
             logger.info("measuring %s", name)
             records = [record for record in self._split(name)[1] if record["words"]]
-            recordings = [load_recording(record, self._folder / name, chance) for record in records]
+            recordings = [load_recording(record, self._folder / name, chance, meter) for record in records]
             if teacher and name in _TAUGHT:
                 taught = teacher_odds(records, self._folder / name, teacher / f"{name}.npz")
                 for recording, odds in zip(recordings, taught, strict=True):

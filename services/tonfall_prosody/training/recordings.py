@@ -1,5 +1,6 @@
 """Corpus turns with their times and their measured sound."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -28,7 +29,9 @@ class Recording:
     """As recorded, and through a poor channel; none if the corpus has times only."""
 
 
-def load_recording(record: Record, folder: Path, chance: np.random.Generator) -> Recording:
+def load_recording(
+    record: Record, folder: Path, chance: np.random.Generator, meter: Callable[[Samples], Track] = measure
+) -> Recording:
     tracks: tuple[Track, ...] = ()
     start, end = np.array(record["start"], float), np.array(record["end"], float)
     if "audio" in record:
@@ -40,7 +43,7 @@ def load_recording(record: Record, folder: Path, chance: np.random.Generator) ->
         origin = max(0.0, round(start[0] - _MARGIN, 2))
         samples = samples[to_samples(origin) : to_samples(end.max() + _MARGIN)]
         start, end = start - origin, end - origin
-        tracks = (measure(samples), measure(_degraded(samples, chance)))
+        tracks = (meter(samples), meter(_degraded(samples, chance)))
     return Recording(record["language"], str(record.get("speaker")), from_record(record), start, end, tracks)
 
 

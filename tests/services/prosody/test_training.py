@@ -23,6 +23,7 @@ from tonfall_prosody.training import corpora, network, perceptrons, polygram, st
 def tiny(tmp_path, monkeypatch):
     monkeypatch.setattr(training, "_WORD_EPOCHS", {"de": 60, "en": 2})
     monkeypatch.setattr(training, "_SOUND_EPOCHS", 4)
+    monkeypatch.setattr(training, "_SIGNAL_EPOCHS", 1)
     monkeypatch.setattr(perceptrons, "_STEPS", 20)
     monkeypatch.setattr(stress, "_LEXICON_WORDS", 500)
     write_corpora(tmp_path / "corpora", corpora.TEXTS, corpora.SOUNDS)
