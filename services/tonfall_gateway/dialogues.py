@@ -1,43 +1,31 @@
 """The routes under /v1/dialogues."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import FastAPI, Query, Request, Response
-from pydantic import BaseModel, ConfigDict
 
+from tonfall._dialogue import Dialogue
 from tonfall._errors import TonfallError
-from tonfall._exports import appointment
+from tonfall._exports import EXPORTS, appointment
 from tonfall._http import json_response
 from tonfall._queue.intake import Intake
 from tonfall._settings import Settings
-from tonfall._turn import Memory, Status, Turn
-from tonfall._turn.dialogue import Interval
-from tonfall._turn.memory import Proposal
+from tonfall._turn import Memory, Status
 from tonfall_gateway.submission import (
     FINISHED,
     UNFINISHED,
     Outcome,
     check_format,
+    exported,
     form_schema,
     not_found,
     submit,
 )
 
-_FORMATS = ["json", "ics"]
+_EXPORTS = {name: export for name, export in EXPORTS.items() if not export.maker}
+_FORMATS = ["json", "ics", *_EXPORTS]
 _CALENDAR = "text/calendar"
-
-
-class Dialogue(BaseModel):
-    """Turns in the order in which they were submitted, and where they have led."""
-
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-    id: str
-    status: Status
-    proposals: list[Proposal]
-    agreed: Interval | None
-    """The appointment that stands."""
-    turns: list[Turn]
+_CONTENT: dict[str, Any] = {_CALENDAR: {}} | {export.media_type: {} for export in _EXPORTS.values()}
 
 
 def _response(dialogue_id: str, documents: list[bytes], memory: Memory, *, pending: int) -> Response:
@@ -87,9 +75,7 @@ def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> Non
             Outcome.model_validate_json(documents[0]).refuse_if_callers_fault()
         return _response(name, documents, memory, pending=202)
 
-    @app.get(
-        "/v1/dialogues/{id:path}", response_model=Dialogue, responses={200: {"content": {_CALENDAR: {}}}}
-    )
+    @app.get("/v1/dialogues/{id:path}", response_model=Dialogue, responses={200: {"content": _CONTENT}})
     async def get_dialogue(
         id: str, format: Annotated[str, Query(json_schema_extra={"enum": list(_FORMATS)})] = "json"
     ) -> Response:
@@ -100,6 +86,8 @@ def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> Non
             return Response(appointment(id, await memory_of(id)), media_type=_CALENDAR)
         if not (documents := await intake.documents(turns)):
             raise not_found("dialogue", id, settings)
+        if format in _EXPORTS:
+            return await exported(documents, format, id)
         # The memory is read last, so it holds every turn that is shown as done.
         return _response(id, documents, await memory_of(id), pending=200)
 

@@ -1,23 +1,25 @@
-"""What the two POST routes share: the form, the idempotency key, and the outcome of a stored Turn."""
+"""What the routes share: the form, the idempotency key, and the outcome and exports of a stored Turn."""
 
 import hashlib
 import logging
+import re
 import time
 from dataclasses import dataclass
 from typing import Any
 
-from fastapi import Request
+from fastapi import Request, Response
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from tonfall import _request
 from tonfall._errors import TonfallError
+from tonfall._exports import EXPORTS, write
 from tonfall._http import FILE_FIELDS, is_callers_fault, read_form
 from tonfall._queue.intake import Intake
 from tonfall._queue.layout import Receipt
 from tonfall._settings import Settings
 from tonfall._stage import Attachments
-from tonfall._turn import Notice, Status, Turn, new_id
+from tonfall._turn import Notice, Status, Turn, load_turn, new_id
 
 logger = logging.getLogger("tonfall")
 
@@ -103,3 +105,21 @@ def not_found(kind: str, name: str, settings: Settings) -> TonfallError:
 def check_format(name: str, known: list[str]) -> None:
     if name not in known:
         raise TonfallError("bad_option", f"format: {name[:40]!r} is not known; use {', '.join(known)}")
+
+
+async def exported(documents: list[bytes], format_name: str, name: str) -> Response:
+    """Stored Turns as one file, which a browser saves under `name`."""
+
+    def make() -> bytes:
+        turns = [load_turn(document) for document in documents]
+        if any(turn.status not in FINISHED for turn in turns):
+            raise TonfallError("not_finished", f"a turn cannot be had as {format_name} until it has finished")
+        return write(turns, format_name)
+
+    export = EXPORTS[format_name]
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:100]
+    headers = {
+        "Content-Disposition": f'inline; filename="{stem}{export.ending}"',
+        "X-Content-Type-Options": "nosniff",  # a user's words are never taken for HTML
+    }
+    return Response(await run_in_threadpool(make), headers=headers, media_type=export.media_type)

@@ -4,19 +4,19 @@ import asyncio
 from typing import Annotated
 
 from fastapi import FastAPI, Query, Request, Response
-from starlette.concurrency import run_in_threadpool
 
 from tonfall._errors import TonfallError
 from tonfall._exports import EXPORTS
 from tonfall._http import json_response
 from tonfall._queue.intake import Intake
 from tonfall._settings import Settings
-from tonfall._turn import Turn, load_turn
+from tonfall._turn import Turn
 from tonfall_gateway.submission import (
     FINISHED,
     UNFINISHED,
     Outcome,
     check_format,
+    exported,
     form_schema,
     not_found,
     submit,
@@ -71,11 +71,8 @@ def add_turn_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
         document = await fetch(id)
         if format == "json":
             return json_response(document)
-        if Outcome.model_validate_json(document).status not in FINISHED:
-            raise TonfallError("not_finished", f"the turn cannot be had as {format} until it has finished")
         async with exporting[format]:
-            content = await run_in_threadpool(lambda: EXPORTS[format].write(load_turn(document)))
-        return Response(content, media_type=EXPORTS[format].media_type)
+            return await exported([document], format, id)
 
     @app.delete("/v1/turns/{id}", status_code=204)
     async def delete_turn(id: str) -> None:

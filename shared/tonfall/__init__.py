@@ -6,14 +6,24 @@ from typing import TYPE_CHECKING, Any
 from tonfall._errors import TonfallError
 
 if TYPE_CHECKING:
+    from tonfall._client import Client
+    from tonfall._dialogue import Dialogue
+    from tonfall._exports import export
     from tonfall._pipeline import analyse
     from tonfall._stage import Attachments
     from tonfall._turn import Turn
 
-__all__ = ["Attachments", "TonfallError", "Turn", "analyse"]
+__all__ = ["Attachments", "Client", "Dialogue", "TonfallError", "Turn", "analyse", "export"]
 
 # Loaded on first use, so that `tonfall --help` and `tonfall parse` start at once.
-_HOMES = {"Attachments": "_stage", "Turn": "_turn", "analyse": "_pipeline"}
+_HOMES = {
+    "Attachments": "_stage",
+    "Client": "_client",
+    "Dialogue": "_dialogue",
+    "Turn": "_turn",
+    "analyse": "_pipeline",
+    "export": "_exports",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -106,4 +106,6 @@ def word_tiers(tiers: list[Tier]) -> list[Tier]:
 
 
 def phone_tiers(tiers: list[Tier]) -> list[Tier]:
-    return named([tier for tier in tiers if tier.intervals], *_PHONE_TIERS)
+    # Beside a tier of acts, as in Tonfall's own TextGrids, segments are dialogue-act units.
+    units = {tier.name.removesuffix("acts") + "segments" for tier in tiers if tier.name.endswith("acts")}
+    return named([tier for tier in tiers if tier.intervals and tier.name not in units], *_PHONE_TIERS)

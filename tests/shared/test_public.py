@@ -5,6 +5,7 @@ import json
 import runpy
 import subprocess
 import sys
+from typing import get_args
 
 import jsonschema
 import pytest
@@ -13,12 +14,20 @@ import tonfall
 from builders import ROOT
 from processes import DEMO
 from tonfall._cli import arguments
-from tonfall._exports import EXPORTS
+from tonfall._exports import EXPORTS, ExportFormat
 from tonfall._turn import STAGES
 
 
 def test_the_public_names_are_these():
-    assert tonfall.__all__ == ["Attachments", "TonfallError", "Turn", "analyse"]
+    assert tonfall.__all__ == [
+        "Attachments",
+        "Client",
+        "Dialogue",
+        "TonfallError",
+        "Turn",
+        "analyse",
+        "export",
+    ]
     assert [getattr(tonfall, name).__name__ for name in tonfall.__all__] == tonfall.__all__
     assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
@@ -26,9 +35,26 @@ def test_the_public_names_are_these():
     )
 
 
+def test_the_client_has_these_methods_and_analyses_as_the_library_does():
+    methods = {name: inspect.signature(call) for name, call in vars(tonfall.Client).items() if name[0] != "_"}
+    _, *parameters = methods.pop("analyse").parameters.values()
+    assert parameters == list(inspect.signature(tonfall.analyse).parameters.values())
+    assert {name: " ".join(method.parameters) for name, method in methods.items()} == {
+        "close": "self",
+        "get_turn": "self id",
+        "get_dialogue": "self id",
+        "export_turn": "self id format",
+        "export_dialogue": "self id format",
+        "delete_turn": "self id",
+        "delete_dialogue": "self id",
+    }
+    assert list(inspect.signature(tonfall.Client).parameters) == ["url", "api_key"]
+    assert list(inspect.signature(tonfall.export).parameters) == ["turns", "format"]
+
+
 def test_the_command_line_knows_every_stage_and_export():
     assert arguments.STAGES == STAGES
-    assert set(arguments.FORMATS) >= set(EXPORTS)
+    assert arguments.EXPORTS == tuple(EXPORTS) == get_args(ExportFormat)
 
 
 def test_proto_is_current():

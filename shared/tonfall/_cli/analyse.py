@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from tonfall._errors import TonfallError
-from tonfall._exports import EXPORTS, appointment
+from tonfall._exports import appointment, has_results, write
 from tonfall._pipeline import last_memory, run_file
 from tonfall._request import attach, new_turn, read_request
 from tonfall._stage import load_internal
@@ -38,9 +38,9 @@ def run(arguments: Namespace) -> int:
     turn = new_turn(request, files)  # what can be refused here is not worth an upload
     if arguments.server is None:
         return report(run_file(turn, files), arguments.format)
-    from tonfall._client import Client
+    from tonfall._client import Connection
 
-    with closing(Client(arguments.server)) as client:
+    with closing(Connection(arguments.server)) as client:
         return report(client.run_file(request, files), arguments.format)
 
 
@@ -54,14 +54,14 @@ def report(turns: list[Turn], format_name: str) -> int:
     """Print the turns, with their warnings and errors on standard error. Returns the exit status."""
     for place, turn in enumerate(turns):
         # A failed turn is still worth showing for its earlier layers, or for its place among others.
-        if format_name in _FORMATS and (turn.graph is not None or len(turns) > 1):
+        if format_name in _FORMATS and (has_results(turn) or len(turns) > 1):
             print(("\n" if place and format_name != "json" else "") + _FORMATS[format_name](turn))
         which = f"turn {place + 1}: " if len(turns) > 1 else ""
         for warning in turn.warnings:
             print(f"tonfall: {which}warning: {warning.message}", file=sys.stderr)
         if turn.error:
             print(f"tonfall: {which}{turn.error.message}", file=sys.stderr)
-    if format_name not in _FORMATS and not all(turn.error for turn in turns):
+    if format_name not in _FORMATS and any(map(has_results, turns)):
         sys.stdout.buffer.write(_exported(turns, format_name))
     return int(any(turn.error for turn in turns))
 
@@ -69,7 +69,4 @@ def report(turns: list[Turn], format_name: str) -> int:
 def _exported(turns: list[Turn], format_name: str) -> bytes:
     if format_name == "ics":
         return appointment(turns[0].dialogue or turns[0].id, last_memory(turns))
-    if len(turns) > 1:
-        message = f"--format {format_name} holds one turn, and the file has {len(turns)}; use json"
-        raise TonfallError("bad_option", message)
-    return EXPORTS[format_name].write(turns[0])
+    return write(turns, format_name)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 # Spelt out, since importing the Turn's list would slow every command's start. A test keeps them equal.
 STAGES = ("ingest", "prosody", "syntax", "dialogue", "semantics", "transfer")
-FORMATS = ("summary", "json", "boxes", "ssml", "wav", "ics")
+EXPORTS = ("textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "svg", "ssml", "wav")
+FORMATS = ("summary", "json", *EXPORTS, "boxes", "ics")
 TABLES = ("sources", "graph", "calibration", "groups")
 
 

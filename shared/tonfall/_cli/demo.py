@@ -6,7 +6,7 @@ from argparse import Namespace
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from tonfall._client import Client
+from tonfall._client import Connection
 from tonfall._errors import TonfallError
 from tonfall._request import Request, attach
 from tonfall._summary import summarise
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
             print("Starting Redis, six stages and the gateway ...", file=sys.stderr)
             os.environ.setdefault("TONFALL_LOG_LEVEL", "warning")
             server = stack.enter_context(running_services(0, None)).addresses["gateway"]
-        client = stack.enter_context(closing(Client(server)))
+        client = stack.enter_context(closing(Connection(server)))
         print(
             f"The clips are synthetic speech, and their lattices are synthetic too: {_CLIPS}", file=sys.stderr
         )

@@ -4,14 +4,14 @@ import sys
 from argparse import Namespace
 from contextlib import closing
 
-from tonfall._client import Client
+from tonfall._client import Connection
 from tonfall._status import Status
 
 _HEADS = ("stage", "workers", "backlog", "oldest s", "done", "failed", "set aside", "mean ms")
 
 
 def run(arguments: Namespace) -> int:
-    with closing(Client(arguments.server)) as client:
+    with closing(Connection(arguments.server)) as client:
         status = client.status()
     print(status.model_dump_json() if arguments.format == "json" else _table(status))
     if idle := [name for name, stage in status.stages.items() if not stage.workers]:

@@ -144,9 +144,7 @@ def test_an_export_is_the_same_over_http_and_from_the_command_line(running):
     response = running.http.get(path, params={"format": "ssml"})
     assert response.headers["content-type"] == "application/ssml+xml"
     assert response.text == tonfall("analyse", "--text", "das geht nicht", "--format", "ssml").stdout
-    assert (
-        "use json, ssml, wav" in running.http.get(path, params={"format": "mp3"}).json()["error"]["message"]
-    )
+    assert "use json, textgrid" in running.http.get(path, params={"format": "mp3"}).json()["error"]["message"]
 
 
 def test_status_shows_every_stage_with_its_worker(running):

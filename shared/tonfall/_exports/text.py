@@ -1,0 +1,13 @@
+"""The punctuated words, a line for each turn."""
+
+from collections.abc import Sequence
+
+from tonfall._exports.decisions import speaker_names, written_words
+from tonfall._turn import Turn
+
+
+def write(turns: Sequence[Turn]) -> str:
+    return "".join(
+        (f"{speaker}: " if speaker else "") + " ".join(written_words(turn)) + "\n"
+        for turn, speaker in zip(turns, speaker_names(turns), strict=True)
+    )
