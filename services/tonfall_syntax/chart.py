@@ -154,6 +154,10 @@ class Chart:
                     self._use(item.label, item)
         return True
 
+    def give_up(self) -> None:
+        """Drops the items that are still to be built."""
+        self._agenda.clear()
+
     def expect(self, position: int, rules: int, before: float) -> None:
         """Let these rules begin here, with the constituents already found too. `before` is a regret."""
         if not self._reasons[position]:

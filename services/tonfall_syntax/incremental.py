@@ -87,10 +87,11 @@ class Follower:
             finished = self.chart.run(self._best.regret + beam, allowance)
             if best := self._search(self._best.regret + beam):
                 self._best = best
-                self.chart.run(best.regret + settings.beams[0], allowance)
-                return
-            if not finished:
-                return
+                finished = self.chart.run(best.regret + settings.beams[0], allowance)
+            if best or not finished:
+                break
+        if not finished:
+            self.chart.give_up()  # or the next words would spend their steps on this one
 
     def _outlook(self) -> Outlook:
         return Outlook(

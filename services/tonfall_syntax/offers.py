@@ -1,7 +1,6 @@
 """The words and categories that may come next: the n-gram proposes, and the grammar decides."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
@@ -33,14 +32,15 @@ def offer(
     words: list[str] = []
     shares: dict[str, float] = {}
     for word, score in ngram.likeliest(context, _MOST_TRIED):
-        if reading := _fitting(_likely_readings(code, word), outlook, places):
-            words.append(_spell(word, reading[1]))
+        parts = _likely_readings(code, word)
+        if reading := _fitting(parts, outlook, places):
             name = public_name(reading[0])
+            words.append(_spell(word, (parts[0][0] if name == QUOTED else reading)[1]))
             shares[name] = shares.get(name, 0.0) + math.exp(score)
             if len(words) == MOST_WORDS:
                 break
     names = [name for name in sorted(shares, key=lambda name: -shares[name]) if name != QUOTED]
-    for name, categories in inventory(code).items():
+    for name, categories in _inventory(code).items():
         if name not in shares and any(_fits(category, outlook, places) for category in categories):
             names.append(name)
     return names, words
@@ -75,14 +75,19 @@ def _likely_readings(code: str, word: str) -> list[list[Reading]]:
 
 
 @cache
-def inventory(code: str) -> dict[str, list[Category]]:
-    """The categories of the common words, by their names in a tree. Both are in order of frequency."""
-    shares: dict[str, Counter[Category]] = {}
+def _inventory(code: str) -> dict[str, list[Category]]:
+    """The categories of the common words, by their names in a tree, the commonest first.
+
+    One that only adds features to another is left out, since it fits only where the other does.
+    """
+    features: dict[str, dict[Category, set[tuple[str, object]]]] = {}
     for word, _ in load_ngram(code).likeliest(0, _COMMON_WORDS):
         for category, _, _ in _likely_readings(code, word)[0]:
-            shares.setdefault(public_name(category), Counter())[category] += 1
+            features.setdefault(public_name(category), {})[category] = set((category.nodes[-1] or {}).items())
     return {
-        name: [each for each, _ in counts.most_common()] for name, counts in shares.items() if name != QUOTED
+        name: [category for category, own in kin.items() if not any(other < own for other in kin.values())]
+        for name, kin in features.items()
+        if name != QUOTED
     }
 
 

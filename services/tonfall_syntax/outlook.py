@@ -16,6 +16,7 @@ from tonfall_syntax.grammar import Category, State
 from tonfall_syntax.prediction import Predictor
 
 _ROUNDING = 1e-9
+_LARGEST = 30  # nested values; beyond it, a left-recursive rule that nests its features is not followed
 
 _Node = tuple[Category, int]
 """A constituent, perhaps unfinished, and its start."""
@@ -38,7 +39,8 @@ class Outlook:
 
     def __init__(self, chart: Chart, predictor: Predictor, origin: int, steps: int) -> None:
         self._chart, self._grammar, self._predictor, self._allowance = chart, chart.grammar, predictor, steps
-        self.steps = 0
+        self._start = chart.grammar.start.name
+        self._steps = 0
         self._clauses = {origin: Past()}
         """Where a clause may start."""
         for position in range(origin, len(chart.found)):
@@ -58,15 +60,17 @@ class Outlook:
         first, beam = (category, position), beam + _ROUNDING
         if (past := self._found.get(first)) is not None:
             return past if past.regret <= beam else None
+        if self._steps > self._allowance or self._estimate(first) > beam:
+            return None
         reached: dict[_Node, tuple[float, _Node | None, Item | None]] = {first: (0.0, None, None)}
         # Among equals the latest comes first, which goes straight up.
         ticket, agenda = itertools.count(-1, -1), [(self._estimate(first), 0, first)]
-        while agenda and agenda[0][0] <= beam and self.steps <= self._allowance:
+        while agenda and agenda[0][0] <= beam and self._steps <= self._allowance:
             node = heapq.heappop(agenda)[2]
             if (past := self._known(node)) is not None:
                 break
             for above, item in self._mothers(node):
-                self.steps += 1
+                self._steps += 1
                 regret = reached[node][0] + (item.regret if item else 0.0)
                 if above not in reached or regret < reached[above][0]:
                     reached[above] = regret, node, item
@@ -88,7 +92,7 @@ class Outlook:
         """The position after a word with these readings, though the chart has no such word."""
         waiting, expected, new = _Waiting(), 0, -1 - len(self._supposed)
         pending, seen = [(0.0, category, position) for category in categories], dict[_Node, float]()
-        while pending and self.steps <= self._allowance:
+        while pending and self._steps <= self._allowance:
             regret, category, start = pending.pop()
             if regret >= seen.get((category, start), math.inf):
                 continue
@@ -106,7 +110,7 @@ class Outlook:
 
     def _known(self, node: _Node) -> Past | None:
         category, position = node
-        if position in self._clauses and self._grammar.is_start(category):
+        if category.name == self._start and position in self._clauses and self._grammar.is_start(category):
             return self._clauses[position]
         return self._found.get(node)
 
@@ -123,6 +127,8 @@ class Outlook:
             best: dict[_Node, Item | None] = {}
             for label, earlier in self._moves(*node):
                 mother = self._grammar.mother(label) if isinstance(label, State) else label
+                if isinstance(label, State) and len(mother.nodes) > len(node[0].nodes) > _LARGEST:
+                    continue
                 above = mother, earlier.start if earlier else node[1]
                 rival = best.setdefault(above, earlier)
                 if rival and (earlier is None or earlier.regret < rival.regret):
@@ -141,7 +147,7 @@ class Outlook:
             (state, None) for state in grammar.openings(category) if state.rule.bit & expected
         ]
         takers += waiting.get(category.name, ())
-        self.steps += len(takers)
+        self._steps += len(takers)
         known, bits = category.known, category.bits
         for state, earlier in takers:
             if not (bits ^ state.bits) & known & state.known:

@@ -18,6 +18,7 @@ from tonfall_syntax.repairs import abandoned
 from tonfall_syntax.scores import is_spoken
 from tonfall_syntax.settings import Settings
 
+_MOST_TIPS = 4  # each multiplies the next word's arcs
 _TIE = 1e-6  # of equally likely rivals, the first wins
 
 Choices = tuple[tuple[int, str], ...]
@@ -80,9 +81,10 @@ class Feeder:
                 self._repair()
         if skips:
             regret, cost, choices = min(skips)
+            kept = sorted(tips, key=lambda tip: tip.regret + tip.cost)[: _MOST_TIPS - len(self.tips)]
             self.tips += [
                 Tip(tip.position, tip.regret + regret, tip.cost + cost, tip.choices + choices, tip.closing)
-                for tip in tips
+                for tip in kept
             ]
 
     def _rivals(self, edges: Sequence[Edge]) -> list[tuple[Edge, float]]:

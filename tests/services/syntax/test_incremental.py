@@ -11,6 +11,7 @@ from tonfall_syntax import offers
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.incremental import Follower
 from tonfall_syntax.language import load_language
+from tonfall_syntax.ngram import load_ngram
 from tonfall_syntax.settings import Settings
 
 NARROW = Settings(beams=(3.0,))
@@ -200,6 +201,7 @@ def small_grammar(tmp_path, monkeypatch):
     monkeypatch.setattr("tonfall_syntax.incremental.load_language", own)
     monkeypatch.setattr("tonfall_syntax.incremental.offer", lambda *_: ([], []))
     monkeypatch.setattr("tonfall_syntax.slots.abandoned", lambda *_: [])  # the list below has no repairs
+    return tmp_path / "de.fcfg"
 
 
 def small_sentences():
@@ -225,3 +227,23 @@ def test_valid_prefixes_are_those_that_brute_force_finds():
         if len(words := (*start, word)) <= longest:
             prefix = follower.follow(slots_of(" ".join(words)))
             assert (prefix.length, prefix.complete) == (len(start) + (words in valid), words in wholes), words
+
+
+def test_a_rule_that_nests_its_features_does_not_lead_the_search_on_for_ever(small_grammar):
+    small_grammar.write_text(
+        "Unit -> A[n=[more=none]] PSCB[+end]\nA[n=none] -> 'eins'\nA[n=[more=?n]] -> A[n=?n] 'noch'\n"
+    )
+    assert follow("eins noch").complete
+    assert follow("eins noch noch").length == 2
+
+
+@pytest.mark.parametrize("said", ["", "wir treffen uns am", "Xylophon"])
+def test_the_ngram_lists_the_words_that_it_scores_best(said):
+    ngram = load_ngram("de")
+    context = ngram.start
+    for word in said.split():
+        context = ngram.step(context, word)[1]
+    scores = {word: ngram.step(context, word)[0] for word, _ in ngram.likeliest(0, 10**6)}
+    listed = ngram.likeliest(context, 20)
+    assert [score for _, score in listed] == pytest.approx(sorted(scores.values(), reverse=True)[:20])
+    assert dict(listed) == pytest.approx({word: scores[word] for word, _ in listed})
