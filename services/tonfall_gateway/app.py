@@ -1,16 +1,21 @@
 """The gateway's routes, put together."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
 from fastapi import FastAPI
 from prometheus_client import CollectorRegistry
 
 from tonfall._errors import TonfallError
 from tonfall._http import create_base_app
+from tonfall._queue.calls import Switchboard
 from tonfall._queue.intake import Intake
 from tonfall._settings import Settings
 from tonfall._status import Status
 from tonfall_gateway.dialogues import add_dialogue_routes
 from tonfall_gateway.metrics import QueueMetrics
 from tonfall_gateway.openai_routes import add_openai_routes
+from tonfall_gateway.stream import add_stream_route
 from tonfall_gateway.turns import add_turn_routes
 from tonfall_gateway.workbench import add_workbench
 
@@ -22,17 +27,22 @@ def create_app(settings: Settings) -> FastAPI:
         )
     intake, registry = Intake(settings.redis_url, settings), CollectorRegistry()
     registry.register(metrics := QueueMetrics(intake))
+    board = Switchboard(intake.redis)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        async with intake.running(), board.running():
+            yield
 
     async def check_ready() -> None:
         if idle := await intake.idle_stages():
             raise TonfallError("unavailable", f"no worker is running for {', '.join(idle)}")
 
-    app = create_base_app(
-        "gateway", settings, lambda app: intake.running(), check_ready, registry, metrics.refresh
-    )
+    app = create_base_app("gateway", settings, lifespan, check_ready, registry, metrics.refresh)
     app.state.wind_down = intake.stop_waiting
     add_turn_routes(app, intake, settings)
     add_dialogue_routes(app, intake, settings)
+    add_stream_route(app, intake, board, settings, registry)
     add_openai_routes(app, intake, settings)
     add_workbench(app)
 

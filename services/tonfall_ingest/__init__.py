@@ -42,6 +42,8 @@ def _lacks_words(turn: Turn, attachments: Attachments) -> bool:
 
 def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
     recogniser, samples = choose_recogniser(turn), read_speech(audio, name)
+    if recogniser == "none":
+        return with_sound(samples, name, turn.model_copy(update={"recogniser": recogniser}))
     source = Source(name, "", turn.language, turn.options)
     turn = _ingest(turn, recognise(recogniser, samples, source), source)
     turn = turn.model_copy(update={"recogniser": recogniser})
@@ -50,6 +52,8 @@ def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
 
 def _with_warnings(turn: Turn) -> Turn:
     silent = Notice(code="no_words", message="the best path has only silence and noise")
+    if turn.recogniser == "none":
+        return turn
     return turn if turn.words else turn.model_copy(update={"warnings": [*turn.warnings, silent]})
 
 

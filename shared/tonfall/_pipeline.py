@@ -67,9 +67,11 @@ def analyse(
     return turn
 
 
-def run_turn(turn: Turn, attachments: Attachments, memory: Memory | None = None) -> Turn:
+def run_turn(
+    turn: Turn, attachments: Attachments, memory: Memory | None = None, first: StageName = "ingest"
+) -> Turn:
     """`memory` is what the dialogue's earlier turns left."""
-    for stage in STAGES:
+    for stage in STAGES[STAGES.index(first) :]:
         turn = run_stage(stage, remembering(turn, memory) if stage == "dialogue" else turn, attachments)
         if turn.status != "running":
             break

@@ -44,6 +44,14 @@ class Settings(BaseModel):
     """The largest request. Redis holds no value over 512 MB."""
     max_backlog: int = Field(10_000, ge=1, le=10**9)
     """With this many turns unfinished, new ones are refused."""
+    max_streams: int = Field(100, ge=0, le=10**6)
+    """How many live streams one gateway takes at a time."""
+    max_recognisers: int = Field(4, ge=0, le=10**4)
+    """For how many streams at a time one ingest worker finds the words."""
+    stream_seconds: float = Field(7200, gt=0, le=14_400)
+    """The most sound in one stream."""
+    stream_idle_seconds: float = Field(30, gt=0, le=3600)
+    """How long a stream's client may send nothing, or read nothing."""
     log_level: Literal["info", "warning", "error"] = "info"
     """At `info`, each step of each turn is logged."""
 

@@ -86,6 +86,8 @@ def require(turn: Turn, earlier: StageName, *, present: bool) -> None:
 
 def next_stage(name: StageName, turn: Turn) -> StageName | None:
     place = STAGES.index(name)
+    if name == "prosody" and turn.options.recogniser == "none" and turn.graph is None:
+        return None  # the later stages need words
     return STAGES[place + 1] if place < STAGES.index(turn.options.stop_after) else None
 
 
@@ -94,15 +96,17 @@ def remembering(turn: Turn, memory: Memory | None) -> Turn:
     return turn.model_copy(update={"memory": memory})
 
 
+def notice_of(error: Exception, stage: StageName, turn_id: str | None) -> Notice:
+    if isinstance(error, TonfallError):
+        return Notice(code=error.code, message=error.message)
+    logger.error("the %s stage failed", stage, exc_info=error, extra={"facts": {"turn": turn_id}})
+    message = f"the {stage} stage failed with {type(error).__name__}; this is a fault in the stage"
+    return Notice(code=INTERNAL, message=message)
+
+
 def fail(turn: Turn, error: Exception, stage: StageName) -> Turn:
     """The Turn with its layers so far, marked as failed."""
-    if isinstance(error, TonfallError):
-        notice = Notice(code=error.code, message=error.message)
-    else:
-        logger.error("the %s stage failed", stage, exc_info=error, extra={"facts": {"turn": turn.id}})
-        message = f"the {stage} stage failed with {type(error).__name__}; this is a fault in the stage"
-        notice = Notice(code=INTERNAL, message=message)
-    return turn.model_copy(update={"status": "failed", "error": notice})
+    return turn.model_copy(update={"status": "failed", "error": notice_of(error, stage, turn.id)})
 
 
 def run_stage(

@@ -8,6 +8,7 @@ from argparse import Namespace
 
 import uvicorn
 
+from tonfall._live.messages import LARGEST
 from tonfall._logs import log_as_json
 from tonfall._service import create_stage_app
 from tonfall._settings import Settings
@@ -38,6 +39,14 @@ def run(arguments: Namespace) -> int:
             print(f"{arguments.service} listens at {address_of(listener)}", file=sys.stderr, flush=True)
         gc.freeze()  # or each full collection would walk the models, in the middle of somebody's turn
         log_as_json(arguments.service, settings.log_level)
-        config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5)
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            access_log=False,
+            timeout_graceful_shutdown=5,
+            ws_max_size=LARGEST,
+            ws_per_message_deflate=False,
+            ws_ping_timeout=None,  # a pong can wait behind much sound; streams have their own limit
+        )
         _Server(config).run(sockets=[listener])
     return 0

@@ -39,7 +39,7 @@ class Consumer:
         )
         self._script = self.redis.register_script(steps.SCRIPT)
         self._stream, self._workers = layout.stream(stage), layout.workers(stage)
-        self._name, self._lease = secrets.token_hex(8), lease
+        self.name, self._lease = secrets.token_hex(8), lease
         self._next_reclaim = 0.0
 
     def join(self) -> None:
@@ -49,29 +49,29 @@ class Consumer:
             self._run([("XGROUP", "CREATE", self._stream, GROUP, "0", "MKSTREAM")])
 
     def leave(self) -> None:
-        self._run([("ZREM", self._workers, self._name), ("SWEEP", self._stream, self._workers)])
+        self._run([("ZREM", self._workers, self.name), ("SWEEP", self._stream, self._workers)])
 
     def beat(self, entry: Entry | None) -> None:
         """Says that this worker is alive, and renews its lease on the entry."""
-        commands: list[Command] = [("BEAT", self._workers, self._name, min(self._lease, 10))]
+        commands: list[Command] = [("BEAT", self._workers, self.name, min(self._lease, 10))]
         if entry:
             commands += [
-                ("IF_OWNER", self._stream, entry.id, self._name),
-                ("XCLAIM", self._stream, GROUP, self._name, 0, entry.id, "JUSTID"),
+                ("IF_OWNER", self._stream, entry.id, self.name),
+                ("XCLAIM", self._stream, GROUP, self.name, 0, entry.id, "JUSTID"),
             ]
         self._run(commands)
 
     def take(self) -> Entry | None:
         if time.monotonic() >= self._next_reclaim and (entry := self._reclaim()):
             return entry
-        reply = self.redis.xreadgroup(GROUP, self._name, {self._stream: ">"}, 1, int(1000 * BLOCK))
+        reply = self.redis.xreadgroup(GROUP, self.name, {self._stream: ">"}, 1, int(1000 * BLOCK))
         return _entry(reply[0][1][0][0], reply[0][1][0][1], 1) if reply else None
 
     def _reclaim(self) -> Entry | None:
         """An entry whose worker has been silent for longer than its lease."""
         idle, cursor, claimed = int(1000 * self._lease), b"0-0", None
         while not claimed:
-            cursor, claimed = self.redis.xautoclaim(self._stream, GROUP, self._name, idle, cursor, 1)[:2]
+            cursor, claimed = self.redis.xautoclaim(self._stream, GROUP, self.name, idle, cursor, 1)[:2]
             claimed = [(entry, fields) for entry, fields in claimed if fields]
             if not claimed and cursor == b"0-0":
                 self._next_reclaim = time.monotonic() + self._lease / 5
@@ -84,7 +84,7 @@ class Consumer:
     def commit(self, entry: Entry, commands: list[Command]) -> str | None:
         """None if the commands ran; else `taken` by another worker, or `deleted`."""
         guards = [
-            ("IF_OWNER", self._stream, entry.id, self._name),
+            ("IF_OWNER", self._stream, entry.id, self.name),
             ("UNLESS_DELETED", entry.turn, self._stream, entry.id),
         ]
         # Redis does not roll back, so the acknowledgement comes last.

@@ -27,7 +27,7 @@ _LOOK = 1.0  # seconds between looks at a turn, in case its announcement was mis
 
 
 @asynccontextmanager
-async def _reachable(size: int = 0) -> AsyncIterator[None]:
+async def reachable(size: int = 0) -> AsyncIterator[None]:
     try:
         async with asyncio.timeout(_PATIENCE + size / _SLOWEST):
             yield
@@ -41,10 +41,10 @@ class Intake:
     def __init__(self, url: str, settings: Settings) -> None:
         # No retries: sending a turn again after a lost reply would queue it twice.
         options = layout.connection_options(None) | {"retry": Retry(NoBackoff(), 0), "timeout": None}
-        self._redis: Any = Redis.from_pool(
+        self.redis: Any = Redis.from_pool(
             BlockingConnectionPool.from_url(url, max_connections=_CONNECTIONS, **options)
         )
-        self._script = self._redis.register_script(steps.SCRIPT)
+        self._script = self.redis.register_script(steps.SCRIPT)
         self._settings = settings
         self._waiting: dict[str, set[asyncio.Event]] = {}
         self._stopping = False
@@ -57,13 +57,13 @@ class Intake:
         finally:
             listening.cancel()
             await asyncio.wait([listening])
-            await self._redis.aclose()
+            await self.redis.aclose()
 
     async def _listen(self) -> None:
         """One connection serves all waiting callers."""
         while True:
             with suppress(RedisError):
-                async with self._redis.pubsub(ignore_subscribe_messages=True) as channel:
+                async with self.redis.pubsub(ignore_subscribe_messages=True) as channel:
                     await channel.subscribe(layout.CHANNEL)
                     async for message in channel.listen():
                         for event in self._waiting.get(message["data"].decode(), ()):
@@ -92,14 +92,22 @@ class Intake:
             raise TonfallError("overloaded", message)
         return receipt if verdict is None else Receipt.model_validate_json(verdict)
 
+    async def enter(self, turn: Turn, attachments: Attachments, first: StageName) -> None:
+        """A stream's Turn, or a segment of it. The stream was accepted, so the backlog's bound is waived."""
+        if turn.status == "done":
+            commands = steps.store(turn, self._settings.keep_seconds)
+        else:
+            commands = steps.accept(turn, attachments, split=False, first=first)
+        await self._run(commands, len(attachments.audio or b""))
+
     async def wait(self, turn_id: str, deadline: float) -> None:
         """Until the turn has finished or is gone, or `time.monotonic()` reaches the deadline."""
         announced = asyncio.Event()
         (events := self._waiting.setdefault(turn_id, set())).add(announced)
         try:
             while not (announced.is_set() or self._stopping) and time.monotonic() < deadline:
-                async with _reachable():  # an unfinished turn has the first key and lacks the second
-                    if await self._redis.exists(layout.document(turn_id), layout.finished(turn_id)) != 1:
+                async with reachable():  # an unfinished turn has the first key and lacks the second
+                    if await self.redis.exists(layout.document(turn_id), layout.finished(turn_id)) != 1:
                         return
                 with suppress(TimeoutError):
                     await asyncio.wait_for(announced.wait(), min(_LOOK, deadline - time.monotonic()))
@@ -111,12 +119,12 @@ class Intake:
     async def documents(self, turn_ids: list[str]) -> list[bytes]:
         """The Turns as JSON, less those that have expired."""
         keys = [layout.document(name) for name in turn_ids]
-        async with _reachable(), self._redis.pipeline(transaction=False) as asking:
+        async with reachable(), self.redis.pipeline(transaction=False) as asking:
             for key in keys:
                 asking.strlen(key)
             size = sum(await asking.execute())
-        async with _reachable(size):
-            found = await self._redis.mget(keys) if size else []
+        async with reachable(size):
+            found = await self.redis.mget(keys) if size else []
         return [document for document in found if document is not None]
 
     async def parts(self, turn_id: str) -> list[str]:
@@ -127,12 +135,12 @@ class Intake:
         return await self._names(layout.dialogue(dialogue_id))
 
     async def _names(self, key: str) -> list[str]:
-        async with _reachable():
-            return [name.decode() for name in await self._redis.lrange(key, 0, -1)]
+        async with reachable():
+            return [name.decode() for name in await self.redis.lrange(key, 0, -1)]
 
     async def memory(self, dialogue_id: str) -> bytes | None:
-        async with _reachable():
-            stored: bytes | None = await self._redis.get(layout.memory(dialogue_id))
+        async with reachable():
+            stored: bytes | None = await self.redis.get(layout.memory(dialogue_id))
         return stored
 
     async def delete_turn(self, turn_id: str, dialogue_id: str | None) -> None:
@@ -142,27 +150,27 @@ class Intake:
         return bool(await self._run([("DELETE_DIALOGUE", dialogue_id)]))
 
     async def _run(self, commands: list[Command], size: int = 0) -> Any:
-        async with _reachable(size):
+        async with reachable(size):
             return await self._script(**steps.script_arguments(commands))
 
     async def status(self) -> Status:
-        async with _reachable():
-            seconds, microseconds = await self._redis.time()
+        async with reachable():
+            seconds, microseconds = await self.redis.time()
             now = seconds + microseconds / 1e6
             stages = {str(stage): await self._stage_status(stage, now) for stage in STAGES}
-            stages["dialogue"].backlog += await self._redis.scard(layout.PARKED)
-            memory = await self._redis.info("memory")
+            stages["dialogue"].backlog += await self.redis.scard(layout.PARKED)
+            memory = await self.redis.info("memory")
         limit = memory.get("maxmemory") or None
         return Status(stages=stages, redis_bytes=memory["used_memory"], redis_limit_bytes=limit)
 
     async def idle_stages(self) -> list[StageName]:
         """The stages that have no live worker."""
-        async with _reachable():
-            now = (await self._redis.time())[0]
-            return [s for s in STAGES if not await self._redis.zcount(layout.workers(s), now, "+inf")]
+        async with reachable():
+            now = (await self.redis.time())[0]
+            return [s for s in STAGES if not await self.redis.zcount(layout.workers(s), now, "+inf")]
 
     async def _stage_status(self, stage: StageName, now: float) -> StageStatus:
-        async with self._redis.pipeline(transaction=False) as asking:
+        async with self.redis.pipeline(transaction=False) as asking:
             asking.zcount(layout.workers(stage), now, "+inf").xlen(layout.stream(stage))
             asking.xrange(layout.stream(stage), count=1).hgetall(layout.counts(stage))
             workers, backlog, oldest, counts = await asking.execute()

@@ -31,6 +31,11 @@ def workers(stage: StageName) -> str:
     return f"{PREFIX}:workers:{stage}"
 
 
+def listener(name: str) -> str:
+    """The channel on which a worker gets the calls of streams, or a gateway the replies."""
+    return f"{PREFIX}:listener:{name}"
+
+
 def counts(stage: StageName) -> str:
     return f"{PREFIX}:counts:{stage}"
 

@@ -19,9 +19,11 @@ def script_arguments(commands: list[Command]) -> dict[str, Any]:
     }
 
 
-def accept(turn: Turn, attachments: Attachments, *, split: bool) -> list[Command]:
+def accept(
+    turn: Turn, attachments: Attachments, *, split: bool, first: StageName = "ingest"
+) -> list[Command]:
     """A `split` turn may become several."""
-    commands = _enqueue(turn, attachments, split=split)
+    commands = _enqueue(turn, attachments, split=split, first=first)
     if (dialogue := turn.dialogue) is not None:
         commands += [
             ("RPUSH", layout.dialogue(dialogue), turn.id),
@@ -33,7 +35,15 @@ def accept(turn: Turn, attachments: Attachments, *, split: bool) -> list[Command
     return commands
 
 
-def _enqueue(turn: Turn, attachments: Attachments, *, split: bool = False) -> list[Command]:
+def store(turn: Turn, keep: int) -> list[Command]:
+    """A turn that no stage need work on."""
+    listed = [] if turn.dialogue is None else [("RPUSH", layout.dialogue(turn.dialogue), turn.id)]
+    return [*listed, *finish(turn.id, turn.dialogue, turn.model_dump_json(), keep)]
+
+
+def _enqueue(
+    turn: Turn, attachments: Attachments, *, split: bool = False, first: StageName = "ingest"
+) -> list[Command]:
     fields = [
         item for name, value in vars(attachments).items() if value is not None for item in (name, value)
     ]
@@ -41,7 +51,7 @@ def _enqueue(turn: Turn, attachments: Attachments, *, split: bool = False) -> li
         ("SET", layout.document(turn.id), turn.model_dump_json()),
         ("DEL", layout.files(turn.id)),
         ("HSET", layout.files(turn.id), *fields),
-        ("XADD", layout.stream("ingest"), "*", "turn", turn.id, "split", int(split)),
+        ("XADD", layout.stream(first), "*", "turn", turn.id, "split", int(split)),
     ]
 
 

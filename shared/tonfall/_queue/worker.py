@@ -15,6 +15,7 @@ from redis.exceptions import RedisError
 from tonfall._errors import INTERNAL, TonfallError
 from tonfall._queue import layout, steps
 from tonfall._queue.consumer import BLOCK, Consumer, Entry
+from tonfall._queue.listeners import Listeners
 from tonfall._queue.steps import Command
 from tonfall._settings import Settings
 from tonfall._stage import Attachments, fail, load_stage, remembering, split_job
@@ -36,6 +37,11 @@ class Worker:
         self._began = 0.0
         self.stopping, self._stopped = threading.Event(), threading.Event()
         self._threads = [threading.Thread(target=job, daemon=True) for job in (self._work, self._keep_alive)]
+        if stage in ("ingest", "prosody", "syntax"):
+            listeners = Listeners(stage, self._consumer.redis, self._consumer.name)
+            self._threads.insert(
+                0, threading.Thread(target=listeners.serve, args=[self._stopped], daemon=True)
+            )
         self.connected = False
 
     def start(self) -> None:

@@ -8,7 +8,7 @@ from typing import Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from tonfall._errors import TonfallError, describe_invalid
-from tonfall._turn.base import Layer, Probability, Seconds
+from tonfall._turn.base import Layer, Probability, Seconds, read_moment
 from tonfall._turn.dialogue import Segment
 from tonfall._turn.graph import Graph, Word
 from tonfall._turn.memory import Clarification, Memory
@@ -70,15 +70,7 @@ class Options(BaseModel):
     @field_validator("now", mode="before")
     @classmethod
     def _read_now(cls, value: object) -> object:
-        """pydantic alone would take 20261221 for seconds since 1970."""
-        try:
-            return (
-                value
-                if value is None or isinstance(value, datetime)
-                else datetime.fromisoformat(str(value).strip())
-            )
-        except ValueError:
-            raise ValueError("must be in ISO 8601, such as 2026-12-21T09:30") from None
+        return read_moment(value)
 
     @field_validator("encoding")
     @classmethod

@@ -24,3 +24,7 @@ class Cue(Layer):
     final: bool = True
     heard: Seconds
     """How much sound had been heard when this was decided."""
+
+    @property
+    def stands(self) -> bool:
+        return self.final and self.score >= 0.5

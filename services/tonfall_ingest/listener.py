@@ -1,0 +1,77 @@
+"""Ingest on a stream: words from the client or from PocketSphinx, in their standard spelling."""
+
+from collections.abc import Iterable, Sequence
+
+from tonfall._live.listening import Guess, Portion, Slot
+from tonfall._live.messages import Partial, Said, Start
+from tonfall._turn import Edge
+from tonfall_ingest.recognition.following import Following
+from tonfall_ingest.spelling import standard_spelling
+from tonfall_ingest.tokens import read_labels
+
+_LEAST = 1e-3  # a hypothesis without any weight would be on no path
+
+
+class IngestListener:
+    def __init__(self, start: Start) -> None:
+        self._language = start.language
+        self._recogniser = Following(start.rate) if start.recogniser == "pocketsphinx" else None
+        self._partial: list[Said] = []
+        self._before = ""
+        """The last settled word, which can make "13." an ordinal."""
+
+    def hear(self, portion: Portion) -> Portion:
+        guesses = []
+        if self._recogniser:
+            for heard, settled, partial in self._recogniser.feed(portion.sound, last=portion.last):
+                guesses.append(self._guess(heard, settled, partial))
+        for message in portion.said:
+            if isinstance(message, Partial):
+                guesses.append(self._guess(portion.heard, [], message.words))
+            else:
+                later = [word for word in self._partial if (word.start + word.end) / 2 > message.end]
+                guesses.append(self._guess(portion.heard, [message], later))
+        return Portion(guesses=guesses)
+
+    def _guess(self, heard: float, settled: Sequence[Said], partial: Sequence[Said]) -> Guess:
+        slots = self._slots(settled)
+        self._before, self._partial = settled[-1].word if settled else self._before, list(partial)
+        return Guess(heard=heard, settled=slots, partial=self._slots(partial))
+
+    def _slots(self, words: Sequence[Said]) -> list[Slot]:
+        befores = [self._before, *(word.word for word in words)]
+        return [
+            slot for word, before in zip(words, befores, strict=False) if (slot := self._slot(word, before))
+        ]
+
+    def _slot(self, said: Said, before: str) -> Slot:
+        """Empty for silence and noise."""
+        others = sum(rival.confidence for rival in said.alternatives)
+        own = max(1 - others, 0.0) if said.confidence is None else said.confidence
+        heard = [(said.word, own), *((rival.word, rival.confidence) for rival in said.alternatives)]
+        edges = list(self._edges(said, before, sorted(heard, key=lambda rival: -rival[1])))
+        total = sum(edge.posterior for edge in edges)
+        for edge in edges:
+            edge.posterior = round(edge.posterior / total, 6)
+        return edges
+
+    def _edges(self, said: Said, before: str, heard: list[tuple[str, float]]) -> Iterable[Edge]:
+        for place, (label, weight) in enumerate(heard):
+            labels = [before.strip(), label.strip()] if before else [label.strip()]
+            token = read_labels(labels, self._language, recognised=self._recogniser is not None)[-1]
+            if token.spoken:
+                normal = standard_spelling(token.word, self._language, cased=not token.word.isupper())
+                yield Edge(
+                    id=0,
+                    source=0,
+                    target=1,
+                    word=token.word,
+                    normal=normal + "." * token.dotted,
+                    mark=token.mark or None,
+                    start=said.start,
+                    end=said.end,
+                    posterior=max(weight, _LEAST),
+                    confidence=None if said.alternatives else said.confidence,
+                )
+            elif place == 0:
+                return

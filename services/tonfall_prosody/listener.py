@@ -1,0 +1,59 @@
+"""Prosody on a stream: cues from the signal, and scores for the words as they come."""
+
+from collections import deque
+
+from tonfall._audio import RATE, Samples
+from tonfall._live.blocks import Blocks
+from tonfall._live.listening import Guess, Portion
+from tonfall._live.messages import Start
+from tonfall._turn import Cue
+from tonfall_prosody.live_words import LiveWords
+from tonfall_prosody.signal import Detector
+
+
+class ProsodyListener:
+    def __init__(self, start: Start) -> None:
+        self._blocks, self._detector, self._words = Blocks(start.rate), Detector(), LiveWords(start.language)
+        self._waiting: deque[Guess] = deque()
+        self._heard = 0.0
+
+    def hear(self, portion: Portion) -> Portion:
+        result = Portion()
+        self._waiting += portion.guesses
+        self._score(result)
+        for heard, samples in self._blocks.feed(portion.sound, last=portion.last):
+            self._heard = heard
+            self._words.add_sound(samples)
+            self._add_cues(self._detector.feed(samples), result)
+            self._score(result)
+        if portion.last:
+            self._add_cues(self._detector.finish(), result)
+            for guess in self._waiting:
+                self._words.add_words(guess)
+            self._words.score(self._heard, result, last=True)
+        return result
+
+    def _add_cues(self, cues: list[Cue], result: Portion) -> None:
+        for cue in cues:
+            cue.heard = self._heard  # with what the resampler held back
+            result.events.append(cue)
+            if cue.type == "boundary":
+                self._words.add_boundary(cue)
+
+    def _score(self, result: Portion) -> None:
+        """A guess waits for the sound of its words."""
+        self._words.score(self._heard, result)
+        while self._waiting and _due(self._waiting[0]) <= self._heard:
+            self._words.add_words(self._waiting.popleft())
+            self._words.score(self._heard, result)
+
+
+def _due(guess: Guess) -> float:
+    return max([guess.heard, *(slot[0].end or 0.0 for slot in [*guess.settled, *guess.partial])])
+
+
+def cues_in(samples: Samples) -> list[Cue]:
+    """Those that a stream of this sound would be left with."""
+    detector = Detector()
+    cues = [cue for at in range(0, len(samples), RATE) for cue in detector.feed(samples[at : at + RATE])]
+    return [cue for cue in [*cues, *detector.finish()] if cue.stands]

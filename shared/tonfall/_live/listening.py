@@ -1,0 +1,91 @@
+"""What a listener is: the part of ingest, prosody or syntax that follows one stream.
+
+A listener does its work at the ends of fixed blocks of sound, so its results do not depend on how the sound
+was cut into portions. Each `heard` is the seconds of sound up to such an end.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, Protocol
+
+from pydantic import BaseModel, Field
+
+from tonfall._live.events import Timed
+from tonfall._live.messages import WIDTH, Partial, Settled, Start
+from tonfall._stage import load_internal
+from tonfall._turn import Edge, Graph, Node
+
+Listening = Literal["ingest", "prosody", "syntax"]
+Slot = list[Edge]
+"""A word's rival hypotheses, the best first."""
+
+_BLOCKS_A_SECOND = 50
+
+
+class Guess(BaseModel):
+    """From ingest: the newly settled words, and all that follow them."""
+
+    heard: float
+    settled: list[Slot]
+    partial: list[Slot]
+
+
+class Scoring(BaseModel):
+    """From prosody: the words from number `first` on."""
+
+    heard: float
+    first: int
+    slots: list[Slot]
+    final: int
+    """How many of them will not be scored again."""
+    paused: bool
+    """Whether they are all settled, and the signal has a boundary after the last."""
+
+
+class Cut(BaseModel):
+    """From syntax: the words up to a sure boundary."""
+
+    heard: float
+    first: int
+    slots: list[Slot]
+
+
+class Portion(BaseModel):
+    """What a listener is given, or gives back."""
+
+    sound: bytes = Field(b"", exclude=True)
+    said: list[Settled | Partial] = Field(default_factory=list)
+    heard: float = 0.0
+    """When those were said, or when the stream ended."""
+    guesses: list[Guess] = Field(default_factory=list)
+    scorings: list[Scoring] = Field(default_factory=list)
+    cuts: list[Cut] = Field(default_factory=list)
+    events: list[Timed] = Field(default_factory=list)
+    last: bool = False
+
+
+class Listener(Protocol):
+    def hear(self, portion: Portion) -> Portion: ...
+
+
+def new_listener(stage: Listening, start: Start) -> Listener:
+    """Always Tonfall's own: a stage that replaces one takes whole Turns only."""
+    listener: Listener = load_internal(f"listen_{stage}")(start)
+    return listener
+
+
+def block_bytes(rate: int) -> int:
+    return WIDTH * (rate // _BLOCKS_A_SECOND)
+
+
+def heard_after(size: int, rate: int) -> float:
+    """The seconds in the whole blocks of so many bytes."""
+    return round((size - size % block_bytes(rate)) / WIDTH / rate, 3)
+
+
+def graph_of(slots: Sequence[Slot]) -> Graph:
+    edges: list[Edge] = []
+    for place, slot in enumerate(slots):
+        for edge in slot:
+            edges.append(edge.model_copy(update={"id": len(edges), "source": place, "target": place + 1}))
+    times = [*(slot[0].start for slot in slots), slots[-1][0].end]
+    return Graph(nodes=[Node(id=node, time=time) for node, time in enumerate(times)], edges=edges)

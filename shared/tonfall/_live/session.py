@@ -1,0 +1,138 @@
+"""One stream from its start message to its Turn, the same in the gateway and in one process."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Protocol
+
+from tonfall._errors import TonfallError
+from tonfall._graph import best_words
+from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
+from tonfall._live.listening import Cut, Listening, Portion, graph_of, heard_after
+from tonfall._live.messages import WIDTH, End, Message, Partial, Settled, Start
+from tonfall._live.record import Record
+from tonfall._settings import Settings
+from tonfall._stage import Attachments
+from tonfall._text import punctuate
+from tonfall._turn import STAGES, Cue, Memory, Notice, Turn, new_id
+
+_MOST_WAITING = 20  # segments; beyond them the stream waits for the chain
+
+
+class Chain(Protocol):
+    """The stages, as one stream reaches them."""
+
+    async def listen(self, stage: Listening, portion: Portion) -> Portion: ...
+
+    async def memory(self, dialogue: str) -> Memory | None: ...
+
+    async def run_segment(self, turn: Turn) -> Turn:
+        """From the syntax stage on. It leaves no trace."""
+
+    async def run_turn(self, turn: Turn, attachments: Attachments) -> Turn:
+        """Like any other turn; but one that is `done` is only stored."""
+
+
+class Session:
+    def __init__(
+        self, start: Start, chain: Chain, send: Callable[[Event], Awaitable[None]], settings: Settings
+    ) -> None:
+        """`send` raises TonfallError if the client cannot be reached."""
+        self._start, self._chain, self._send = start, chain, send
+        self._record = Record(start, settings)
+        self._cuts: asyncio.Queue[Cut | None] = asyncio.Queue(_MOST_WAITING)
+        self._fault: TonfallError | None = None
+
+    async def run(self, receive: Callable[[], Awaitable[Message | bytes]]) -> None:
+        """However a stream ends, what has come of it becomes a Turn. Then its first fault is raised."""
+        with self._record:
+            await self._pass(Portion())  # a stage that cannot listen says so before `ready`
+            await self._send(Ready(id=self._record.turn.id))
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._translate())
+                await self._noting_fault(self._listen(receive))
+                await self._noting_fault(self._pass(Portion(heard=self._record.seconds, last=True)))
+                await self._cuts.put(None)
+            await self._noting_fault(self._conclude())
+        if self._fault:
+            raise self._fault
+
+    async def _noting_fault(self, work: Awaitable[None]) -> None:
+        try:
+            await work
+        except TonfallError as fault:
+            self._fault = self._fault or fault
+
+    async def _listen(self, receive: Callable[[], Awaitable[Message | bytes]]) -> None:
+        record, rate = self._record, self._start.rate
+        while not self._fault and not isinstance(message := await receive(), End):
+            if isinstance(message, bytes):
+                # A second at a time, so that a listener soon gets to its other streams.
+                for first in range(0, len(message), WIDTH * rate):
+                    record.add_sound(sound := message[first : first + WIDTH * rate])
+                    await self._pass(Portion(sound=sound))
+            elif isinstance(message, Settled | Partial):
+                record.check(message)
+                await self._pass(Portion(said=[message], heard=heard_after(record.size, rate)))
+            else:
+                raise TonfallError("bad_message", "the stream has started already; open another for the next")
+
+    async def _pass(self, portion: Portion) -> None:
+        """Takes a portion down the listeners, and sends what they make of it."""
+        guesses = []
+        if portion.said or self._start.recogniser != "none":
+            guesses = (await self._chain.listen("ingest", portion)).guesses
+            self._record.add_words(guesses)
+        scored = await self._chain.listen(
+            "prosody", portion.model_copy(update={"said": [], "guesses": guesses})
+        )
+        self._record.add_cues([event for event in scored.events if isinstance(event, Cue)])
+        parsed = Portion()
+        if scored.scorings and self._reaches("syntax"):
+            onward = Portion(scorings=scored.scorings, heard=portion.heard, last=portion.last)
+            parsed = await self._chain.listen("syntax", onward)
+        for event in sorted([*scored.events, *parsed.events], key=lambda event: event.heard):
+            await self._noting_fault(self._send(event))
+        for cut in parsed.cuts if self._reaches("dialogue") else ():
+            await self._cuts.put(cut)
+
+    def _reaches(self, stage: str) -> bool:
+        return stage in STAGES[: STAGES.index(self._start.stop_after) + 1]
+
+    async def _translate(self) -> None:
+        """Sends each cut down the rest of the chain, beside the listening."""
+        memory, count = None, 0
+        if self._start.dialogue:
+            with suppress(TonfallError):
+                memory = await self._chain.memory(self._start.dialogue)
+        while cut := await self._cuts.get():
+            try:
+                if self._fault:
+                    continue
+                turn = await self._chain.run_segment(self._turn_of(cut, memory))
+                memory = turn.memory or memory
+                for segment in turn.segments:
+                    first, last = segment.span
+                    place = {"id": count, "offset": cut.first, "span": (cut.first + first, cut.first + last)}
+                    times = {"start": turn.words[first].start, "end": turn.words[last - 1].end}
+                    await self._send(SegmentEvent(**{**dict(segment), **place, **times}, heard=cut.heard))
+                    count += 1
+            except TonfallError as fault:
+                self._fault = self._fault or fault
+
+    def _turn_of(self, cut: Cut, memory: Memory | None) -> Turn:
+        """It reads the dialogue's memory, but only the whole Turn adds to it."""
+        words = best_words(graph := graph_of(cut.slots))
+        layers = {"graph": graph, "words": words, "text": punctuate(words), "memory": memory}
+        own = {"id": new_id(), "dialogue": None, "evidence": ["words", "times", "sound"]}
+        return self._record.turn.model_copy(update={**layers, **own})
+
+    async def _conclude(self) -> None:
+        if self._record.empty:
+            raise TonfallError(
+                "bad_audio", "the stream ended without any sound; send binary PCM after `start`"
+            )
+        turn, attachments = await asyncio.to_thread(self._record.as_job)
+        if self._fault:
+            turn.warnings = [Notice(code="stream_cut", message=f"the stream ended early: {self._fault}")]
+        await self._send(TurnEvent(turn=await self._chain.run_turn(turn, attachments)))
