@@ -36,5 +36,6 @@ class Blocks:
             yield round(seconds, 3), self._samples(self._rest, last=True)
 
     def _samples(self, pcm: bytes, *, last: bool) -> Samples:
-        samples = np.frombuffer(pcm, "<i2", len(pcm) // WIDTH).astype(np.float32) / _FULL_SCALE
+        samples = np.frombuffer(pcm, "<i2", len(pcm) // WIDTH).astype(np.float32)
+        samples /= _FULL_SCALE
         return self._resampler.resample_chunk(samples, last) if self._resampler else samples

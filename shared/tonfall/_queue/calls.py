@@ -84,7 +84,7 @@ class Line:
         if self._broken:
             raise self._lost()
         self._broken = True  # a listener that missed a portion, or failed on it, cannot go on
-        reply = self._board.waiting[self._stream] = asyncio.get_running_loop().create_future()
+        reply = self._board.waiting[self._stream] = asyncio.Future[Reply]()
         try:
             if self._channel is None:
                 self._channel = await self._open(portion)
