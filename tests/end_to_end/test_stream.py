@@ -23,7 +23,7 @@ SECOND = 32_000  # bytes
 
 @pytest.fixture(scope="module")
 def bounded():
-    limits = {"max_streams": 2, "max_recognisers": 1, "stream_seconds": 600, "stream_idle_seconds": 4}
+    limits = {"max_streams": 2, "max_recognisers": 1, "stream_seconds": 60, "stream_idle_seconds": 4}
     with processes.up(api_key=KEY, **limits) as process:
         process.http.headers.update(BEARER["additional_headers"])
         yield process
@@ -44,7 +44,7 @@ def test_the_services_give_the_events_of_one_process_and_store_the_turn(running)
         turn_id = begin(socket, dialogue="live", speaker="A", id="mine")
         send(socket, *messages, END)
         events, close = rest(socket)
-    expected = here(messages)
+    expected = here(messages, speaker="A")
     assert close == (1000, "done")
     for types in [("accent", "boundary", "focus", "word", "prefix"), ("segment",)]:
         assert of(events, *types) == of(expected, *types)
@@ -137,7 +137,7 @@ def test_streams_and_recognisers_are_bounded_and_a_place_is_given_back(bounded):
         eventually(lambda: "tonfall_streams 0" in bounded.http.get("/metrics").text)
 
 
-@pytest.mark.parametrize(("reason", "sound"), [("idle", [PCM]), ("too_long", [PCM, *[bytes(2**20)] * 19])])
+@pytest.mark.parametrize(("reason", "sound"), [("idle", [PCM]), ("too_long", [PCM, *[bytes(2**20)] * 2])])
 def test_a_silent_or_endless_client_is_told_why_and_gets_its_turn(bounded, reason, sound):
     with socket_to(bounded, **BEARER, max_queue=None) as socket:
         turn_id = begin(socket)
