@@ -93,12 +93,12 @@ def results_in_order(
                     busy[lane.pipe] = lane
                 for lane in map(busy.pop, wait(busy)):
                     result = waiting[lane.place] = lane.take()
-                    size += len(result.lines)
+                    size += result.size
                     if (dialogue := dialogues[lane.place]) and result.memory:
                         memories[dialogue] = result.memory
                     if lane.place in following:
                         heapq.heappush(ready, following[lane.place])
-            size -= len(waiting[due].lines)
+            size -= waiting[due].size
             yield waiting.pop(due)
     finally:
         for lane in lanes:

@@ -20,6 +20,7 @@ _LATTICES = (  # the richest first
     ".slf", ".lat", ".htk", ".mesh", ".sau", ".cons", ".nbest", ".json", ".textgrid", ".par", ".ctm", ".mlf",
     ".rec", ".vtt", ".srt", ".txt", ".lab",
 )  # fmt: skip
+EXPORTS_MARK = ".tonfall-exports"
 
 
 @dataclass
@@ -88,17 +89,29 @@ def _is_sound(path: Path) -> bool:
     return path.suffix.lower() in AUDIO_ENDINGS and path.is_file()
 
 
+def usable_files(folder: Path) -> list[Path]:
+    """Sound and words in the folder and its subfolders, but for those that a batch made for its exports."""
+    paths = sorted(folder.rglob("*"))
+    exports = {path.parent for path in paths if path.name == EXPORTS_MARK} - {folder}
+    return [
+        path
+        for path in paths
+        if Path(path.name.lower().removesuffix(".gz")).suffix in AUDIO_ENDINGS + _LATTICES
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        and exports.isdisjoint(path.parents)
+        and path.is_file()
+    ]
+
+
 def read_folder(folder: Path) -> list[Item]:
     """Files whose paths differ only in their endings belong together."""
     groups: dict[str, dict[str, Path]] = {}
-    for path in sorted(folder.rglob("*")):
+    for path in usable_files(folder):
         bare = path.relative_to(folder)
         bare = bare.with_suffix("") if bare.suffix.lower() == ".gz" else bare
         if bare.suffix.lower() in _LATTICES and _is_sound(folder / bare.with_suffix("")):
             bare = bare.with_suffix("").with_suffix(bare.suffix)  # whisper.cpp writes call.wav.json
-        hidden = any(part.startswith(".") for part in bare.parts)
-        if bare.suffix.lower() in AUDIO_ENDINGS + _LATTICES and not hidden and path.is_file():
-            groups.setdefault(printable(bare.with_suffix("").as_posix()), {})[bare.suffix.lower()] = path
+        groups.setdefault(printable(bare.with_suffix("").as_posix()), {})[bare.suffix.lower()] = path
     if not groups:
         raise TonfallError(
             "bad_file", f"{folder} holds no sound, and no file that ends in {', '.join(_LATTICES)}"

@@ -13,10 +13,11 @@ from typing import BinaryIO, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
+from tonfall._batch.folder import Folder
 from tonfall._batch.manifest import Item
 from tonfall._batch.work import Plan, Result
 from tonfall._errors import TonfallError
-from tonfall._turn import Memory, new_id
+from tonfall._turn import Memory, Notice, new_id
 
 _PASSING = ("unavailable", "overloaded", "unauthorised", "bad_setup", "partner_failed")
 """Errors that are not the item's fault, and worth another try."""
@@ -35,12 +36,14 @@ class _Entry(BaseModel):
     turns: int
     errors: list[str]
     memory: Memory | None = None
+    files: list[str] = []
+    """In a folder of exports."""
 
 
 @dataclass
 class Output:
     plan: Plan
-    file: BinaryIO
+    target: BinaryIO | Folder
     journal: BinaryIO | None = None
     header: _Header = field(default_factory=_Header)
     items: int = 0
@@ -49,22 +52,41 @@ class Output:
     memories: dict[str, Memory] = field(default_factory=dict)
     """What the items of the interrupted run left, by dialogue."""
 
+    @property
+    def _passing(self) -> tuple[str, ...]:
+        return (*_PASSING, "bad_file") if isinstance(self.target, Folder) else _PASSING  # as of a full disk
+
     def key(self, item: Item) -> str:
         return f"{self.header.batch} {item.place} {self.plan.fingerprint(item)}"
 
-    def write(self, item: Item, result: Result) -> None:
+    def write(self, item: Item, result: Result) -> list[Notice]:
+        """Returns the item's errors, with any in writing its exports."""
+        content, errors, names = result.lines, list(result.errors), []
+        if isinstance(self.target, Folder):
+            content = b""
+            for part, file in result.files.items():
+                try:
+                    self.target.write(name := self.target.name(item, part), file)
+                except TonfallError as error:
+                    errors.append(Notice(code=error.code, message=error.message))
+                else:
+                    content += file
+                    names.append(name)
+        else:
+            self.target.write(content)
+            self.target.flush()
         entry = _Entry(
             item=self.plan.fingerprint(item),
-            size=len(result.lines),
-            checksum=zlib.crc32(result.lines),
-            turns=result.lines.count(b"\n"),
-            errors=[error.code for error in result.errors],
+            size=len(content),
+            checksum=zlib.crc32(content),
+            turns=result.turns,
+            errors=[error.code for error in errors],
             memory=result.memory if self.plan.dialogue(item) else None,
+            files=names,
         )
-        self.file.write(result.lines)
-        self.file.flush()
         self._note(entry)
         self._count(entry)
+        return errors
 
     def resume(self, items: Sequence[Item]) -> None:
         """Keeps the results up to the first that is missing, damaged, or made from other input."""
@@ -76,18 +98,24 @@ class Output:
             for item, line in zip(items, self.journal, strict=False):
                 entry = _Entry.model_validate_json(line)
                 current = line.endswith(b"\n") and entry.item == self.plan.fingerprint(item)
-                intact = zlib.crc32(self.file.read(entry.size)) == entry.checksum
-                if not (current and intact) or any(code in _PASSING for code in entry.errors):
+                intact = zlib.crc32(self._stored(entry)) == entry.checksum
+                if not (current and intact) or any(code in self._passing for code in entry.errors):
                     break
                 kept, size = kept + len(line), size + entry.size
                 self._count(entry)
                 if entry.memory and (dialogue := self.plan.dialogue(item)):
                     self.memories[dialogue] = entry.memory
-        for file, length in ((self.journal, kept), (self.file, size)):
-            file.seek(length)
-            file.truncate()
+        for file, length in ((self.journal, kept), (self.target, size)):
+            if not isinstance(file, Folder):
+                file.seek(length)
+                file.truncate()
         if not kept:
             self._note(self.header)
+
+    def _stored(self, entry: _Entry) -> bytes:
+        if isinstance(self.target, Folder):
+            return b"".join(map(self.target.read, entry.files))
+        return self.target.read(entry.size)
 
     def _note(self, record: BaseModel) -> None:
         if self.journal:
@@ -97,7 +125,7 @@ class Output:
     def _count(self, entry: _Entry) -> None:
         self.items += 1
         self.turns += entry.turns
-        self.failed += len(entry.errors)
+        self.failed += min(entry.turns, len(entry.errors))
 
 
 @contextmanager
@@ -122,6 +150,15 @@ def opened(name: str, items: Sequence[Item], plan: Plan) -> Iterator[Output]:
         yield output
     if journal:
         Path(journal.name).unlink(missing_ok=True)
+
+
+@contextmanager
+def opened_folder(folder: Folder, items: Sequence[Item], plan: Plan) -> Iterator[Output]:
+    with _for_update(path := folder.path / f".{plan.export}.progress") as journal:
+        output = Output(plan, folder, journal)
+        output.resume(items)
+        yield output
+    path.unlink(missing_ok=True)
 
 
 def _for_update(path: Path) -> BinaryIO:

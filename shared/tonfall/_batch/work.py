@@ -2,12 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from tonfall._batch.manifest import Item
 from tonfall._errors import TonfallError
+from tonfall._exports import EXPORTS, has_results, write
 from tonfall._pipeline import last_memory, run_file
 from tonfall._request import Request, attach, new_turn, read_request
 from tonfall._symbols import with_symbols
@@ -21,6 +23,8 @@ class Plan:
     defaults: dict[str, Any]
     symbols: Path | None
     server: str | None
+    export: str | None = None
+    """The format, if not Turns as JSON."""
 
     def request(self, item: Item) -> Request:
         if item.fault:
@@ -38,6 +42,7 @@ class Plan:
         """It changes when the item or one of its files does."""
         files = [_stamp(path) for path in (item.audio, item.lattice, self.symbols)]
         facts = [item.id, item.fields, str(item.fault), files, self.defaults, self.server]
+        facts += [self.export] if self.export else []
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 
@@ -60,9 +65,18 @@ class Task:
 @dataclass(frozen=True)
 class Result:
     lines: bytes
-    """One Turn each."""
+    """One Turn each. Empty where there is an export."""
+    turns: int
     errors: list[Notice]
     memory: Memory | None
+    files: dict[int, bytes] = field(default_factory=dict)
+    """The export of all turns under 0, or each one's under its number."""
+    warnings: list[Notice] = field(default_factory=list)
+    """Of an export, which cannot hold them."""
+
+    @property
+    def size(self) -> int:
+        return len(self.lines) + sum(map(len, self.files.values()))
 
 
 def work(task: Task, plan: Plan) -> Result:
@@ -79,7 +93,7 @@ def work(task: Task, plan: Plan) -> Result:
             turns = run_file(turn, files, task.memory)
     except TonfallError as error:
         return failure(task, error)
-    return _result(task, turns)
+    return _exported(turns, plan.export) if plan.export else _result(task, turns)
 
 
 def failure(task: Task, error: TonfallError) -> Result:
@@ -90,4 +104,21 @@ def _result(task: Task, turns: list[Turn]) -> Result:
     for number, turn in enumerate(turns, 1):
         turn.id = task.item.id if len(turns) == 1 else f"{task.item.id}/{number}"
     lines = "".join(turn.model_dump_json() + "\n" for turn in turns).encode()
-    return Result(lines, [turn.error for turn in turns if turn.error], last_memory(turns))
+    return Result(lines, len(turns), [turn.error for turn in turns if turn.error], last_memory(turns))
+
+
+def _exported(turns: list[Turn], name: str) -> Result:
+    """One file; or one for each turn, where the format cannot hold them together."""
+    errors = {number: turn.error for number, turn in enumerate(turns, 1) if turn.error}
+    files = {}
+    if len(turns) > 1 and not EXPORTS[name].maker:
+        with suppress(TonfallError):
+            files[0] = write(turns, name)
+    for number, turn in enumerate([] if files else turns, 1):
+        try:
+            if has_results(turn):
+                files[number if len(turns) > 1 else 0] = write([turn], name)
+        except TonfallError as error:
+            errors.setdefault(number, Notice(code=error.code, message=error.message))
+    warnings = [warning for turn in turns for warning in turn.warnings]
+    return Result(b"", len(turns), list(errors.values()), last_memory(turns), files, warnings)

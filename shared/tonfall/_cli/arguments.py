@@ -1,9 +1,11 @@
 """The command line's grammar."""
 
-from argparse import ArgumentParser, ArgumentTypeError
-from importlib.metadata import version
+from argparse import Action, ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
 from ipaddress import ip_address
 from pathlib import Path
+from typing import Any
+
+from tonfall._cli.examples import EXAMPLES, OVERVIEW
 
 # Spelt out, since importing the Turn's list would slow every command's start. A test keeps them equal.
 STAGES = ("ingest", "prosody", "syntax", "dialogue", "semantics", "transfer")
@@ -12,34 +14,71 @@ FORMATS = ("summary", "json", *EXPORTS, "boxes", "ics")
 TABLES = ("sources", "graph", "calibration", "groups")
 
 
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *given: Any, **named: Any) -> None:
+        from importlib.metadata import version  # it takes as long to import as all else of `--help`
+
+        print(f"tonfall {version('tonfall')}")
+        parser.exit()
+
+
+def _with_examples(examples: str) -> dict[str, Any]:
+    return {
+        "epilog": "\n  ".join(["examples:", *examples.splitlines()]),
+        "formatter_class": RawDescriptionHelpFormatter,
+        "allow_abbrev": False,  # an abbreviation that works today could clash with a later flag
+    }
+
+
 def build_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="tonfall",
         description="Boundaries, accents, mood, dialogue acts and translation for recogniser output.",
-        allow_abbrev=False,  # an abbreviation that works today could clash with a later flag
+        **_with_examples(OVERVIEW),
     )
-    parser.add_argument("--version", action="version", version=f"tonfall {version('tonfall')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str) -> ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        return commands.add_parser(name, help=purpose, description=purpose, **_with_examples(EXAMPLES[name]))
 
     analyse = command("analyse", "analyse one turn, or each utterance of one file")
     analyse.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="WAV, FLAC, MP3, M4A, ...")
     words = analyse.add_mutually_exclusive_group()
     words.add_argument("--lattice", type=Path, metavar="FILE", help="what the recogniser wrote")
     words.add_argument("--text", help="the words")
-    analyse.add_argument("--format", choices=FORMATS, default="summary")
+    analyse.add_argument(
+        "--format",
+        choices=FORMATS,
+        default="summary",
+        metavar="FORMAT",
+        help=f"summary (the default), {', '.join(FORMATS[1:])}",
+    )
     analyse.add_argument(
         "--dialogue", metavar="NAME", help="with --server: the dialogue that this turn joins"
     )
-    analyse.add_argument("--speaker", metavar="NAME")
+    analyse.add_argument("--speaker", metavar="NAME", help="who speaks")
     _add_analysis_options(analyse)
 
     batch = command("batch", "analyse a manifest's lines, or a folder's files")
-    batch.add_argument("source", type=Path, metavar="MANIFEST|FOLDER")
     batch.add_argument(
-        "--output", required=True, metavar="PATH", help="one Turn a line; - for standard output"
+        "source",
+        type=Path,
+        metavar="MANIFEST|FOLDER",
+        help="one JSON request a line; or sound and words in files of the same names",
+    )
+    batch.add_argument(
+        "--output",
+        required=True,
+        metavar="PATH",
+        help="a file, or - for standard output; for an export, a folder",
+    )
+    batch.add_argument(
+        "--format",
+        choices=("json", *EXPORTS),
+        default="json",
+        metavar="FORMAT",
+        help=f"json (the default) gives one Turn a line; {', '.join(EXPORTS)} give a file for each input",
     )
     batch.add_argument("--jobs", type=_count, metavar="N", help="processes; one for each core by default")
     _add_analysis_options(batch)

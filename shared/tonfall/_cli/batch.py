@@ -3,37 +3,39 @@
 import sys
 import time
 from argparse import Namespace
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from datetime import timedelta
 from pathlib import Path
 
+from tonfall._batch.folder import Folder
 from tonfall._batch.lanes import cores, results_in_order
-from tonfall._batch.manifest import read_folder, read_manifest
-from tonfall._batch.output import opened
+from tonfall._batch.manifest import Item, read_folder, read_manifest
+from tonfall._batch.output import Output, opened, opened_folder
 from tonfall._batch.work import Plan
 from tonfall._cli.analyse import given_options
 from tonfall._errors import TonfallError
+from tonfall._exports import EXPORTS
 from tonfall._request import read_request
 
 
 def run(arguments: Namespace) -> int:
-    plan = Plan(given_options(arguments), arguments.symbols, arguments.server)
+    export = None if arguments.format == "json" else arguments.format
+    plan = Plan(given_options(arguments), arguments.symbols, arguments.server, export)
     read_request(plan.defaults)
     source, target = arguments.source, Path(arguments.output)
     items = read_folder(source) if source.is_dir() else read_manifest(source)
-    inputs = [source, *(path for item in items for path in (item.audio, item.lattice) if path)]
-    if target.is_file() and any(path.exists() and path.samefile(target) for path in inputs):
-        raise TonfallError("bad_option", f"--output {target} is one of the inputs; choose another name")
-    with opened(arguments.output, items, plan) as output:
+    with _output(source, arguments.output, items, plan) as output:
         progress, left = _Progress(output.items, len(items)), items[output.items :]
         if output.items:
-            progress.say(f"going on after {output.items} of {len(items)}; to start anew, delete {target}")
+            stale = output.journal.name if export and output.journal else target
+            progress.say(f"going on after {output.items} of {len(items)}; to start anew, delete {stale}")
         results = results_in_order(left, plan, arguments.jobs or cores(), output.memories, output.key)
         try:
             with closing(results):
                 for item, result in zip(left, results, strict=True):
-                    output.write(item, result)
-                    for error in result.errors:
+                    for warning in result.warnings:
+                        progress.say(f"tonfall: {item.place}: warning: {warning.message}")
+                    for error in output.write(item, result):
                         progress.say(f"tonfall: {item.place}: {error.message}")
                     progress.show(output.items)
         except KeyboardInterrupt:
@@ -42,6 +44,19 @@ def run(arguments: Namespace) -> int:
             raise
     progress.say(f"{output.turns - output.failed} done, {output.failed} failed")
     return int(output.failed > 0)
+
+
+def _output(source: Path, name: str, items: list[Item], plan: Plan) -> AbstractContextManager[Output]:
+    target = Path(name)
+    if plan.export:
+        if name == "-":
+            raise TonfallError("bad_option", f"--format {plan.export} writes files; give --output a folder")
+        folder = Folder(target, EXPORTS[plan.export].ending, items, source, plan.symbols)
+        return opened_folder(folder, items, plan)
+    inputs = [source, *(path for item in items for path in (item.audio, item.lattice) if path)]
+    if target.is_file() and any(path.exists() and path.samefile(target) for path in inputs):
+        raise TonfallError("bad_option", f"--output {target} is one of the inputs; choose another name")
+    return opened(name, items, plan)
 
 
 class _Progress:
