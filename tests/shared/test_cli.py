@@ -1,8 +1,16 @@
 import json
+import shlex
+import subprocess
+import sys
 
 import pytest
 
+from builders import scored_turn
 from processes import DEMO, tonfall
+from tonfall._cli.arguments import build_parser
+from tonfall._cli.examples import EXAMPLES, OVERVIEW
+from tonfall._summary import summarise
+from tonfall._turn import Cue, Mood, Turn
 
 
 def turns(text):
@@ -87,3 +95,50 @@ def test_the_summary_shows_dates_what_was_agreed_and_what_is_asked_back(run, tmp
     shown = run("analyse", "--lattice", call, "--now", "2026-12-21")[1]
     assert ("[2026-12-22/2026-12-23]" in shown, "agreed: 2026-12-22/2026-12-23" in shown) == (True, True)
     assert "\n? " in run("analyse", "--text", "geht es am 31. Februar")[1]
+
+
+def test_the_summary_marks_accents_under_the_text_line_by_line():
+    turn = scored_turn("*ja, zur *Not. geht's auch am *Samstag?")
+    turn.speaker = "A"
+    assert summarise(turn, 24).splitlines()[:4] == [
+        "A: Ja, zur Not. Geht's",
+        "   ^^      ^^^",
+        "auch am Samstag?",
+        "        ^^^^^^^",
+    ]
+
+
+def test_the_summary_of_a_long_turn_leaves_the_table_out_and_no_word_steers_the_terminal():
+    shown = summarise(scored_turn(200 * "ja " + "\x1b[2J"))
+    assert (len(shown.splitlines()), "--format csv" in shown, "\x1b" in shown) == (10, True, False)
+
+
+def test_the_summary_lists_the_phrases_of_a_turn_without_words():
+    rise = Mood(statement=0.1, question=0.8, continuation=0.1)
+    cues = [
+        Cue(type="accent", id=0, time=0.3, start=0.2, end=0.4, score=0.6, heard=2),
+        Cue(type="accent", id=1, time=0.9, start=0.8, end=1.1, score=0.9, heard=2),
+        Cue(type="boundary", id=0, time=1.5, start=0.2, end=1.5, score=0.7, mood=rise, heard=2),
+        Cue(type="focus", id=0, time=0.9, start=0.2, end=1.5, score=0.8, heard=2),
+    ]
+    row = summarise(Turn(cues=cues)).splitlines()[-1]
+    assert row.split() == ["0.20", "1.50", "0.70", "question", "0.30", "0.90*"]
+
+
+@pytest.mark.parametrize("command", EXAMPLES)
+def test_each_commands_help_has_examples_that_parse(command, capsys):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args([command, "--help"])
+    examples = capsys.readouterr().out.partition("examples:\n")[2].splitlines()
+    assert examples
+    for line in examples:
+        words = shlex.split(line.partition("tonfall ")[2].split(" > ")[0].split(" < ")[0], comments=True)
+        assert build_parser().parse_args(words).command == command
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "tonfall", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split()[-1] for line in done.stderr.splitlines()}
+    assert loaded & {"argparse", "pydantic", "numpy", "importlib.metadata"} == {"argparse"}
+    assert OVERVIEW.splitlines()[1] in done.stdout

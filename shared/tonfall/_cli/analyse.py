@@ -1,5 +1,6 @@
 """`tonfall analyse`"""
 
+import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable
@@ -16,6 +17,10 @@ from tonfall._symbols import with_symbols
 from tonfall._turn import Options, Turn
 
 
+def _summary(turn: Turn) -> str:
+    return summarise(turn, shutil.get_terminal_size().columns) if sys.stdout.isatty() else summarise(turn)
+
+
 def _boxes(turn: Turn) -> str:
     draw = load_internal("render_boxes")
     drawn = [f"{segment.text}\n{draw(segment.semantics)}" for segment in turn.segments if segment.semantics]
@@ -23,7 +28,7 @@ def _boxes(turn: Turn) -> str:
 
 
 _FORMATS: dict[str, Callable[[Turn], str]] = {
-    "summary": summarise,
+    "summary": _summary,
     "json": Turn.model_dump_json,
     "boxes": _boxes,
 }

@@ -55,7 +55,7 @@ def _spoken(turn: Turn) -> list[_Token]:
     ]
 
 
-def english_stretches(turn: Turn) -> list[Stretch]:
+def _english_stretches(turn: Turn) -> list[Stretch]:
     """Each segment's translation. Another distribution's transfer stage may translate the turn as a whole."""
     times = word_times(turn)
     parts = [(segment.span, segment.translation.text) for segment in turn.segments if segment.translation]
@@ -66,7 +66,7 @@ def english_stretches(turn: Turn) -> list[Stretch]:
 def _english(turn: Turn) -> list[_Token]:
     """The English words share their segment's time evenly."""
     tokens = []
-    for part in english_stretches(turn):
+    for part in _english_stretches(turn):
         words, length = part.label.split(), part.end - part.start
         for place, word in enumerate(words):
             start, end = (part.start + length * n // len(words) for n in (place, place + 1))

@@ -28,6 +28,11 @@ def written_words(turn: Turn) -> list[str]:
     return [one_line(token) for token in written]
 
 
+def written_text(turn: Turn) -> str:
+    """Another distribution's stage may have written a text that does not go word by word."""
+    return one_line(turn.text) if turn.text and is_scored(turn) else " ".join(written_words(turn))
+
+
 def is_accented(word: Word) -> bool:
     return (word.accent or 0) >= LIKELY
 

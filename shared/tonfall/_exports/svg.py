@@ -14,7 +14,7 @@ from tonfall._exports.decisions import (
     is_scored,
     speaker_names,
     standing_cues,
-    written_words,
+    written_text,
 )
 from tonfall._exports.tiers import turn_stretches
 from tonfall._exports.timeline import SECOND, Stretch, is_timed, stretch, word_times
@@ -52,7 +52,7 @@ def write(turns: Sequence[Turn]) -> str:
     _add(plot, "rect", width="100%", height="100%", fill="white")
     top = 12
     for turn, speaker in zip(turns, speaker_names(turns), strict=True):
-        heading = (f"{speaker}: " if speaker else "") + (" ".join(written_words(turn)) or "(no words)")
+        heading = (f"{speaker}: " if speaker else "") + (written_text(turn) or "(no words)")
         heading = textwrap.wrap(heading[:200], 105, max_lines=1, placeholder=" …")[0]
         _add(plot, "text", heading, x=_LEFT, y=top + 16, font_size=16, fill=_INK)
         top += 28

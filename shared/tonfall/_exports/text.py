@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from tonfall._exports.decisions import speaker_names, written_words
+from tonfall._exports.decisions import speaker_names, written_text
 from tonfall._turn import Turn
 
 
 def write(turns: Sequence[Turn]) -> str:
     return "".join(
-        (f"{speaker}: " if speaker else "") + " ".join(written_words(turn)) + "\n"
+        (f"{speaker}: " if speaker else "") + written_text(turn) + "\n"
         for turn, speaker in zip(turns, speaker_names(turns), strict=True)
     )
