@@ -1,0 +1,94 @@
+"""The form that OpenAI's clients send, as a Tonfall request."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from fastapi import Request
+from starlette.datastructures import UploadFile
+
+from tonfall import _request
+from tonfall._doorway import MB
+from tonfall._errors import TonfallError
+from tonfall._settings import Settings
+from tonfall._stage import Attachments
+from tonfall._turn.document import Recogniser
+
+_FORMATS = ["json", "text", "srt", "vtt", "verbose_json"]
+_GRANULARITIES = ["word", "segment"]
+_RECOGNISERS = [name for name in get_args(Recogniser) if name != "none"]
+_LANGUAGES = {"german": "de", "english": "en"}
+
+
+@dataclass(frozen=True)
+class Order:
+    request: _request.Request
+    attachments: Attachments
+    format: str
+    granularities: list[str]
+    stream: bool
+
+
+async def read_order(request: Request, settings: Settings, *, translating: bool) -> Order:
+    """Unknown fields are ignored, since OpenAI's clients gain new ones all the time."""
+    async with request.form(max_files=10, max_part_size=int(settings.max_upload_mb * MB)) as form:
+        files: dict[str, Any] = {}
+        for field, role in (("file", "audio"), ("lattice", "lattice")):
+            if isinstance(upload := form.get(field), UploadFile):
+                name = _request.printable(upload.filename or field)[-200:]
+                files |= {role: await upload.read(), f"{role}_name": name}
+            elif upload or field == "file":
+                raise TonfallError("bad_option", f"{field}: send it as a file, as in curl -F {field}=@FILE")
+        given: dict[str, list[str]] = {}
+        for name, value in form.multi_items():
+            if name == "text" and isinstance(value, UploadFile):
+                raise TonfallError("bad_option", "text: send a file of words as `lattice`")
+            if isinstance(value, str) and value:
+                given.setdefault(name.removesuffix("[]"), []).append(value)
+    granularities = _chosen(given, "timestamp_granularities", _GRANULARITIES) or ["segment"]
+    format_name = (_chosen(given, "response_format", _FORMATS) or ["json"])[-1]
+    stream = given.get("stream", [""])[-1].lower() == "true" and not translating
+    return Order(
+        _request_in(given, translating=translating), Attachments(**files), format_name, granularities, stream
+    )
+
+
+def _chosen(given: dict[str, list[str]], name: str, known: list[str]) -> list[str]:
+    for value in given.get(name, ()):
+        if value not in known:
+            raise TonfallError("bad_option", f"{name}: {value[:40]!r} is not known; use {', '.join(known)}")
+    return given.get(name, [])
+
+
+def _request_in(given: dict[str, list[str]], *, translating: bool) -> _request.Request:
+    fields = {name: given[name][-1] for name in _request.Request.model_fields if name in given}
+    if len(given.get("languages", ())) == 1:
+        fields.setdefault("language", given["languages"][0])
+    if language := re.split("[-_]", fields.get("language", "").lower())[0]:  # de-AT is de
+        fields["language"] = _LANGUAGES.get(language, language)
+    if (model := given.get("model", [""])[-1]) in _RECOGNISERS:
+        fields.setdefault("recogniser", model)
+    if fields.get("recogniser") == "none":
+        raise TonfallError("bad_option", "recogniser: none finds no words; send that to POST /v1/turns")
+    fields["stop_after"] = "transfer" if translating else fields.get("stop_after", "dialogue")
+    return _request.read_request(fields)
+
+
+def form_schema() -> dict[str, Any]:
+    file = {"type": "string", "format": "binary"}
+    own = _request.Request.model_json_schema()["properties"]
+    properties = {
+        "file": file | {"description": "The sound."},
+        "model": {
+            "type": "string",
+            "description": f"Any name. {' and '.join(_RECOGNISERS)} choose the recogniser.",
+        },
+        "response_format": {"type": "string", "enum": _FORMATS, "default": "json"},
+        "timestamp_granularities[]": {"type": "array", "items": {"type": "string", "enum": _GRANULARITIES}},
+        "prompt": {"type": "string", "description": "Ignored."},
+        "temperature": {"type": "number", "description": "Ignored."},
+        "lattice": file | {"description": "Recogniser output for the sound, so that none is run."},
+        **{name: own[name] for name in ("language", "text", "now", "dialogue", "speaker")},
+    }
+    schema = {"type": "object", "required": ["file"], "properties": properties}
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

@@ -1,0 +1,96 @@
+"""A Turn in the shapes that OpenAI's audio routes answer with. Prosody goes into further fields."""
+
+import math
+import zlib
+from collections.abc import Collection
+from itertools import pairwise
+from typing import Any
+
+from tonfall._exports.decisions import boundary_moods, is_accented, written_text, written_words
+from tonfall._exports.timeline import SECOND, by_speaker, recording_end, word_times
+from tonfall._turn import Turn
+
+Fields = dict[str, Any]
+_LANGUAGES = {"de": "german", "en": "english"}
+_LEAST = 1e-10  # a probability, so that its logarithm is finite
+
+
+def plain_text(turn: Turn, *, translated: bool) -> str:
+    return (turn.translation or "") if translated else written_text(turn)
+
+
+def verbose(turn: Turn, granularities: Collection[str], *, task: str, translated: bool) -> Fields:
+    by_speaker([turn])  # refuses words without times
+    reply: Fields = {
+        "task": task,
+        "language": _LANGUAGES["en" if translated else turn.language],
+        "duration": recording_end(turn) / SECOND,
+        "text": plain_text(turn, translated=translated),
+    }
+    words = _words(turn)
+    if "segment" in granularities:
+        reply["segments"] = _segments(turn, words, translated=translated)
+    if "word" in granularities and not translated:
+        reply["words"] = words
+    return reply | {"turn": turn.id} | turn.model_dump(mode="json", include={"warnings", "clarification"})
+
+
+def _words(turn: Turn) -> list[Fields]:
+    edges = {edge.id: edge for edge in turn.graph.edges} if turn.graph else {}
+    words = []
+    for word, time in zip(turn.words, word_times(turn), strict=True):
+        probability = edge.posterior if (edge := edges.get(word.edge)) else 1.0
+        if edge and edge.confidence is not None and 0 <= edge.confidence <= 1:
+            probability = edge.confidence
+        words.append(
+            {"word": word.normal, "start": time.start / SECOND, "end": time.end / SECOND}
+            | {"probability": probability}
+            | word.model_dump(mode="json", include={"boundary", "accent", "mood"})
+        )
+    return words
+
+
+def _units(turn: Turn, *, translated: bool) -> list[tuple[tuple[int, int], Fields]]:
+    """The dialogue-act units; before the dialogue stage, the sentences."""
+    if not turn.words:
+        return []
+    if translated and not any(segment.translation for segment in turn.segments):
+        return [((0, len(turn.words)), {"text": turn.translation or ""})]  # by another distribution's stage
+    units = []
+    for segment in turn.segments:
+        fields = segment.model_dump(mode="json", include={"text", "mood", "act", "times"})
+        if translated:
+            english = segment.translation
+            fields |= {"source": segment.text, "text": english.text if english else ""}
+            fields |= {"engine": english.engine if english else "none"}
+        units.append((segment.span, fields))
+    if units:
+        return units
+    moods, written = boundary_moods(turn), written_words(turn)
+    ends = sorted({0, len(written), *(place + 1 for place, mood in moods.items() if mood != "continuation")})
+    return [((a, b), {"text": " ".join(written[a:b]), "mood": moods.get(b - 1)}) for a, b in pairwise(ends)]
+
+
+def _segments(turn: Turn, words: list[Fields], *, translated: bool) -> list[Fields]:
+    segments = []
+    for number, ((first, last), fields) in enumerate(_units(turn, translated=translated)):
+        own, text = words[first:last], fields["text"].encode()
+        logarithms = [math.log(max(word["probability"], _LEAST)) for word in own]
+        segments.append(
+            {
+                "id": number,
+                "seek": 0,
+                "start": own[0]["start"],
+                "end": own[-1]["end"],
+                **fields,
+                "text": f" {fields['text']}",  # as Whisper's, so that programs can join them as they are
+                "tokens": [],
+                "temperature": 0.0,
+                "avg_logprob": round(sum(logarithms) / len(own), 4),
+                "compression_ratio": round(len(text) / len(zlib.compress(text)), 4),
+                "no_speech_prob": 0.0,
+                "boundary": own[-1]["boundary"],
+                "accented": [word.normal for word in turn.words[first:last] if is_accented(word)],
+            }
+        )
+    return segments
