@@ -1,5 +1,7 @@
 """`tonfall analyse`"""
 
+import atexit
+import gc
 import shutil
 import sys
 from argparse import Namespace
@@ -42,6 +44,9 @@ def run(arguments: Namespace) -> int:
     files = with_symbols(attach(arguments.audio, arguments.lattice), arguments.symbols)
     turn = new_turn(request, files)  # what can be refused here is not worth an upload
     if arguments.server is None:
+        # Collections would walk the models again and again as they load, and once more at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         return report(run_file(turn, files), arguments.format)
     from tonfall._client import Connection
 
