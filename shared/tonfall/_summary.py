@@ -1,5 +1,6 @@
 """A Turn for people to read."""
 
+import sys
 import unicodedata
 from collections.abc import Iterator
 from itertools import repeat
@@ -13,15 +14,18 @@ from tonfall._exports.decisions import (
     standing_cues,
     written_text,
 )
-from tonfall._turn import Turn
+from tonfall._turn import Turn, Word
 from tonfall._turn.dialogue import Interval
 
-_WIDTH = 100  # columns, by default
 _MOST_ROWS = 30  # of words; a longer table would push the text off the screen
 
 
-def summarise(turn: Turn, width: int = _WIDTH) -> str:
-    lines = list(_text(turn, width))
+def summarise(turn: Turn, width: int = sys.maxsize) -> str:
+    """Accents are marked under the segments, or under the text where there are none."""
+    speaker = f"{one_line(turn.speaker)}: " if turn.speaker else ""
+    lines = list(
+        _marked(speaker, written_text(turn) or "(no words)", [] if turn.segments else turn.words, width)
+    )
     if turn.translation:
         lines.append(f"→ {one_line(turn.translation)}")
     if turn.clarification:
@@ -31,7 +35,10 @@ def summarise(turn: Turn, width: int = _WIDTH) -> str:
         lines.append("")
         for segment in turn.segments:
             times = "".join(f"  [{time.duration or _period(time)}]" for time in segment.times)
-            lines.append(f"  {segment.act:<{widest}}  {one_line(segment.text)}{times}")
+            rows = list(
+                _marked(f"  {segment.act:<{widest}}  ", segment.text, turn.words[slice(*segment.span)], width)
+            )
+            lines += [rows[0] + times, *rows[1:]]
     if turn.memory and turn.memory.agreed:
         lines += ["", f"  agreed: {_period(turn.memory.agreed)}"]
     if is_scored(turn):
@@ -40,22 +47,19 @@ def summarise(turn: Turn, width: int = _WIDTH) -> str:
         )
         lines += ["", *table, f"  scored from: {', '.join(turn.evidence)}"]
     elif not turn.words and (phrases := list(_phrases(turn))):
-        lines += ["", "    start      end  boundary  mood          accents at (* is the focus)", *phrases]
+        lines += ["", "    start      end  boundary  mood            focus  accents", *phrases]
     return "\n".join(lines)
 
 
-def _text(turn: Turn, width: int) -> Iterator[str]:
-    """Under each line, carets mark its accented words."""
-    written = written_text(turn).split()
-    accents = map(is_accented, turn.words) if len(written) == len(turn.words) else repeat(False)
-    tokens = list(zip(written, accents, strict=False)) or [("(no words)", False)]
-    if turn.speaker:
-        tokens.insert(0, (f"{one_line(turn.speaker)}:", False))
-    line = marks = ""
-    for token, accented in tokens:
-        if line and len(marks) + _columns(token) > width:
+def _marked(opening: str, text: str, words: list[Word], width: int) -> Iterator[str]:
+    """The text in lines. Under each, carets mark its accented words."""
+    tokens, indent = one_line(text).split(), " " * _columns(opening)
+    accents = map(is_accented, words) if len(words) == len(tokens) else repeat(False)
+    line, marks = opening, indent
+    for token, accented in zip(tokens, accents, strict=False):
+        if marks != indent and len(marks) + _columns(token) > width:
             yield from filter(None, (line.rstrip(), marks.rstrip()))
-            line = marks = ""
+            line = marks = indent
         line += f"{token} "
         marks += ("^" * _columns(token.rstrip(".,?!")) * accented).ljust(_columns(token) + 1)
     yield from filter(None, (line.rstrip(), marks.rstrip()))
@@ -91,16 +95,16 @@ def _scores(turn: Turn) -> list[str]:
 
 def _phrases(turn: Turn) -> Iterator[str]:
     """A row for each phrase that was found in the sound alone."""
-    foci = {cue.time for cue in standing_cues(turn, "focus")}
-    accents = []
-    for cue in sorted(
-        standing_cues(turn, "accent") + standing_cues(turn, "boundary"), key=lambda one: one.time
-    ):
+    cues = [cue for kind in ("accent", "focus", "boundary") for cue in standing_cues(turn, kind)]
+    accents, focus = "", ""
+    for cue in sorted(cues, key=lambda one: one.time):
         if cue.type == "accent":
-            accents.append(f"{cue.time:.2f}" + "*" * any(cue.start <= time <= cue.end for time in foci))
+            accents += f" {cue.time:.2f}"
+        elif cue.type == "focus":
+            focus = f"{cue.time:.2f}"
         else:
             row = f"  {cue.start:7.2f}  {cue.time:7.2f}  {cue.score:8.2f}  {cue_mood(cue):<12}"
-            yield f"{row}  {' '.join(accents)}".rstrip()
-            accents = []
-    if accents:
-        yield " " * 44 + " ".join(accents)
+            yield f"{row}  {focus:>7} {accents}".rstrip()
+            accents, focus = "", ""
+    if accents or focus:
+        yield f"{focus:>51} {accents}".rstrip()

@@ -10,7 +10,7 @@ from processes import DEMO, tonfall
 from tonfall._cli.arguments import build_parser
 from tonfall._cli.examples import EXAMPLES, OVERVIEW
 from tonfall._summary import summarise
-from tonfall._turn import Cue, Mood, Turn
+from tonfall._turn import Cue, Mood, Segment, Turn
 
 
 def turns(text):
@@ -103,13 +103,22 @@ def test_the_summary_marks_accents_under_the_text_line_by_line():
     assert summarise(turn, 24).splitlines()[:4] == [
         "A: Ja, zur Not. Geht's",
         "   ^^      ^^^",
-        "auch am Samstag?",
-        "        ^^^^^^^",
+        "   auch am Samstag?",
+        "           ^^^^^^^",
+    ]
+    turn.segments = [Segment(span=(0, 7), text=turn.text, mood="question", act="suggest")]
+    turn.translation = "Yes."
+    assert summarise(turn).splitlines()[:5] == [
+        "A: Ja, zur Not. Geht's auch am Samstag?",
+        "→ Yes.",
+        "",
+        "  suggest  Ja, zur Not. Geht's auch am Samstag?",
+        "           ^^      ^^^                 ^^^^^^^",
     ]
 
 
 def test_the_summary_of_a_long_turn_leaves_the_table_out_and_no_word_steers_the_terminal():
-    shown = summarise(scored_turn(200 * "ja " + "\x1b[2J"))
+    shown = summarise(scored_turn(200 * "ja " + "\x1b[2J"), 100)
     assert (len(shown.splitlines()), "--format csv" in shown, "\x1b" in shown) == (10, True, False)
 
 
@@ -122,7 +131,7 @@ def test_the_summary_lists_the_phrases_of_a_turn_without_words():
         Cue(type="focus", id=0, time=0.9, start=0.2, end=1.5, score=0.8, heard=2),
     ]
     row = summarise(Turn(cues=cues)).splitlines()[-1]
-    assert row.split() == ["0.20", "1.50", "0.70", "question", "0.30", "0.90*"]
+    assert row.split() == ["0.20", "1.50", "0.70", "question", "0.90", "0.30", "0.90"]
 
 
 @pytest.mark.parametrize("command", EXAMPLES)

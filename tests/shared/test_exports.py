@@ -298,15 +298,16 @@ def test_cues_show_where_there_are_no_words(read):
         Cue(type="accent", id=1, time=0.9, start=0.8, end=1.1, score=0.9, heard=2),
         Cue(type="boundary", id=0, time=1.5, start=0.2, end=1.5, score=0.7, mood=rise, heard=2),
         Cue(type="focus", id=0, time=0.9, start=0.2, end=1.5, score=0.8, heard=2),
+        Cue(type="focus", id=1, time=1.8, start=1.6, end=2, score=0.6, heard=2),
     ]
     turn = Turn(status="done", cues=cues, sound=Sound(end=2))
     assert read.textgrid(turn) == {
         "boundaries": [(1.5, "question 0.70")],
         "accents": [(0.8, 1.1, "0.90")],
-        "foci": [(0.8, 1.1, "0.80")],
+        "foci": [(0.8, 1.1, "0.80"), (1.75, 1.85, "0.60")],
     }
     assert read.eaf(turn)["boundaries"] == [(200, 1500, "question 0.70")]
-    assert set(read.svg(turn)) >= {"accent 0.90", "boundary 0.70", "focus", "question"}
+    assert set(read.svg(turn)) >= {"accent 0.90", "boundary 0.70", "foci", "0.80", "question"}
 
 
 @pytest.mark.parametrize("route", ["turns", "dialogues"])

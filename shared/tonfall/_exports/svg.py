@@ -79,14 +79,11 @@ def _from_words(turn: Turn) -> _Scene:
 
 
 def _from_cues(turn: Turn) -> _Scene:
-    scene, foci = _Scene(), standing_cues(turn, "focus")
-    for cue in standing_cues(turn, "accent"):
-        label = "focus" if any(cue.start <= focus.time <= cue.end for focus in foci) else ""
-        scene.accents.append(_Bar(stretch(cue.start, cue.end, label), cue.score))
-    for cue in standing_cues(turn, "boundary"):
-        scene.boundaries.append(_Bar(stretch(min(cue.start, cue.time), cue.time), cue.score))
-        phrase = stretch(min(cue.start, cue.time), cue.time, cue_mood(cue))
-        scene.lanes.setdefault("phrases", []).append(phrase)
+    scene, ends = _Scene(), standing_cues(turn, "boundary")
+    scene.accents = [_Bar(stretch(cue.start, cue.end), cue.score) for cue in standing_cues(turn, "accent")]
+    scene.boundaries = [_Bar(stretch(min(cue.start, cue.time), cue.time), cue.score) for cue in ends]
+    phrases = [stretch(min(cue.start, cue.time), cue.time, cue_mood(cue)) for cue in ends]
+    scene.lanes = {"phrases": phrases, "foci": turn_stretches(turn, [])["foci"]}
     return scene
 
 
@@ -94,7 +91,8 @@ def _rows(scene: _Scene) -> Iterator[tuple[int, int]]:
     """A row ends between two words, at a boundary if there is a late one. A long silence takes no room."""
     units = scene.lanes.get("words") or [
         *(bar.time for bar in scene.accents),
-        *(Stretch(max(0, bar.time.end - 1), bar.time.end) for bar in scene.boundaries),
+        *scene.lanes.get("foci", ()),
+        *(step for bar in scene.boundaries for step in _steps(bar.time)),
     ]
     units = sorted(units, key=lambda unit: unit.start)
     breaks = {bar.time.end for bar in scene.boundaries if bar.score >= LIKELY}
@@ -109,6 +107,12 @@ def _rows(scene: _Scene) -> Iterator[tuple[int, int]]:
         end = max(start, *(unit.end for unit in units[first:last]))
         yield max(start, end - _ROW), end
         first = last
+
+
+def _steps(phrase: Stretch) -> Iterator[Stretch]:
+    """A row may end anywhere in a phrase without words."""
+    for start in range(max(phrase.start, phrase.end - 100 * _ROW), phrase.end, _TICK):
+        yield Stretch(start, min(start + _TICK, phrase.end))
 
 
 def _add(parent: Element, tag: str, text: str | None = None, **attributes: str | float) -> Element:

@@ -17,6 +17,7 @@ from tonfall._turn import Turn
 
 _ORDER = ("words", "phones", "boundaries", "accents", "foci", "segments", "acts", "translations")
 _PARENTS = {"boundaries": "words", "accents": "words", "acts": "segments", "translations": "segments"}
+_HALF_SYLLABLE = 0.05  # seconds, for a focus on a syllable that is no accent
 # A speaker who came from a TextGrid is called after the tier, as in `Anna - words`.
 _TIER_WORD = re.compile(r"[\s_-]*\b(words?|wörter)\b[\s_-]*", re.I)
 
@@ -98,7 +99,8 @@ def _from_cues(turn: Turn) -> dict[str, list[Stretch]]:
     foci = []
     for cue in standing_cues(turn, "focus"):  # a focus has its phrase's extent, and is shown on its syllable
         holders = ((one.start, one.end) for one in accents if one.start <= cue.time <= one.end)
-        foci.append(stretch(*next(holders, (cue.time, cue.time)), f"{cue.score:.2f}"))
+        around = max(0, cue.time - _HALF_SYLLABLE), cue.time + _HALF_SYLLABLE
+        foci.append(stretch(*next(holders, around), f"{cue.score:.2f}"))
     return {
         "boundaries": [
             stretch(min(cue.start, cue.time), cue.time, f"{cue_mood(cue)} {cue.score:.2f}")
