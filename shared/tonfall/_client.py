@@ -195,6 +195,8 @@ class Client:
         recogniser: Recogniser | None = None,
         dialogue: str | None = None,
         speaker: str | None = None,
+        keep_scores: bool = False,
+        contour: bool = False,
     ) -> Turn:
         """As `tonfall.analyse`, on the gateway, which keeps the Turn. It waits until that has finished."""
         given = locals()
