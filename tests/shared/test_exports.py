@@ -22,6 +22,7 @@ from tonfall import TonfallError, Turn, analyse, export
 from tonfall._pipeline import run_file
 from tonfall._stage import Attachments
 from tonfall._turn import STAGES, Cue, Mood, Notice, Options, Sound
+from tonfall._turn.document import Contour
 
 TIMED = ["textgrid", "eaf", "srt", "vtt"]
 FORMATS = [*TIMED, "csv", "slf", "text", "svg"]
@@ -188,6 +189,14 @@ def test_the_plot_shows_every_word_and_score_once_over_several_rows(read):
     assert [text for text in shown if text[0] == "w" and text != "words"][::2] == [f"w{n}" for n in range(40)]
     counts = [shown.count(text) for text in ("accent 0.90", "boundary 0.03", "question", "seconds")]
     assert counts == [40, 39, 1, 4]
+
+
+def test_the_plot_has_a_dot_for_each_voiced_frame_and_an_octave_is_always_as_high():
+    turn = timed("ja.", [(0, 1)], contour=Contour(start=0, step=0.25, hertz=[100, None, 200, 400]))
+    [dots] = ElementTree.XML(export(turn, "svg")).iterfind(".//{*}path")
+    (x1, y1), (x2, y2), (x3, y3) = (map(float, dot[1:].split()) for dot in dots.get("d").split("h0")[:-1])
+    assert (x2 - x1, y1 - y2) == (2 * (x3 - x2), y2 - y3)
+    assert y3 < y1
 
 
 def test_each_speaker_has_tiers_and_a_voice(read):

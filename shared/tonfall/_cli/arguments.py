@@ -178,6 +178,12 @@ def _add_analysis_options(parser: ArgumentParser) -> None:
         help="for sound alone; by default by language. none gives prosody without words, in any language",
     )
     parser.add_argument("--trees", metavar="N", help="keep the N best trees of each clause; 3 by default")
+    parser.add_argument(
+        "--contour", action="store_true", default=None, help="keep the pitch contour, for json and svg"
+    )
+    parser.add_argument(
+        "--keep-scores", action="store_true", default=None, help="of a Turn that is given as the lattice"
+    )
     parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")
     _add_reading_options(parser)
 

@@ -1,5 +1,6 @@
 """A plot of each turn: accents and boundaries as bars above the words, and the segments below them."""
 
+import math
 import textwrap
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +20,7 @@ from tonfall._exports.decisions import (
 from tonfall._exports.tiers import turn_stretches
 from tonfall._exports.timeline import SECOND, Stretch, is_timed, stretch, word_times
 from tonfall._turn import Turn
+from tonfall._turn.document import Contour
 
 _Thing = TypeVar("_Thing")
 
@@ -38,12 +40,21 @@ class _Bar:
     score: float
 
 
+@dataclass(frozen=True)
+class _Pitch:
+    contour: Contour
+    lowest: float
+    highest: float
+    """Hertz. All rows of a turn have one scale."""
+
+
 @dataclass
 class _Scene:
     accents: list[_Bar] = field(default_factory=list)
     boundaries: list[_Bar] = field(default_factory=list)
     lanes: dict[str, list[Stretch]] = field(default_factory=dict)
     timed: bool = True
+    pitch: _Pitch | None = None
 
 
 def write(turns: Sequence[Turn]) -> str:
@@ -57,6 +68,8 @@ def write(turns: Sequence[Turn]) -> str:
         _add(plot, "text", heading, x=_LEFT, y=top + 16, font_size=16, fill=_INK)
         top += 28
         scene = _from_words(turn) if turn.words else _from_cues(turn)
+        if turn.contour and (voiced := [hertz for hertz in turn.contour.hertz if hertz and hertz > 0]):
+            scene.pitch = _Pitch(turn.contour, min(voiced), max(*voiced, 1.5 * min(voiced)))
         for start, end in _rows(scene):
             top = _Row(SubElement(plot, "g"), start, end, top).draw(scene)
     width = _LEFT + _WIDTH + _RIGHT
@@ -134,6 +147,8 @@ class _Row:
 
     def draw(self, scene: _Scene) -> int:
         """Returns where the next row may begin."""
+        if scene.pitch and scene.timed:
+            self._pitch(scene.pitch)
         if scene.accents or scene.boundaries:
             self._scores(scene)
         for kind, stretches in scene.lanes.items():
@@ -148,6 +163,23 @@ class _Row:
                 self._label(f"{tick / SECOND:.1f}", self._x(tick), self.top + 16, _FAINT)
             self.top += 18
         return self.top + 14
+
+    def _pitch(self, pitch: _Pitch) -> None:
+        """A dot for each voiced frame, on a logarithmic scale."""
+        contour, floor, dots = pitch.contour, self.top + 4 + _BARS, []
+        first, last = (
+            max(0, math.ceil((time / SECOND - contour.start) / contour.step))
+            for time in (self.start, self.end)
+        )
+        for frame, hertz in enumerate(contour.hertz[first:last], first):
+            if hertz and hertz > 0:
+                height = _BARS * math.log(hertz / pitch.lowest) / math.log(pitch.highest / pitch.lowest)
+                x = self._x(round(SECOND * (contour.start + frame * contour.step)))
+                dots.append(f"M{x:.1f} {floor - height:.1f}h0")
+        _add(self.group, "path", d="".join(dots), stroke=_INK, stroke_width=3, stroke_linecap="round")
+        self._name(f"{pitch.highest:.0f} Hz", floor - _BARS + 6, _FAINT)
+        self._name(f"{pitch.lowest:.0f} Hz", floor + 2, _FAINT)
+        self.top = floor + 6
 
     def _scores(self, scene: _Scene) -> None:
         floor = self.top + 14 + _BARS
