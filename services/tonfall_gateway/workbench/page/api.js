@@ -29,7 +29,10 @@ export async function call(path, options = {}) {
 async function post(route, fields, signal) {
   const body = new FormData();
   for (const [name, value] of Object.entries(fields)) if (value) body.append(name, value);
-  let result = await (await call(route, { method: "POST", body, signal })).json();
+  return finished(route, await (await call(route, { method: "POST", body, signal })).json(), signal);
+}
+
+export async function finished(route, result, signal) {
   while (result.status === "queued" || result.status === "running") {
     await new Promise((resolve) => setTimeout(resolve, POLL));
     result = await (await call(`${route}/${encodeURIComponent(result.id)}`, { signal })).json();
@@ -53,5 +56,3 @@ export async function analyseFile(fields, signal) {
     return (await post("v1/dialogues", fields, signal)).turns;
   }
 }
-
-export const asLattice = (turn) => new File([JSON.stringify(turn)], "turn.json");

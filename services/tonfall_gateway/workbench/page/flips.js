@@ -1,6 +1,6 @@
 // Scores that the user has set, and the Turn that results from them.
 
-import { analyse, asLattice } from "./api.js";
+import { analyse } from "./api.js";
 import { axisOf } from "./axis.js";
 import { MOODS, decision } from "./scores.js";
 
@@ -54,7 +54,7 @@ export class Flips {
       const flips = this.#flips.filter((flip) => edge.kind === "word" && reaches(flip, this.axis.stretches.get(edge.id)));
       return { ...edge, ...Object.fromEntries(flips.map((flip) => [flip.name, scoreOf(flip)])) };
     });
-    const lattice = asLattice({ ...graph, edges });
+    const lattice = new File([JSON.stringify({ ...graph, edges })], "graph.json");
     // The graph has been pruned already, and the highest density leaves it as it is.
     const fields = { audio, lattice, language, now: options.now, density: 1000, keep_scores: true };
     return { ...(await analyse(fields, signal)), contour, sound, pitch };

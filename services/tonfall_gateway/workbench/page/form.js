@@ -40,6 +40,10 @@ export class Form {
     this.#show();
   }
 
+  get speaker() {
+    return this.#fields.speaker.value;
+  }
+
   /** Speakers take turns, unless the user says otherwise. */
   answer(speaker) {
     this.#fields.speaker.value = speaker === "A" ? "B" : "A";

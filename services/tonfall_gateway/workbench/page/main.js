@@ -1,6 +1,6 @@
 // Puts the page together, and holds its state: the dialogue, the open turn, and that turn's flips.
 
-import { analyseFile } from "./api.js";
+import { analyse, analyseFile, finished } from "./api.js";
 import { Dialogue } from "./dialogue.js";
 import { byId, html, put } from "./dom.js";
 import { showDownloads } from "./downloads.js";
@@ -9,6 +9,7 @@ import { Flips } from "./flips.js";
 import { Form } from "./form.js";
 import { facts, headline } from "./headline.js";
 import { inspect, setUpInspector } from "./inspector.js";
+import { Live } from "./live.js";
 import { clearError, sentence, showError, showStatus } from "./notices.js";
 import { decode } from "./player.js";
 import { showSegments } from "./segments.js";
@@ -20,6 +21,7 @@ let running = null;
 
 const form = new Form(submit);
 const timeline = new Timeline({ onSelect: () => inspect(timeline.selection?.word), onFlip: flip });
+const live = new Live(expectStream);
 
 /** Runs one task at a time: a new one cancels the one before. `remedy` may offer a button for an error. */
 async function run(status, task, remedy = () => null) {
@@ -36,11 +38,29 @@ async function run(status, task, remedy = () => null) {
   }
 }
 
-async function join(joined, fields, signal) {
-  const turns = await analyseFile({ ...fields, dialogue: joined.id, contour: true }, signal);
+async function take(joined, turns, audio, signal) {
   dialogue = joined;
   form.answer(turns.at(-1).speaker);
-  await open(dialogue.add(turns, fields.audio), signal);
+  await open(dialogue.add(turns, audio), signal);
+}
+
+async function join(joined, fields, signal) {
+  const turns = await analyseFile({ ...fields, dialogue: joined.id, contour: true }, signal);
+  await take(joined, turns, fields.audio, signal);
+  byId("stage").scrollIntoView({ block: "nearest" });
+}
+
+function expectStream({ demo }) {
+  const joined = demo ? new Dialogue() : dialogue;
+  const onTurn = (streamed, audio) =>
+    run("Drawing the turn …", async (signal) => {
+      const turn = await finished("v1/turns", streamed, signal);
+      // A stream's Turn has no contour. Where its sound gives none either, the turn is shown without.
+      const measured = await analyse({ audio, recogniser: "none", contour: true, stop_after: "prosody" }, signal).catch(() => null);
+      await take(joined, [{ ...turn, contour: measured?.contour }], audio, signal);
+    });
+  timeline.stop();
+  return { dialogue: joined.id, speaker: demo ? "A" : form.speaker, onTurn };
 }
 
 function submit(fields) {
@@ -78,7 +98,6 @@ async function open(entry, signal) {
   timeline.open(entry.turn, buffer, flips);
   show(entry.turn);
   showDialogue();
-  byId("stage").scrollIntoView({ block: "nearest" });
 }
 
 function flip(name, value) {
@@ -120,7 +139,12 @@ function show(turn) {
 }
 
 function showDialogue() {
-  dialogue.show(current?.entry, { onOpen: (entry) => run("Opening …", (signal) => open(entry, signal)), onRestart: restart });
+  const onOpen = (entry) =>
+    run("Opening …", async (signal) => {
+      await open(entry, signal);
+      byId("stage").scrollIntoView({ block: "nearest" });
+    });
+  dialogue.show(current?.entry, { onOpen, onRestart: restart });
 }
 
 function restart() {
@@ -133,6 +157,14 @@ function restart() {
   byId("text").focus();
 }
 
+function switchView({ target }) {
+  for (const view of ["analyse", "live"]) byId(view).hidden = view !== target.value;
+  form.stopRecording();
+  live.stop();
+  clearError();
+}
+
+for (const choice of document.getElementsByName("view")) choice.onchange = switchView;
 put(byId("examples"), exampleButtons(pick));
 setUpInspector({ onToggle: (name) => timeline.flip(name), onMood: (mood) => flip("mood", mood) });
 byId("undo").onclick = () => {
