@@ -1,4 +1,4 @@
-"""Makes docs/workbench.png: `python scripts/make_screenshot.py`. Needs the `test` extra, and Chromium on PATH."""
+"""Makes docs/workbench.png: `python scripts/make_screenshot.py`. Needs the `test` extra and Chromium."""
 
 import shutil
 import subprocess

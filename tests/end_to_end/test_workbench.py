@@ -43,7 +43,7 @@ def browser(tmp_path_factory):
 
 @pytest.fixture
 def page(browser, services):
-    """Fails the test on a script error, a breach of the Content-Security-Policy, or a request to elsewhere."""
+    """A script error, a breach of the Content-Security-Policy or a request to elsewhere fails the test."""
     credentials = {"username": "anyone", "password": KEY}
     with browser.new_context(http_credentials=credentials, permissions=["microphone"]) as context:
         context.set_default_timeout(PATIENCE)
@@ -165,11 +165,11 @@ def test_a_boundary_and_a_mood_turn_an_offer_into_a_question(page):
 
 
 def test_typed_turns_reach_an_agreement_that_no_flip_disturbs(page, services):
-    for text in ("Geht es am 5. Januar 2100 um drei?", "Lieber am 6. Januar 2100.", "Einverstanden."):
+    for text in ("Geht es am Dienstag um drei?", "Lieber am Mittwoch.", "Einverstanden."):
         say(page, text)
     assert texts(page, ".proposals em") == ["rejected", "accepted"]
-    assert page.inner_text(".agreed strong") == "Agreed: Wed 6 Jan 2100, 15:00"
-    assert "DTSTART:21000106T150000" in download(page, "Calendar file")
+    assert re.fullmatch(r"Agreed: Wed \d+ \w+ \d+, 15:00", page.inner_text(".agreed strong"))
+    assert re.search(r"DTSTART:\d+T150000", download(page, "Calendar file"))
     address = page.get_attribute(".agreed a", "href").removesuffix("?format=ics")
     before = services.http.get(address).json()
     page.click(".turns button >> nth=0")

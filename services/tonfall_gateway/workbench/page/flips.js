@@ -9,7 +9,8 @@ const NEAR = 0.05; // seconds within which two words end at the same place
 
 /** A flip holds for a word's rivals too. Otherwise the parser could dodge it by choosing one of them. */
 function reaches({ name, stretch: [start, end] }, [from, to]) {
-  if (name !== "accent") return Math.abs(to - end) < NEAR && from < end;
+  if (from === start && to === end) return true;
+  if (name !== "accent") return Math.abs(to - end) < NEAR && from < end && start < to;
   return Math.min(end, to) - Math.max(start, from) >= 0.5 * Math.max(end - start, to - from);
 }
 

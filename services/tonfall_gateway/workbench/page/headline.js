@@ -20,8 +20,9 @@ function withChanges(text, before) {
 /** `heard` is the Turn before any flip. */
 export function headline(turn, heard) {
   if (!turn.words.length) {
-    const found = turn.cues.length ? "Accents and boundaries, from the sound alone." : "No words were found.";
-    return html("p", { class: "spoken" }, found);
+    if (!turn.cues.length) return html("p", { class: "spoken" }, "No words were found.");
+    const legend = html("p", { class: "hint" }, "A dot is an accent, and a ring is its phrase’s focus.");
+    return [html("p", { class: "spoken" }, "Accents and boundaries, from the sound alone."), legend];
   }
   const text = turn.text ?? turn.words.map((word) => word.normal).join(" ");
   const translated = turn.translation && turn.language !== "en";

@@ -18,6 +18,7 @@ import { Timeline } from "./timeline.js";
 let dialogue = new Dialogue();
 let current = null; // the open entry of the dialogue, whether its sound plays, and its flips: `wanted` and `shown`
 let running = null;
+let submitting = false;
 
 const form = new Form(submit);
 const timeline = new Timeline({ onSelect: () => inspect(timeline.selection?.word), onFlip: flip });
@@ -63,12 +64,15 @@ function expectStream({ demo }) {
   return { dialogue: joined.id, speaker: demo ? "A" : form.speaker, onTurn };
 }
 
-function submit(fields) {
+async function submit(fields) {
+  if (submitting) return; // a second press would put the turn into the dialogue twice
   const soundAlone = !fields.text && !fields.lattice && fields.recogniser !== "none";
   const onclick = () => submit({ ...fields, recogniser: "none" });
   const remedy = ({ code }) =>
     soundAlone && ["no_words", "bad_setup"].includes(code) && html("button", { onclick }, "Analyse the sound alone");
-  return run("Analysing …", (signal) => join(dialogue, fields, signal), remedy);
+  submitting = true;
+  await run("Analysing …", (signal) => join(dialogue, fields, signal), remedy);
+  submitting = false;
 }
 
 function pick(name) {

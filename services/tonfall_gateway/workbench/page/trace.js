@@ -66,10 +66,10 @@ export class Trace {
     pen.beginPath();
     if (cue.type === "boundary") {
       pen.rect(x - 1, 0, 2, height);
-      pen.roundRect(x, CUES_Y - 11, 22, 22, [0, 6, 6, 0]);
+      pen.roundRect(x - 22, CUES_Y - 11, 22, 22, [6, 0, 0, 6]);
       pen.fill();
       Object.assign(pen, { font: "bold 16px serif", fillStyle: colour("on-colour") });
-      pen.fillText(MARKS[likeliestMood(cue)], x + 11, CUES_Y);
+      pen.fillText(MARKS[likeliestMood(cue)], x - 11, CUES_Y);
     } else {
       pen.arc(x, CUES_Y, cue.type === "focus" ? 12 : 3 + 5 * cue.score, 0, 2 * Math.PI);
       if (cue.type === "focus") pen.stroke();
