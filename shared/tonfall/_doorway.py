@@ -100,9 +100,10 @@ class Doorway:
 
         if (objection := self._objection(scope)) is None:
             return await self._app(scope, receive_within_limit, send_timed)
-        response = refusal(401, "unauthorised", objection)
-        if (
-            scope["path"] == PAGE
-        ):  # a browser then asks for the key, and sends it with all the page's requests
+        # After a 401 a browser forgets the key, so with that any other site could sign the user out.
+        status = 403 if objection is _FOREIGN else 401
+        response = refusal(status, "unauthorised", objection)
+        if status == 401 and scope["path"] == PAGE:
+            # A browser then asks for the key, and sends it with all the page's requests.
             response.headers["WWW-Authenticate"] = 'Basic realm="Tonfall: the API key is the password"'
         return await response(scope, receive, send_timed)

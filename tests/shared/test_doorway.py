@@ -43,12 +43,12 @@ def http():
         (basic(""), 401),
         ({"Authorization": "Basic ???"}, 401),
         (basic() | {"Origin": HERE}, 200),
-        (basic() | {"Origin": ELSEWHERE}, 401),
-        (basic() | {"Origin": "null"}, 401),
+        (basic() | {"Origin": ELSEWHERE}, 403),
+        (basic() | {"Origin": "null"}, 403),
         (basic() | {"Sec-Fetch-Site": "none"}, 200),
         (basic() | {"Sec-Fetch-Site": "same-origin", "Host": "behind-a-proxy", "Origin": HERE}, 200),
-        (basic() | {"Sec-Fetch-Site": "same-site"}, 401),
-        (basic() | {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}, 401),
+        (basic() | {"Sec-Fetch-Site": "same-site"}, 403),
+        (basic() | {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}, 403),
         ({"Authorization": f"Bearer {KEY}", "Origin": ELSEWHERE}, 200),
     ],
 )
@@ -56,7 +56,7 @@ def test_basic_needs_the_key_as_its_password_and_the_same_origin(http, headers, 
     assert http.get("/data", headers=headers).status_code == status
 
 
-@pytest.mark.parametrize(("destination", "status"), [("document", 200), ("iframe", 401), ("empty", 401)])
+@pytest.mark.parametrize(("destination", "status"), [("document", 200), ("iframe", 403), ("empty", 403)])
 def test_another_site_may_link_to_the_page_and_no_more(http, destination, status):
     headers = basic() | {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": destination}
     assert http.get("/", headers=headers).status_code == status
