@@ -268,7 +268,7 @@ def test_the_microphone_is_streamed_live(page):
     opened.value.wait_for_event("framereceived", lambda frame: json.loads(frame)["type"] == "boundary")
     page.click("#listen")
     expect(page.locator(".cue.boundary").first).to_be_attached()
-    expect(page.locator("#listen")).to_have_text("Start the microphone")
+    expect(page.locator("#listen")).to_have_text("Speak live")
 
 
 def test_a_page_of_another_origin_cannot_use_the_browsers_key(page, services):
@@ -282,6 +282,6 @@ def test_a_page_of_another_origin_cannot_use_the_browsers_key(page, services):
     })"""
     with other.expect_response("**/v1/turns") as answer:
         other.evaluate(post, f"{services.address}/v1/turns")
-    assert answer.value.status == 401
+    assert answer.value.status == 403
     stream = f"{services.address.replace('http', 'ws')}/v1/stream"
     assert [tab.evaluate(connect, stream) for tab in (page, other)] == ["open", "refused"]

@@ -3,6 +3,7 @@
 import { html } from "./dom.js";
 import { holds } from "./scores.js";
 
+const LONG = 30; // words; more are set smaller, and scroll
 const INVITATION = "Flip an accent, a boundary or a mood below, and see what changes.";
 
 /** The text has one token for each word, unless a word holds a space. */
@@ -26,11 +27,12 @@ export function headline(turn, heard) {
   }
   const text = turn.text ?? turn.words.map((word) => word.normal).join(" ");
   const translated = turn.translation && turn.language !== "en";
+  const long = heard.words.length > LONG && "long";
   const result = translated ? "translation" : "text";
   const outcome = turn[result] === heard[result] ? `The ${result} stays the same.` : ["Before the flip: ", html("q", {}, heard[result])];
   return [
-    html("p", { id: "spoken", class: "spoken", lang: turn.language }, withAccents({ text, words: turn.words })),
-    translated && html("p", { id: "translation", class: "translation" }, withChanges(turn.translation, heard.translation ?? "")),
+    html("p", { id: "spoken", class: ["spoken", long], lang: turn.language }, withAccents({ text, words: turn.words })),
+    translated && html("p", { id: "translation", class: ["translation", long] }, withChanges(turn.translation, heard.translation ?? "")),
     // Always one line here, so that the timeline does not move under the pointer at a flip.
     turn.words[0].mood && html("p", { id: "before", class: "hint" }, turn === heard ? INVITATION : outcome),
   ];
