@@ -38,6 +38,8 @@ class Ngram:
         self._backoffs = dict(zip(keys[contexts].tolist(), backoffs[contexts].tolist(), strict=True))
         self._keys, self._values = keys, model.arrays["logs"].astype(np.float64)
         self._words: list[str] = ["", *model.header["words"]]
+        self.spellings: dict[str, str] = model.header.get("spellings", {})
+        """Of the folded words that are mostly written with ß."""
         self.start: Context = self._known(self._numbers[_EDGE])
 
     def step(self, context: Context, word: str) -> tuple[float, Context]:
@@ -93,6 +95,7 @@ def load_ngram(language: str) -> Ngram:
 
 def train_ngram(turns: Iterable[Sequence[str]], path: Path, sources: Sequence[str]) -> None:
     """Interpolated Kneser-Ney. The mass of the n-grams that are not kept goes to the next lower order."""
+    turns = list(turns)
     folded = [[fold(word) for word in turn] for turn in turns]
     said = Counter(word for turn in folded for word in turn)
     rare = {word for word, count in said.items() if count < _LEAST_COUNT[1]}
@@ -114,7 +117,9 @@ def train_ngram(turns: Iterable[Sequence[str]], path: Path, sources: Sequence[st
         "logs": np.array([logs[keys[key]] for key in order], np.float16),
         "backoffs": np.array([backoffs.get(keys[key], np.nan) for key in order], np.float16),
     }
-    header = {"words": vocabulary, "sources": list(sources)}
+    sharp = Counter(word.lower() for turn in turns for word in turn if "ß" in word)
+    usual = (word for word, count in sorted(sharp.items()) if count > max(1, said[fold(word)] / 2))
+    header = {"words": vocabulary, "sources": list(sources), "spellings": {fold(w): w for w in usual}}
     save_model(path, kind=_KIND, version=_FORMAT, header=header, arrays=arrays)
 
 

@@ -35,7 +35,7 @@ def offer(
         parts = _likely_readings(code, word)
         if reading := _fitting(parts, outlook, places):
             name = public_name(reading[0])
-            words.append(_spell(word, (parts[0][0] if name == QUOTED else reading)[1]))
+            words.append(_spell(word, (parts[0][0] if name == QUOTED else reading)[1], ngram.spellings))
             shares[name] = shares.get(name, 0.0) + math.exp(score)
             if len(words) == MOST_WORDS:
                 break
@@ -91,9 +91,10 @@ def _inventory(code: str) -> dict[str, list[Category]]:
     }
 
 
-def _spell(word: str, lemma: str) -> str:
-    """The n-gram knows no capitals and no ß. The lemma has them, as far as the two agree."""
+def _spell(word: str, lemma: str, spellings: dict[str, str]) -> str:
+    """The n-gram knows no capitals. The lemma has them, as far as the two agree."""
+    spelling, lemma = spellings.get(word, word), lemma.replace("ß", "ss")
     for length in range(len(lemma), 0, -1):
-        if word.startswith(start := fold(lemma[:length])):
-            return lemma[:length] + word[len(start) :]
-    return word
+        if spelling.startswith(start := fold(lemma[:length])):
+            return lemma[:length] + spelling[len(start) :]
+    return spelling

@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 
 from tonfall._corpus import Record, read_training
@@ -51,7 +52,14 @@ def train(corpora: Path, output: Path) -> None:
 
 def _spoken_words(record: Record) -> list[str]:
     text = " ".join(record["words"]) if "words" in record else record["text"]
-    return list(filter(is_spoken_word, _WORD.findall(text)))
+    words = filter(is_spoken_word, _WORD.findall(text))
+    return [_modern(word) if "ß" in word else word for word in words]
+
+
+@cache
+def _modern(word: str) -> str:
+    """VERBMOBIL was transcribed before the spelling reform."""
+    return load_stage("ingest").process(Turn(text=word), Attachments()).words[0].normal
 
 
 def _units(record: Record) -> Iterator[list[str]]:

@@ -187,3 +187,7 @@ def test_a_pipe_holds_bare_samples_or_wav_whose_size_is_unknown():
 def test_a_pipe_with_other_sound_is_refused():
     assert b"2 channels of 16 bits" in piped(encoded(np.zeros((800, 2)), 8000)).stderr
     assert b"compressed" in piped((DEMO / "termin-still.flac").read_bytes()).stderr
+
+
+def test_offered_words_have_their_standard_spelling():
+    assert "weiß" in of(here([word("ich", 0, 0.2), PCM[:RATE]], stop_after="syntax"), "prefix")[0]["next"]
