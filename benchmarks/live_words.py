@@ -99,6 +99,7 @@ def main() -> None:
             ):
                 pairs["boundaries, live"].append((boundary, (words[place].boundary or 0) >= 0.5))
                 pairs["boundaries, in the Turn"].append((boundary, (turn.words[place].boundary or 0) >= 0.5))
+                pairs["cuts, at any boundary"].append((boundary, place + 1 in cuts))
                 pairs["cuts, at sentence ends"].append((mood in ("statement", "question"), place + 1 in cuts))
     print(f"{seconds / 60:.1f} min, {errors / count:.1%} word errors, {spent / seconds:.3f} x real time")
     for name, decisions in pairs.items():

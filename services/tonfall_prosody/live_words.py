@@ -8,7 +8,7 @@ import numpy as np
 from tonfall._audio import RATE, Samples, to_samples
 from tonfall._live.events import WordEvent
 from tonfall._live.listening import Guess, Portion, Scoring, Slot, graph_of
-from tonfall._turn import Cue, Edge, Sound, Turn
+from tonfall._turn import Cue, Edge, Mood, Sound, Turn
 from tonfall_prosody import score_turn
 from tonfall_prosody.scoring import default
 
@@ -108,7 +108,12 @@ class LiveWords:
         """The model takes the newest word for the turn's last. Only the signal can tell whether it is."""
         if edge.mark:
             return edge
-        return edge.model_copy(update={"boundary": self._pause.score if self._pause else _GOING_ON})
+        if self._pause is None or self._pause.mood is None or edge.mood is None:
+            return edge.model_copy(update={"boundary": _GOING_ON})
+        ends, ended = 1 - self._pause.mood.continuation, edge.mood.statement + edge.mood.question
+        asks = round(ends * edge.mood.question / ended, 4)
+        mood = Mood(statement=round(max(ends - asks, 0), 4), question=asks, continuation=round(1 - ends, 4))
+        return edge.model_copy(update={"boundary": self._pause.score, "mood": mood})
 
     def _news(self, scored: list[Slot], final: int, heard: float) -> list[WordEvent]:
         """A provisional word is sent again only if it, or a decision about it, has changed."""
