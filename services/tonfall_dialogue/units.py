@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from tonfall._text import marks_after
 from tonfall._turn import Turn, Word
 from tonfall_dialogue.features import Spans
 from tonfall_dialogue.network import Floats
@@ -47,15 +48,27 @@ def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     No unit ends inside one of the `phrases`.
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
-    weights = _BY_DELIVERY if {"sound", "punctuation"} & set(turn.evidence) else _BY_WORDS[turn.language]
+    delivered = bool({"sound", "punctuation", "given"} & set(turn.evidence))
+    weights = _BY_DELIVERY if delivered else _BY_WORDS[turn.language]
+    sure = _changes_of_mood(turn) if delivered else set()
     ends = []
     for clause in turn.clauses:
         by_parse = dict.fromkeys(seams_of(clause, turn.words), weights.seam) | {clause.span[1]: 0.0}
         for end, parse in sorted(by_parse.items()):
             possible = end not in inside and end < len(turn.words)
-            if possible and _ends_unit(turn.words[end - 1], word_logits[end - 1], parse, weights):
+            if possible and (
+                end in sure or _ends_unit(turn.words[end - 1], word_logits[end - 1], parse, weights)
+            ):
                 ends.append(end)
     return list(pairwise([0, *ends, len(turn.words)]))
+
+
+def _changes_of_mood(turn: Turn) -> set[int]:
+    """Where a statement meets a question. A segment has one mood, so it could not hold both."""
+    marks = [
+        (end, mark) for end, mark in enumerate(marks_after(turn.words, turn.clauses), 1) if mark in (".", "?")
+    ]
+    return {end for (end, mark), (_, following) in pairwise(marks) if mark != following}
 
 
 def _ends_unit(word: Word, word_logit: float, parse: float, weights: Weights) -> bool:

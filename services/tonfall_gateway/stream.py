@@ -40,6 +40,7 @@ def add_stream_route(
                 if not isinstance(start := await connection.receive(), Start):
                     message = 'a stream begins with a text message such as {"type": "start", "rate": 16000}'
                     raise TonfallError("bad_message", message)
+                await intake.admit()
                 async with QueueChain(start, intake, board, settings, connection) as chain:
                     await Session(start, chain, connection.send, settings).run(connection.receive)
 

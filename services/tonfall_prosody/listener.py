@@ -42,10 +42,9 @@ class ProsodyListener:
 
     def _score(self, result: Portion) -> None:
         """A guess waits for the sound of its words."""
-        self._words.score(self._heard, result)
         while self._waiting and _due(self._waiting[0]) <= self._heard:
             self._words.add_words(self._waiting.popleft())
-            self._words.score(self._heard, result)
+        self._words.score(self._heard, result)
 
 
 def _due(guess: Guess) -> float:

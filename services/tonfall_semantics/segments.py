@@ -23,7 +23,7 @@ _REPAIR_REACH = 3  # words from a slip to its repair
 
 def interpret(segment: Segment, turn: Turn) -> Semantics:
     words = turn.words
-    drs = Drs(words, heard="sound" in turn.evidence or not turn.evidence)
+    drs = Drs(words, heard=bool({"sound", "given"} & set(turn.evidence)) or not turn.evidence)
     first, end = segment.span
     spellings = list(_spellings(words, segment.span))
     spelled = {place for span in spellings for place in range(*span)}

@@ -23,19 +23,39 @@ SECOND = 32_000  # bytes
 
 @pytest.fixture(scope="module")
 def bounded():
-    limits = {"max_streams": 2, "max_recognisers": 1, "stream_seconds": 60, "stream_idle_seconds": 4}
+    limits = {
+        "max_streams": 2,
+        "max_recognisers": 1,
+        "max_backlog": 1,
+        "stream_seconds": 60,
+        "stream_idle_seconds": 4,
+    }
     with processes.up(api_key=KEY, **limits) as process:
         process.http.headers.update(BEARER["additional_headers"])
         yield process
 
 
+def settle(up):
+    eventually(lambda: "tonfall_streams 0" in up.http.get("/metrics").text)
+    eventually(lambda: not any(stage["backlog"] for stage in up.http.get("/v1/status").json()["stages"].values()))
+
+
 @pytest.fixture(autouse=True)
-def all_closed(request):
-    yield
+def settled(request):
     if "bounded" in request.fixturenames:
-        eventually(
-            lambda: "tonfall_streams 0" in request.getfixturevalue("bounded").http.get("/metrics").text
-        )
+        settle(request.getfixturevalue("bounded"))
+
+
+def pid_of(up, service):
+    [pid] = [pid for pid, name in processes.services(up).items() if name == service]
+    return pid
+
+
+def speak(socket):
+    """Until the last word has been heard."""
+    send(socket, *interleaved(PCM, WORDS))
+    while (event := json.loads(socket.recv(120)))["type"] != "word" or event["id"] < len(WORDS) - 1:
+        pass
 
 
 def test_the_services_give_the_events_of_one_process_and_store_the_turn(running):
@@ -79,9 +99,7 @@ def test_a_segment_is_read_against_the_dialogues_memory(running):
 def test_what_came_before_a_dropped_connection_is_stored(running):
     with socket_to(running) as socket:
         turn_id = begin(socket)
-        send(socket, *interleaved(PCM, WORDS))
-        while json.loads(socket.recv(120)).get("id") != len(WORDS) - 1:
-            pass
+        speak(socket)
         socket.socket.shutdown(sockets.SHUT_RDWR)
     turn = finished(running.http, turn_id)
     assert (len(turn["words"]), [warning["code"] for warning in turn["warnings"]]) == (14, ["stream_cut"])
@@ -134,7 +152,7 @@ def test_streams_and_recognisers_are_bounded_and_a_place_is_given_back(bounded):
             replies = [json.loads(socket.recv(120)) for socket in (first, second)]
             assert len(of(replies, "ready")) == 1
             assert "TONFALL_MAX_RECOGNISERS" in of(replies, "error")[0]["error"]["message"]
-        eventually(lambda: "tonfall_streams 0" in bounded.http.get("/metrics").text)
+        settle(bounded)
 
 
 @pytest.mark.parametrize(("reason", "sound"), [("idle", [PCM]), ("too_long", [PCM, *[bytes(2**20)] * 2])])
@@ -165,13 +183,35 @@ def test_a_client_that_reads_nothing_is_cut_off_while_another_goes_on(bounded):
         assert rest(deaf)[1] == (1008, "slow_reader")
 
 
+def test_no_stream_starts_while_the_backlog_is_at_its_bound(bounded):
+    worker = pid_of(bounded, "semantics")
+    os.kill(worker, signal.SIGSTOP)
+    try:
+        turn_id = processes.submit(bounded.http)
+        with socket_to(bounded, **BEARER) as socket:
+            send(socket, {"type": "start"})
+            assert rest(socket)[1] == (1013, "overloaded")
+    finally:
+        os.kill(worker, signal.SIGCONT)
+    finished(bounded.http, turn_id)
+
+
+def test_a_gateway_that_is_stopped_stores_its_streams(bounded):
+    with socket_to(bounded, **BEARER) as socket:
+        turn_id = begin(socket)
+        speak(socket)
+        gateway = pid_of(bounded, "gateway")
+        os.kill(gateway, signal.SIGTERM)
+        assert rest(socket)[1][0] == 1012
+    eventually(lambda: gateway not in processes.services(bounded))
+    assert len(finished(bounded.http, turn_id)["words"]) == len(WORDS)
+
+
 def test_a_killed_worker_ends_its_streams_with_their_turns_and_the_next_stream_works(bounded):
-    [worker] = [pid for pid, name in processes.services(bounded).items() if name == "prosody"]
+    worker = pid_of(bounded, "prosody")
     with socket_to(bounded, **BEARER) as socket:
         begin(socket)
-        send(socket, *interleaved(PCM, WORDS))
-        while json.loads(socket.recv(120)).get("id") != len(WORDS) - 1:
-            pass
+        speak(socket)
         os.kill(worker, signal.SIGKILL)
         send(socket, PCM, END)
         events, close = rest(socket)

@@ -152,6 +152,7 @@ def test_the_recogniser_finds_words_while_the_sound_goes_on():
         ([word("ja", 2, 1)], {}, "ends before it starts"),
         ([word("oui", 0, 1)], {"language": "fr"}, "words need the language de or en"),
         ([word("ja", 0, 0)] * 600, {"stop_after": "prosody"}, "far more words"),
+        ([bytes(RATE * 40), *[word("ja", 25, 26)] * 600], {"stop_after": "prosody"}, "far more words"),
         ([{"type": "start"}], {}, "started already"),
         ([], {"rate": 16}, "rate: Input should be greater than or equal to 8000"),
         ([], {"recogniser": "pocketsphinx"}, "English only"),

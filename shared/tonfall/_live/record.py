@@ -3,6 +3,7 @@
 import io
 import tempfile
 import wave
+from collections import deque
 from contextlib import ExitStack
 from typing import IO
 
@@ -17,7 +18,8 @@ from tonfall._turn import Cue, Sound
 
 _SLOT = TypeAdapter(Slot)
 _AHEAD = 30.0  # seconds that a word may end after the sound so far
-_FIRST_WORDS, _WORDS_A_SECOND = 500, 10  # the bound on words
+_MOST_AHEAD = 500  # messages with words that wait for their sound
+_FIRST_WORDS, _WORDS_A_SECOND = 500, 10  # the bound on all words
 _GUESSED = 0.02  # what a word of a `partial` counts towards it
 
 
@@ -29,6 +31,7 @@ class Record(ExitStack):
         self._sound, self._cues, self._settled = self._file(), self._file(), self._file()
         self._partial: list[Slot] = []
         self._words = self._latest = 0.0
+        self._ahead: deque[float] = deque()
 
     def _file(self) -> IO[bytes]:
         return self.enter_context(tempfile.TemporaryFile())
@@ -66,7 +69,10 @@ class Record(ExitStack):
         if isinstance(message, Settled):
             self._latest = latest
         self._words += 1 if isinstance(message, Settled) else _GUESSED * max(5, len(words))
-        if self._words > _FIRST_WORDS + _WORDS_A_SECOND * self.seconds:
+        self._ahead.append(max((word.end for word in words), default=0.0))
+        while self._ahead and self._ahead[0] <= self.seconds:
+            self._ahead.popleft()
+        if self._words > _FIRST_WORDS + _WORDS_A_SECOND * self.seconds or len(self._ahead) > _MOST_AHEAD:
             raise TonfallError("too_large", "far more words have come than the sound can hold")
 
     def add_words(self, guesses: list[Guess]) -> None:

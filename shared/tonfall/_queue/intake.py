@@ -77,23 +77,23 @@ class Intake:
         self, turn: Turn, attachments: Attachments, *, split: bool, key: str | None, receipt: Receipt
     ) -> Receipt:
         """The receipt of an earlier turn with this idempotency `key`, or else the one given."""
-        bound = self._settings.max_backlog
-        commands = [
-            ("UNLESS_OVERLOADED", bound, *map(layout.stream, STAGES)),
-            *steps.accept(turn, attachments, split=split),
-        ]
+        commands = [self._within_bound(), *steps.accept(turn, attachments, split=split)]
         if key is not None:
             note = ("SET", layout.receipt(key), receipt.model_dump_json(), "EX", self._settings.keep_seconds)
             commands = [("UNLESS_REPEATED", layout.receipt(key)), *commands, note]
         size = len(attachments.audio or b"") + len(attachments.lattice or b"") + len(turn.text or "")
         verdict = await self._run(commands, size)
-        if verdict == b"overloaded":
-            message = f"{bound} turns are unfinished (TONFALL_MAX_BACKLOG); try again shortly, or add workers"
-            raise TonfallError("overloaded", message)
         return receipt if verdict is None else Receipt.model_validate_json(verdict)
 
+    async def admit(self) -> None:
+        """Refuses a stream where a turn would be refused for the backlog."""
+        await self._run([self._within_bound()])
+
+    def _within_bound(self) -> Command:
+        return "UNLESS_OVERLOADED", self._settings.max_backlog, *map(layout.stream, STAGES)
+
     async def enter(self, turn: Turn, attachments: Attachments, first: StageName) -> None:
-        """A stream's Turn, or a segment of it. The stream was accepted, so the backlog's bound is waived."""
+        """A stream's Turn, or a segment of it. The stream was admitted, so the backlog's bound is waived."""
         if turn.status == "done":
             commands = steps.store(turn, self._settings.keep_seconds)
         else:
@@ -151,7 +151,11 @@ class Intake:
 
     async def _run(self, commands: list[Command], size: int = 0) -> Any:
         async with reachable(size):
-            return await self._script(**steps.script_arguments(commands))
+            verdict = await self._script(**steps.script_arguments(commands))
+        if verdict == b"overloaded":
+            unfinished = f"{self._settings.max_backlog} turns are unfinished (TONFALL_MAX_BACKLOG)"
+            raise TonfallError("overloaded", f"{unfinished}; try again shortly, or add workers")
+        return verdict
 
     async def status(self) -> Status:
         async with reachable():

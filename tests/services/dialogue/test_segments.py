@@ -43,6 +43,13 @@ def test_a_boundary_and_a_rise_make_a_question_of_the_same_words():
     assert last.act == "suggest"
 
 
+@pytest.mark.parametrize(("evidence", "count"), [("sound", 2), ("given", 2), ("words", 1)])
+def test_a_doubtful_full_stop_parts_a_statement_from_a_question_if_it_was_heard(evidence, count):
+    turn = scored_turn("wir nehmen den. Zug?")
+    turn.words[2].boundary, turn.evidence = 0.55, [evidence]
+    assert len(run(with_clauses(turn, [3, 4])).segments) == count
+
+
 def test_a_sure_sentence_end_parts_words_that_belong_together():
     assert [segment.text for segment in segments("wir nehmen den. Zug.")] == ["Wir nehmen den.", "Zug."]
 
