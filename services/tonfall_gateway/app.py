@@ -31,7 +31,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        async with intake.running(), board.running():
+        async with intake.running(), board.replies.running():
             yield
 
     async def check_ready() -> None:

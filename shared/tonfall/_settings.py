@@ -46,7 +46,7 @@ class Settings(BaseModel):
     """With this many turns unfinished, new ones are refused."""
     max_streams: int = Field(100, ge=0, le=10**6)
     """How many live streams one gateway takes at a time."""
-    max_recognisers: int = Field(4, ge=0, le=10**4)
+    max_recognisers: int = Field(3, ge=0, le=10**4)
     """For how many streams at a time one ingest worker finds the words."""
     stream_seconds: float = Field(7200, gt=0, le=14_400)
     """The most sound in one stream."""

@@ -37,7 +37,9 @@ def bounded():
 
 def settle(up):
     eventually(lambda: "tonfall_streams 0" in up.http.get("/metrics").text)
-    eventually(lambda: not any(stage["backlog"] for stage in up.http.get("/v1/status").json()["stages"].values()))
+    eventually(
+        lambda: not any(stage["backlog"] for stage in up.http.get("/v1/status").json()["stages"].values())
+    )
 
 
 @pytest.fixture(autouse=True)

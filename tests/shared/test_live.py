@@ -1,6 +1,7 @@
 """Streams in one process. All speech is synthetic, unless a test needs the corpora."""
 
 import json
+import signal
 import subprocess
 
 import numpy as np
@@ -9,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from builders import OUTSIDE, needs_outside_data
-from processes import DEMO, TONFALL, environment
+from processes import DEMO, TONFALL, environment, started
 from sounds import encoded
 from streams import here, interleaved, of, speech
 from tonfall import TonfallError, analyse
@@ -183,6 +184,18 @@ def test_a_pipe_holds_bare_samples_or_wav_whose_size_is_unknown():
     for done in (piped(pcm, "--rate", "8000"), piped(wav)):
         events = [json.loads(line) for line in done.stdout.splitlines()]
         assert (done.returncode, of(events, *CUES)) == (0, of(here([pcm], rate=8000), *CUES))
+
+
+def test_ctrl_c_ends_a_pipe_that_is_still_open_with_its_turn():
+    command = [*TONFALL, "stream", "-", "--format", "json"]
+    with started(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment()) as process:
+        process.stdin.buffer.write(PCM)
+        process.stdin.flush()
+        while json.loads(process.stdout.readline())["type"] != "boundary":
+            pass
+        process.send_signal(signal.SIGINT)
+        assert json.loads(process.stdout.readlines()[-1])["turn"]["status"] == "done"
+        assert process.wait() == 0
 
 
 def test_a_pipe_with_other_sound_is_refused():

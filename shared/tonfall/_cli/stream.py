@@ -53,16 +53,20 @@ def _source(arguments: Namespace, start: Start) -> tuple[int | str, Source]:
 
 
 async def _stream(start: Start, source: Source, arguments: Namespace) -> list[Turn]:
-    loop, turns, stopped = asyncio.get_running_loop(), [], False
+    loop, turns, stopped = asyncio.get_running_loop(), [], asyncio.Future[Message | bytes]()
 
     def stop() -> None:
         """The first Ctrl-C ends the sound, so that a microphone's stream gets its Turn."""
-        nonlocal stopped
-        stopped = True
+        stopped.set_result(End())
         loop.remove_signal_handler(signal.SIGINT)
 
+    async def following() -> Message | bytes:
+        return await anext(source, End())
+
     async def receive() -> Message | bytes:
-        return End() if stopped else await anext(source, End())
+        coming = asyncio.create_task(following())
+        await asyncio.wait([coming, stopped], return_when=asyncio.FIRST_COMPLETED)
+        return (stopped if stopped.done() else coming).result()
 
     async def show(event: Event) -> None:
         if isinstance(event, TurnEvent):

@@ -55,7 +55,7 @@ class Portion(BaseModel):
     sound: bytes = Field(b"", exclude=True)
     said: list[Settled | Partial] = Field(default_factory=list)
     heard: float = 0.0
-    """When those were said, or when the stream ended."""
+    """When those were said."""
     guesses: list[Guess] = Field(default_factory=list)
     scorings: list[Scoring] = Field(default_factory=list)
     cuts: list[Cut] = Field(default_factory=list)

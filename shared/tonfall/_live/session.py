@@ -48,11 +48,14 @@ class Session:
         with self._record:
             await self._pass(Portion())  # a stage that cannot listen says so before `ready`
             await self._send(Ready(id=self._record.turn.id))
-            async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._translate())
-                await self._noting_fault(self._listen(receive))
-                await self._noting_fault(self._pass(Portion(heard=self._record.seconds, last=True)))
-                await self._cuts.put(None)
+            try:
+                async with asyncio.TaskGroup() as tasks:
+                    tasks.create_task(self._translate())
+                    await self._noting_fault(self._listen(receive))
+                    await self._noting_fault(self._pass(Portion(last=True)))
+                    await self._cuts.put(None)
+            except ExceptionGroup as errors:
+                raise errors.exceptions[0] from None
             await self._noting_fault(self._conclude())
         if self._fault:
             raise self._fault
@@ -89,7 +92,7 @@ class Session:
         self._record.add_cues([event for event in scored.events if isinstance(event, Cue)])
         parsed = Portion()
         if scored.scorings and self._reaches("syntax"):
-            onward = Portion(scorings=scored.scorings, heard=portion.heard, last=portion.last)
+            onward = Portion(scorings=scored.scorings, last=portion.last)
             parsed = await self._chain.listen("syntax", onward)
         for event in sorted([*scored.events, *parsed.events], key=lambda event: event.heard):
             await self._noting_fault(self._send(event))
@@ -129,9 +132,7 @@ class Session:
 
     async def _conclude(self) -> None:
         if self._record.empty:
-            raise TonfallError(
-                "bad_audio", "the stream ended without any sound; send binary PCM after `start`"
-            )
+            raise TonfallError("bad_audio", "the stream ended without any sound; it takes 16-bit mono PCM")
         turn, attachments = await asyncio.to_thread(self._record.as_job)
         if self._fault:
             turn.warnings = [Notice(code="stream_cut", message=f"the stream ended early: {self._fault}")]

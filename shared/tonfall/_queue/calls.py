@@ -7,18 +7,17 @@ Redis's disk. A stream has one call open at a time, which is all the flow contro
 import asyncio
 import random
 import time
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from pydantic import BaseModel, Field
-from redis.exceptions import RedisError
 
 from tonfall._errors import TonfallError
 from tonfall._live.listening import Listening, Portion
 from tonfall._live.messages import Start
 from tonfall._queue import layout
 from tonfall._queue.intake import reachable
+from tonfall._queue.subscription import Subscription
 from tonfall._turn import Notice, new_id
 
 _LOOK = 1.0  # seconds between looks at whether a worker that is silent is still there
@@ -43,33 +42,17 @@ class Reply(BaseModel):
 
 
 class Switchboard:
+    """Hands each reply to the stream that waits for it."""
+
     def __init__(self, redis: Any) -> None:
-        self.redis, self.channel = redis, layout.listener(new_id())
+        self.redis, self.replies = redis, Subscription(redis, layout.listener(new_id()), self._receive)
         self.waiting: dict[str, asyncio.Future[Reply]] = {}
-        self.subscribed = asyncio.Event()
 
-    @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        listening = asyncio.create_task(self._listen())
-        try:
-            yield
-        finally:
-            listening.cancel()
-            await asyncio.wait([listening])
-
-    async def _listen(self) -> None:
-        while True:
-            with suppress(RedisError):
-                async with self.redis.pubsub() as channel:
-                    await channel.subscribe(self.channel)
-                    async for message in channel.listen():
-                        self.subscribed.set()
-                        if message["type"] == "message":
-                            reply = Reply.model_validate_json(message["data"])
-                            if (waiting := self.waiting.get(reply.stream)) and not waiting.done():
-                                waiting.set_result(reply)
-            self.subscribed.clear()
-            await asyncio.sleep(_LOOK)
+    def _receive(self, message: bytes) -> None:
+        with suppress(ValueError):  # a later release's; the stream gives up waiting
+            reply = Reply.model_validate_json(message)
+            if (waiting := self.waiting.get(reply.stream)) and not waiting.done():
+                waiting.set_result(reply)
 
 
 class Line:
@@ -110,7 +93,7 @@ class Line:
 
     async def _open(self, portion: Portion) -> str:
         async with reachable():
-            await self._board.subscribed.wait()
+            await self._board.replies.active.wait()
             now = (await self._board.redis.time())[0]
             names = await self._board.redis.zrangebyscore(layout.workers(self._stage), now, "+inf")
         for name in random.sample(names, len(names)):
@@ -120,7 +103,7 @@ class Line:
 
     async def _publish(self, channel: str, portion: Portion | None, start: Start | None = None) -> bool:
         """Whether anybody got it."""
-        call = Call(stream=self._stream, reply_to=self._board.channel, start=start, portion=portion)
+        call = Call(stream=self._stream, reply_to=self._board.replies.channel, start=start, portion=portion)
         message = (
             call.model_dump_json(exclude_none=True).encode() + b"\n" + (portion.sound if portion else b"")
         )

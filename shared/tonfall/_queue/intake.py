@@ -15,6 +15,7 @@ from tonfall._errors import TonfallError
 from tonfall._queue import layout, steps
 from tonfall._queue.layout import Receipt
 from tonfall._queue.steps import Command
+from tonfall._queue.subscription import Subscription
 from tonfall._settings import Settings
 from tonfall._stage import Attachments
 from tonfall._status import StageStatus, Status
@@ -51,24 +52,15 @@ class Intake:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        listening = asyncio.create_task(self._listen())
         try:
-            yield
+            async with Subscription(self.redis, layout.CHANNEL, self._announce).running():
+                yield
         finally:
-            listening.cancel()
-            await asyncio.wait([listening])
             await self.redis.aclose()
 
-    async def _listen(self) -> None:
-        """One connection serves all waiting callers."""
-        while True:
-            with suppress(RedisError):
-                async with self.redis.pubsub(ignore_subscribe_messages=True) as channel:
-                    await channel.subscribe(layout.CHANNEL)
-                    async for message in channel.listen():
-                        for event in self._waiting.get(message["data"].decode(), ()):
-                            event.set()
-            await asyncio.sleep(_LOOK)
+    def _announce(self, turn_id: bytes) -> None:
+        for event in self._waiting.get(turn_id.decode(), ()):
+            event.set()
 
     def stop_waiting(self) -> None:
         self._stopping = True
