@@ -71,7 +71,7 @@ def main() -> None:
     rows = [json.loads(line) for line in options.file.read_text(encoding="utf-8").splitlines()][
         : options.limit
     ]
-    pairs, delays = defaultdict(list), defaultdict(list)
+    pairs, delays = defaultdict[str, list[tuple[bool, bool]]](list), defaultdict[str, list[float]](list)
     spent = seconds = errors = count = 0.0
     for _, own in itertools.groupby(rows, lambda row: row.get("speaker")):
         while part := list(itertools.islice(own, 3)):
