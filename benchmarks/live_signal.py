@@ -92,6 +92,12 @@ def cases(record: Record, cues: list[Cue]) -> Iterator[tuple[str, bool, bool]]:
         ("boundary", record.get("boundary", [])[:-1], {nearest(cue.time, *gaps) for cue in boundaries}),
     ):
         yield from ((name, bool(x), place in found) for place, x in enumerate(labels) if x is not None)
+    ends = [end for end, x in zip(record["end"], record.get("boundary", []), strict=False) if x]
+    for cue in boundaries if ends else []:
+        marked = any(abs(cue.time - end) <= 0.25 for end in ends)
+        yield "boundary cues within 0.25 s of a mark", True, marked
+        if cue.score >= 0.9:
+            yield "of those with a score of 0.9", True, marked
     if (label := record.get("mood", [None])[-1]) in ("question", "statement"):
         mood = boundaries[-1].mood if boundaries else None
         yield "question", label == "question", mood is not None and mood.question > mood.statement
@@ -99,6 +105,7 @@ def cases(record: Record, cues: list[Cue]) -> Iterator[tuple[str, bool, bool]]:
         place = nearest(foci[-1].time, *words) if foci else -1
         yield "focus", True, label == {-1: None, 0: "subject", 1: "verb"}.get(place, "object")
         yield "always the object", True, label == "object"
+        yield "focus before the object", label != "object", 0 <= place <= 1
 
 
 def accuracy(title: str, hear: Callable[[str], Heard]) -> None:

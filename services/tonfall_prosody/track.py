@@ -28,7 +28,10 @@ class Track:
     loudness: Floats
     """dB, relative to the loud frames around."""
     tilt: Floats
-    """dB by which the band above 1 kHz exceeds the band below. Vocal effort raises it."""
+    """dB by which the band above 1 kHz exceeds the band below. Vocal effort raises it.
+
+    The live detector keeps a column for each of its bands here, which splicing carries along.
+    """
 
 
 def measure(samples: _audio.Samples) -> Track:

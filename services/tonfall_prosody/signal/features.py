@@ -27,7 +27,9 @@ class Column(IntEnum):
     PITCH_STEP = 15
     FAMILIARITY = 16
     """How much of the voice the register rests on."""
-    SPECTRUM = 17
+    SWELL = 17
+    """By how much this frame is the loudest yet, which its `LEVEL` cannot show."""
+    SPECTRUM = 18
 
 
 COUNT = Column.SPECTRUM + MELS
@@ -45,7 +47,8 @@ class Features:
         self._register = Decay(np.full(2, 1 - 1 / _REGISTER))
         self._held = np.zeros((1, 3))
         self._low_passes = LowPasses(_SUBBANDS)
-        self._contours, self._energies = Recent(len(_RAMP), 4), Recent(3, 3, QUIETEST)
+        self._contours, self._energies = Recent(len(_RAMP) - 1, 4), Recent(2, 3, -np.inf)
+        self._louds = Recent(1, 1, np.inf)
         self._loud, self._faint = Peak(LEVEL_FALL), Peak(_FLOOR_RISE)
 
     def __call__(self, track: Track) -> Floats:
@@ -54,12 +57,17 @@ class Features:
         contour, step, familiarity = self._interpolated(track.pitch, voiced)
         rows[:, Column.PITCH], rows[:, 1:4] = contour, self._low_passes(contour)
         rows[:, 2:4] -= rows[:, 1:3].copy()
-        rows[:, 4:8] = self._contours(rows[:, :4]) @ _SLOPE
+        for column, past in enumerate(self._contours(rows[:, :4]).T, 4):
+            rows[:, column] = np.correlate(past, _SLOPE)
 
-        level = np.maximum(track.loudness - self._loud(track.loudness), QUIETEST)
-        a, b, c = self._energies(np.maximum(level[:, None] + track.tilt[:, :3], QUIETEST)).transpose(2, 0, 1)
+        loud = self._loud(track.loudness)
+        level = np.maximum(track.loudness - loud, QUIETEST)
+        before = self._louds(loud[:, None])[:-1, 0]
+        rows[:, Column.SWELL] = np.minimum(np.maximum(loud - before, 0) / DECIBELS, 2)
+        energies = self._energies(track.loudness[:, None] + track.tilt[:, :3])
+        a, b, c = energies[:-2], energies[1:-1], energies[2:]
         median = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
-        rows[:, 8:ELEVEN] = median / DECIBELS + 1
+        rows[:, 8:ELEVEN] = np.maximum(median - loud[:, None], QUIETEST) / DECIBELS + 1
 
         # What colour a silence has says nothing about the speech.
         audible = np.minimum((level - QUIETEST) / 20, 1)

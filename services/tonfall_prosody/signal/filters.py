@@ -1,5 +1,7 @@
 """Causal filters that keep their state between blocks of frames."""
 
+from functools import cache
+
 import numpy as np
 
 from tonfall_prosody.pitch import Floats
@@ -13,13 +15,18 @@ class Decay:
     """y[n] = pole * y[n - 1] + x[n], with a column for each pole, and without a loop over the frames."""
 
     def __init__(self, poles: Floats) -> None:
-        self._poles, self._state = poles, np.zeros_like(poles)
+        self._state, self._powers = np.zeros_like(poles), _powers(tuple(poles.tolist()))
 
     def __call__(self, values: Floats) -> Floats:
-        powers = self._poles ** np.arange(1, len(values) + 1)[:, None]
+        powers = self._powers[: len(values)]
         filtered = powers * (self._state + np.cumsum(values / powers, axis=0))
         self._state = filtered[-1]
         return filtered
+
+
+@cache
+def _powers(poles: tuple[complex, ...]) -> Floats:
+    return np.array(poles) ** np.arange(1, LONGEST_BLOCK + 1)[:, None]
 
 
 class LowPasses:
@@ -47,12 +54,12 @@ class Peak:
 
 
 class Recent:
-    """For each frame, the `size` frames that end with it, along a new last axis."""
+    """Puts the last `size` frames of the past before each block."""
 
     def __init__(self, size: int, columns: int, initial: float = 0) -> None:
-        self._past, self._steps = np.full((size - 1, columns), float(initial)), np.arange(size)
+        self._past = np.full((size, columns), initial, np.float32)
 
     def __call__(self, rows: Floats) -> Floats:
         joined = np.concatenate([self._past, rows])
         self._past = joined[len(rows) :]
-        return joined[np.arange(len(rows))[:, None] + self._steps].swapaxes(1, 2)
+        return joined

@@ -10,7 +10,7 @@ from tonfall_prosody.pitch import Floats
 _SMOOTHING = 9  # frames
 _SIGNIFICANT = 1.0  # semitones by which the contour must turn back from a maximum or a minimum
 _SHORTEST_FALL = 20  # frames
-_LEVEL_ACCENT = 3.0  # semitones of fall that an accent counts for by itself
+_LEVEL_ACCENT = 6.0  # semitones of fall that an accent counts for by itself
 
 
 def find_focus(contour: Floats, nuclei: Sequence[int], accents: Sequence[float]) -> tuple[int, float]:
@@ -22,7 +22,9 @@ def find_focus(contour: Floats, nuclei: Sequence[int], accents: Sequence[float])
     for peak, size in falls(contour):
         nearest = np.abs(np.array(nuclei) - peak).argmin()
         sizes[nearest] = max(sizes[nearest], size)
-    weights = (np.array(accents) + 1e-3) * (_LEVEL_ACCENT + sizes)
+    # What follows the focus loses its accents, so each later accent speaks against a syllable.
+    plain = np.append(1 - np.array(accents[1:]), 1) + 1e-3
+    weights = (np.array(accents) + 1e-3) * (_LEVEL_ACCENT + sizes) * np.sqrt(np.cumprod(plain[::-1])[::-1])
     return int(weights.argmax()), float(weights.max() / np.sort(weights)[-2:].sum())
 
 

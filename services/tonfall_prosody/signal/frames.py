@@ -1,6 +1,7 @@
 """Pitch and band levels every 10 ms, from sound in blocks. Only the band up to 4 kHz is used."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tonfall._audio import RATE, Samples
 from tonfall_prosody import pitch
@@ -39,9 +40,8 @@ class Meter:
 
     def __call__(self, samples: Samples) -> Track:
         """`samples` holds the windows of a whole number of blocks."""
-        starts = np.arange(0, len(samples) - WINDOW + 1, HOP)
-        frames = np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[starts].astype(float)
-        frames -= frames.mean(axis=1, keepdims=True)
+        frames = sliding_window_view(samples.astype(float), WINDOW)[::HOP]
+        frames = frames - frames.sum(axis=1, keepdims=True) / WINDOW
         spectrum = np.fft.rfft(frames * _TAPER, _FFT)[:, : len(_HERTZ)]
         power = spectrum.real**2 + spectrum.imag**2
         bands = power @ _BANDS + 1e-24

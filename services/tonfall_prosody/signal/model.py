@@ -66,10 +66,9 @@ class Network:
     def hear(self, features: Floats) -> None:
         weights, size = self._weights, len(self._cell)
         entered = np.maximum(linear(weights, "entry", features.reshape(len(features) // STRIDE, -1)), 0)
-        bias = weights["memory.bias_ih_l0"] + weights["memory.bias_hh_l0"]
-        for row in entered:
-            gates = weights["memory.weight_ih_l0"] @ row + weights["memory.weight_hh_l0"] @ self._states[-1]
-            gates += bias
+        driven = entered @ weights["memory.weight_ih_l0"].T + weights["memory.bias_ih_l0"]
+        for gates in driven + weights["memory.bias_hh_l0"]:
+            gates += weights["memory.weight_hh_l0"] @ self._states[-1]
             opened, news = sigmoid(gates), np.tanh(gates[2 * size : 3 * size])
             self._cell = opened[size : 2 * size] * self._cell + opened[:size] * news
             self._states.append(opened[3 * size :] * np.tanh(self._cell))

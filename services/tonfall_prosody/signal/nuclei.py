@@ -32,9 +32,12 @@ class Syllable:
 
 
 def sonority(features: Floats) -> list[list[float]]:
-    """What `Nuclei` reads of each frame: vowel energy, level, the level of silence, voicing and pitch."""
-    rows = features[:, [Column.VOWEL_BAND, Column.LEVEL, Column.FLOOR, Column.VOICED, Column.PITCH]]
+    """What `Nuclei` reads of each frame: vowel energy, level, that of silence, swell, voicing and pitch."""
+    rows = features[
+        :, [Column.VOWEL_BAND, Column.LEVEL, Column.FLOOR, Column.SWELL, Column.VOICED, Column.PITCH]
+    ]
     rows[:, :3] = (rows[:, :3] - 1) * DECIBELS
+    rows[:, 3] *= DECIBELS
     rows[:, 2] = np.minimum(rows[:, 2] + 5, -20)
     return rows.tolist()
 
@@ -51,8 +54,10 @@ class Nuclei:
 
     def __call__(self, frames: Sequence[Sequence[float]]) -> list[Syllable]:
         begun, last = [], self._last
-        for at, (energy, level, silence, voiced, pitch) in enumerate(frames, self.now):
+        for at, (energy, level, silence, swell, voiced, pitch) in enumerate(frames, self.now):
+            self._dip -= swell
             if last and not last.peaked:
+                last.energy -= swell
                 if energy > last.energy and voiced:
                     last.nucleus, last.energy, last.level, last.pitch = at, energy, level, pitch
                 elif energy < last.energy - _FALL or not voiced or at - last.nucleus >= _PATIENCE:

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -87,5 +88,6 @@ class Windows:
         return Window(own, end, now, features, accent, boundary, silent=four[2] is None)
 
 
+@lru_cache(maxsize=512)
 def _length(frames: int) -> float:
     return 1.5 * math.log1p(min(frames, 100) / 8) - 1

@@ -19,12 +19,12 @@ from tonfall_prosody.training.recordings import Recording
 from tonfall_prosody.training.signal_scenes import Lesson, draw_lessons
 
 logger = logging.getLogger("tonfall")
-_STATES = 96
+_STATES = 128
 _DROPOUT = 0.15
-_BATCH = 12_000  # frames
+_BATCH = 6_000  # frames
 _STEP = 5e-3
-_EMPHASIS = (2.0, 1.0, 2.0, 1.0, 1.0)
-_LEANING = (1.0, 0.0, 0.0, 0.0, 1.0)
+_EMPHASIS = (2.0, 1.0, 2.0, 1.0, 1.0, 0.7)  # on each `Verdict`, and on the ends of words
+_LEANING = (1.8, 0.0, 0.0, 0.0, 1.0)
 """Log odds added to each `Verdict`. Boundaries are rare, and a missed one costs more than a false one."""
 
 
@@ -34,7 +34,7 @@ class SignalNetwork(nn.Module):
         self.entry = nn.Linear(STRIDE * features.COUNT, states)
         self.memory = nn.LSTM(states, states, batch_first=True)
         self.hidden = nn.Linear(3 * states + windows.COUNT, states)
-        self.output = nn.Linear(states, len(Verdict))
+        self.output = nn.Linear(states, len(Verdict) + 1)
         self.english = nn.Parameter(torch.ones(1))
         self.dropout = nn.Dropout(_DROPOUT)
 
@@ -52,7 +52,7 @@ class SignalNetwork(nn.Module):
 
 def _loss(network: SignalNetwork, lessons: Sequence[Lesson]) -> Tensor:
     odds = network(lessons)
-    targets = torch.from_numpy(np.vstack([lesson.targets for lesson in lessons]))
+    targets = torch.from_numpy(np.vstack([np.column_stack([one.targets, one.word_ends]) for one in lessons]))
     losses = functional.binary_cross_entropy_with_logits(odds, targets.nan_to_num(), reduction="none")
     total = (losses * ~targets.isnan() * torch.tensor(_EMPHASIS)).sum()
 
@@ -106,6 +106,7 @@ def train_signal_model(corpora: Mapping[str, Sequence[Recording]], path: Path, *
     weights = {
         name: value.numpy() for name, value in average.module.state_dict().items() if name != "english"
     }
-    weights["output.bias"] += _LEANING
+    weights["output.weight"] = weights["output.weight"][: len(Verdict)]
+    weights["output.bias"] = weights["output.bias"][: len(Verdict)] + _LEANING
     arrays = {name: array.astype(np.float16) for name, array in weights.items()}
     save_model(path, kind=KIND, version=FORMAT, header={}, arrays=arrays)

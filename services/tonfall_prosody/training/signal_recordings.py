@@ -61,14 +61,14 @@ def live_recordings(
 
 def noise(chance: np.random.Generator) -> Track:
     """Some seconds of synthetic sound that is not speech: hiss or rumble, with hum, beeps or knocks."""
-    seconds = np.arange(int(chance.uniform(1, 6) * RATE)) / RATE
+    seconds = np.arange(4096 * chance.choice((4, 8, 12, 16, 24))) / RATE
     hertz = np.fft.rfftfreq(len(seconds), 1 / RATE)
     spectrum = np.fft.rfft(chance.standard_normal(len(seconds))) / (hertz + 20) ** chance.uniform(0, 1.5)
     hiss = np.fft.irfft(spectrum, len(seconds))
     base = chance.choice((50, 60, 100, 120, chance.uniform(70, 400), chance.uniform(300, 1500)))
     partials = np.arange(1, min(chance.choice((2, 4, 12, 40)), 7000 // base))
     sizes = chance.uniform(0.3, 1, len(partials)) / partials ** chance.uniform(0, 2)
-    tone = sizes @ np.sin(2 * np.pi * base * partials[:, None] * seconds)
+    tone = sizes @ np.sin(np.outer(partials, 2 * np.pi * (base * seconds % 1)).astype(np.float32))
     sound = hiss / hiss.std() * 10 ** chance.uniform(-3, 0.5) + tone / tone.std() * (chance.random() < 0.75)
     if chance.random() < 0.5:
         on = (seconds / chance.uniform(0.2, 3) + chance.random()) % 1 < chance.uniform(0.1, 0.8)

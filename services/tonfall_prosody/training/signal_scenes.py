@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from tonfall_prosody.signal import windows
 from tonfall_prosody.signal.detector import CLOSING
 from tonfall_prosody.signal.features import Features
 from tonfall_prosody.signal.filters import LONGEST_BLOCK
-from tonfall_prosody.signal.frames import BLOCK
+from tonfall_prosody.signal.frames import BLOCK, MELS
 from tonfall_prosody.signal.model import Verdict, steps
 from tonfall_prosody.signal.nuclei import sonority
 from tonfall_prosody.track import FRAMES_A_SECOND, Track
@@ -33,6 +34,7 @@ SHARES = {
     "en-arctic": 0.4,
 }
 _UNSPLICED = 0.25  # of the turns
+_FLUENT = 0.4  # of the spliced turns
 _NOISES = 0.06  # for each recording
 _ASKED = 0.22  # of the statements
 _REDRAWN = 0.3  # of the falls
@@ -42,13 +44,15 @@ _BANDS = slice(3, None)
 @dataclass(frozen=True)
 class Lesson:
     frames: Floats
-    """The frame features. The other arrays, but the last, have a row for each window."""
+    """The frame features. The other arrays, but for `accents`, have a row for each window."""
     windows: Floats
     steps: Places
     nuclei: Places
     ends: Places
     targets: Floats
     """A column for each `Verdict`; NaN where unknown, and for the accent."""
+    word_ends: Floats
+    """1 for a word's last syllable. Learning these too helps with the rarer boundaries."""
     words: Places
     """The word whose accent this window may carry, or -1."""
     accents: Floats
@@ -64,14 +68,19 @@ def draw_lessons(corpora: Mapping[str, Sequence[Recording]], chance: random.Rand
         recordings, by_speaker = corpora.get(name, ()), defaultdict(list)
         for recording in recordings:
             by_speaker[recording.speaker].append(recording)
+        # Boundaries inside a sentence are the hard ones, and few recordings have any.
+        weights = list(accumulate(map(_worth, recordings)))
         total += (wanted := share * len(recordings))
         while wanted > 0:
-            chosen = [chance.choice(recordings)]
+            chosen = chance.choices(recordings, cum_weights=weights)
             if chance.random() < _UNSPLICED:
                 turn = as_recorded(chosen[0], int(chance.random() < 0.4))
             else:
-                chosen += chance.choices(by_speaker[chosen[0].speaker], k=chance.choice((0, 0, 1, 1, 2, 3)))
+                own = by_speaker[chosen[0].speaker]
+                chosen += chance.choices(own, k=chance.choice((0, 0, 1, 1, 2, 3)))
                 turn = splice(chosen, chance)
+                if chance.random() < _FLUENT:
+                    _run_on(turn, chance)
             _ask(turn, chance)
             _colour(turn, numbers)
             wanted -= len(chosen)
@@ -98,6 +107,7 @@ def lesson(turn: Splice, *, english: bool) -> Lesson:
     nuclei = np.array([window.syllable.nucleus for window in due], np.intp)
     targets, words = _labels(turn, nuclei)
     targets[[not window.boundary for window in due], : Verdict.ACCENT] = np.nan
+    word_ends = [at == nuclei[words == word].max() for at, word in zip(nuclei, words, strict=True)]
     return Lesson(
         frames,
         np.array([window.features for window in due], np.float32).reshape(-1, windows.COUNT),
@@ -105,6 +115,7 @@ def lesson(turn: Splice, *, english: bool) -> Lesson:
         nuclei,
         np.array([window.end for window in due], np.intp),
         targets,
+        np.where(words < 0, np.nan, word_ends).astype(np.float32),
         np.where([window.accent for window in due], words, -1),
         turn.example.targets[:, Odds.ACCENT],
         english,
@@ -130,6 +141,23 @@ def _labels(turn: Splice, nuclei: Places) -> tuple[Floats, Places]:
     return targets, np.where(spoken, outside.argmin(axis=1), -1)
 
 
+def _worth(recording: Recording) -> float:
+    return 1 + 2 * float((recording.example.targets[:-1, Odds.BOUNDARY] == 1).any())
+
+
+def _run_on(turn: Splice, chance: random.Random) -> None:
+    """Fluent speech: at a boundary the voice neither stops nor fades, and slows down less."""
+    for place in np.flatnonzero(turn.example.targets[:-1, Odds.BOUNDARY] == 1):
+        first, following = int(turn.start[place]), int(turn.start[place + 1])
+        loudness = turn.frames[first : int(turn.end[place]), 2]
+        if len(loudness) < 12 or chance.random() < 0.25:
+            continue
+        last = first + np.flatnonzero(loudness > loudness.max() - chance.uniform(10, 25))[-1] + 1
+        if last < following:
+            turn.retime(last, following, min(following - last, chance.randint(1, 5)))
+        turn.retime(first, last, max(1, round((last - first) * chance.uniform(0.75, 1))))
+
+
 def _rows(track: Track) -> Floats:
     return np.column_stack([track.pitch, track.periodicity, track.loudness, track.tilt])
 
@@ -148,8 +176,10 @@ def _ask(turn: Splice, chance: random.Random) -> None:
 
 
 def _colour(turn: Splice, chance: np.random.Generator) -> None:
-    """As through another microphone."""
+    """As through another microphone, and from a longer or shorter vocal tract."""
     bands = turn.frames[:, _BANDS]
     bands[:, :3] += chance.normal(0, (3, 1, 4))
-    size = bands.shape[1] - 3
-    bands[:, 3:] += np.interp(np.arange(size), np.linspace(0, size - 1, 5), chance.normal(0, 4, 5))
+    mels = np.arange(MELS)
+    moved = np.clip(mels * chance.uniform(0.88, 1.12), 0, MELS - 1)
+    bands[:, 3:] = bands[:, 3:] @ np.maximum(0, 1 - np.abs(mels[:, None] - moved))
+    bands[:, 3:] += np.interp(mels, np.linspace(0, MELS - 1, 5), chance.normal(0, 4, 5))

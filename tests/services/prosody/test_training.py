@@ -8,15 +8,30 @@ from corpora import timed_words, write_corpora
 from processes import DEMO, tonfall
 from textgrids import textgrid
 from tonfall import TonfallError, Turn
+from tonfall._audio import read_audio
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.examples import from_text
 from tonfall_prosody.network import run_network, sigmoid
 from tonfall_prosody.paper.polygram import Polygram
+from tonfall_prosody.signal import detector
+from tonfall_prosody.signal.model import Network
+from tonfall_prosody.signal.phrases import Phrases
 
 torch = pytest.importorskip("torch", reason="the `train` extra is not installed")
 
 from tonfall_prosody import training  # noqa: E402
-from tonfall_prosody.training import corpora, network, perceptrons, polygram, stress, textgrids  # noqa: E402
+from tonfall_prosody.training import (  # noqa: E402
+    corpora,
+    network,
+    perceptrons,
+    polygram,
+    signal_network,
+    signal_recordings,
+    signal_scenes,
+    stress,
+    textgrids,
+)
+from tonfall_prosody.training.recordings import load_recording  # noqa: E402
 
 
 @pytest.fixture
@@ -42,6 +57,22 @@ def test_numpy_runs_the_network_as_torch_does():
     weights = {name: value.numpy() for name, value in net.state_dict().items()}
     found = run_network(weights, inputs[1, :4].numpy(), Hypotheses.on_one_path(["word"] * 4))
     assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_live_detector_judges_each_window_as_training_does(monkeypatch):
+    torch.manual_seed(0)
+    net, verdicts = signal_network.SignalNetwork(6).eval(), []
+    live = Network({name: value.numpy() for name, value in net.state_dict().items()})
+    monkeypatch.setattr(detector, "Network", lambda: live)
+    monkeypatch.setattr(Phrases, "cues", lambda _, window, verdict, *_a, **_k: verdicts.append(verdict) or [])
+    samples = read_audio((DEMO / "samstag-question.flac").read_bytes(), "clip")
+    detector.Detector().feed(samples)
+    record = {"language": "de", "words": ["ja"], "start": [0], "end": [4], "audio": "samstag-question.flac"}
+    recording = load_recording(record, DEMO, np.random.default_rng(0), signal_recordings.measure_live)
+    lesson = signal_scenes.lesson(signal_scenes.as_recorded(recording), english=False)
+    expected = net([lesson]).sigmoid().detach().numpy()
+    assert len(verdicts) > 10
+    assert np.array(verdicts) == pytest.approx(expected[: len(verdicts)], abs=1e-3)
 
 
 def test_training_makes_every_shipped_model_repeats_itself_and_learns(tiny, tmp_path):
