@@ -18,6 +18,7 @@ import yaml
 
 from builders import ROOT
 from processes import DEMO, client, eventually, started
+from streams import begin, interleaved, rest, send, socket_to, speech
 
 pytestmark = pytest.mark.containers
 
@@ -141,3 +142,15 @@ def test_each_image_has_what_aligning_recognising_and_exporting_need(composed, f
     assert (turn["error"], "sound" in turn["evidence"], len(turn["timings"])) == (None, True, 6)
     answers = [http.get(f"/v1/turns/{turn['id']}?format={name}").status_code for name in ("ssml", "wav")]
     assert answers == [200 if "text" in fields else 422, 422]  # the image lacks the `speech` extra
+    assert all(http.get(f"/v1/turns/{turn['id']}?format={name}").is_success for name in ("textgrid", "svg"))
+
+
+def test_the_images_have_what_a_stream_and_the_workbench_need(composed):
+    _, http = composed
+    gateway = SimpleNamespace(address=str(http.base_url).rstrip("/"))
+    with socket_to(gateway, additional_headers={"Authorization": f"Bearer {KEY}"}) as socket:
+        begin(socket, rate=8000)
+        send(socket, *interleaved(*speech("termin-another", rate=8000), rate=8000), {"type": "end"})
+        events, close = rest(socket)
+    assert (close, "another appointment" in events[-1]["turn"]["translation"]) == ((1000, "done"), True)
+    assert all(http.get(path).is_success for path in ("/", "/workbench/main.js"))
