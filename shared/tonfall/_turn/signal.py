@@ -18,7 +18,8 @@ class Cue(Layer):
     end: Seconds
     """`start` and `end` are the syllable's for an accent, and the phrase's otherwise."""
     score: Probability
-    """In a stream, a final cue with a score under 0.5 withdraws a provisional one."""
+    """A boundary's leans towards yes: 0.9 is a sure one.
+    In a stream, a final cue with a score under 0.5 withdraws a provisional one."""
     mood: Mood | None = None
     """Of a boundary."""
     final: bool = True
