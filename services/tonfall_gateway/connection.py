@@ -12,6 +12,7 @@ from tonfall._live.events import Event
 from tonfall._live.messages import Message, read_message
 
 _MOST_BYTES, _MOST_MESSAGES = 1 << 18, 200  # held unread; beyond them the client has to wait
+_CLOSING = 60.0  # seconds for a slow reader to get as far as the reason for the close
 _TOO_BIG, _RESTART = 1009, 1012
 
 
@@ -84,7 +85,7 @@ class Connection:
 
     async def close(self, code: int, reason: str) -> None:
         with suppress(TimeoutError, WebSocketDisconnect, RuntimeError):
-            async with asyncio.timeout(self._patience):
+            async with asyncio.timeout(_CLOSING):
                 await self._socket.close(code, reason)
 
 

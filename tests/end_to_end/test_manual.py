@@ -77,7 +77,8 @@ def test_the_readmes_two_readings_are_the_demos():
 
 def test_every_link_leads_to_a_page_and_its_heading():
     for page, text in TEXTS.items():
-        for name, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", text):
+        prose = re.sub(r"`[^`\n]*`|\n    .*", "", text)
+        for name, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", prose):
             target = (page.parent / name).resolve() if name else page
             assert target.exists(), (page.name, name)
             headings = re.findall(r"^#+ (.*)", TEXTS.get(target, ""), re.M)

@@ -170,12 +170,12 @@ def test_a_silent_or_endless_client_is_told_why_and_gets_its_turn(bounded, reaso
 
 def test_a_client_that_reads_nothing_is_cut_off_while_another_goes_on(bounded):
     narrow, address = sockets.socket(), urlsplit(bounded.address)
-    narrow.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 1024)
+    narrow.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 1 << 17)  # or it would grow to hold every event
     narrow.setsockopt(sockets.SOL_SOCKET, sockets.SO_SNDBUF, 1 << 22)
     narrow.connect((address.hostname, address.port))
-    with socket_to(bounded, **BEARER, sock=narrow, max_queue=1, close_timeout=0.1) as deaf:
+    with socket_to(bounded, **BEARER, sock=narrow, max_queue=1, ping_interval=None) as deaf:
         turn_id = begin(deaf, stop_after="prosody")
-        for letter in "ab" * 100:  # each changes 50 long words
+        for letter in "ab" * 150:  # each changes 50 long words
             send(deaf, {"type": "partial", "words": [{"word": letter * 200, "start": 0, "end": 0}] * 50})
         with socket_to(bounded, **BEARER) as other:
             begin(other)
