@@ -151,6 +151,12 @@ def living():
     return {int(row[0]): (int(row[1]), int(row[2]), row[-1]) for row in rows if not row[3].startswith("Z")}
 
 
+def freeze(pid):
+    """The signal returns at once, and the process's other threads can run on until one of them takes it."""
+    os.kill(pid, signal.SIGSTOP)
+    eventually(lambda: subprocess.check_output([_PS, "-o", "stat=", "-p", str(pid)]).strip().startswith(b"T"))
+
+
 def children(process):
     """Each child's command, by its id."""
     return {pid: command for pid, (parent, _, command) in living().items() if parent == process.pid}

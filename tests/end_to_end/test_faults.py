@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 from plugins import Hold, install_held
-from processes import choose_redis, events, eventually, finished, living, services, submit, up
+from processes import choose_redis, events, eventually, finished, freeze, living, services, submit, up
 from tonfall._turn import STAGES
 
 
@@ -46,7 +46,7 @@ def memory_of(chain, dialogue):
 
 @contextmanager
 def frozen(pid):
-    os.kill(pid, signal.SIGSTOP)
+    freeze(pid)
     try:
         yield
     finally:
@@ -144,7 +144,7 @@ def test_accepted_turns_finish_after_everything_was_killed(kind, tmp_path, monke
         turn_ids = [submit(first.http, id=name, dialogue="call") for name in ("held", *"abc")]
         eventually(hold.worker)
         started = list(services(first))
-        os.kill(first.pid, signal.SIGSTOP)  # so that it starts nothing again
+        freeze(first.pid)  # so that it starts nothing again
         for pid in [*started, first.pid]:
             os.kill(pid, signal.SIGKILL)
     with up("--data", tmp_path / "data", lease_seconds=2) as second:

@@ -11,7 +11,7 @@ import pytest
 from websockets.exceptions import InvalidStatus
 
 import processes
-from processes import DEMO, eventually, finished, tonfall
+from processes import DEMO, eventually, finished, freeze, tonfall
 from streams import begin, here, interleaved, of, rest, send, socket_to, speech
 
 PCM, WORDS = speech("termin-another", "samstag-statement")
@@ -187,7 +187,7 @@ def test_a_client_that_reads_nothing_is_cut_off_while_another_goes_on(bounded):
 
 def test_no_stream_starts_while_the_backlog_is_at_its_bound(bounded):
     worker = pid_of(bounded, "semantics")
-    os.kill(worker, signal.SIGSTOP)
+    freeze(worker)
     try:
         turn_id = processes.submit(bounded.http)
         with socket_to(bounded, **BEARER) as socket:

@@ -11,7 +11,7 @@ from redis import Redis
 
 import processes
 from plugins import install
-from processes import events, eventually, finished, serving
+from processes import events, eventually, finished, freeze, serving
 from tonfall._queue import layout
 
 # It notes each call, and then waits for as long as the file `hold` exists.
@@ -83,7 +83,7 @@ def test_a_frozen_workers_turn_is_finished_once_by_another(gateway, worker, plug
     with worker() as frozen:
         turn_id = submit(gateway)
         eventually(lambda: calls(plugin))
-        frozen.send_signal(signal.SIGSTOP)
+        freeze(frozen.pid)
         (plugin / "hold").unlink()
         with worker() as other:
             assert finished(gateway, turn_id)["text"].startswith(f"{other.pid} ")
@@ -209,7 +209,7 @@ def test_a_full_redis_refuses_new_turns_and_works_off_the_accepted_ones(gateway,
 
 def test_a_frozen_redis_gives_503(gateway, redis):
     server = redis.info()["process_id"]
-    os.kill(server, signal.SIGSTOP)
+    freeze(server)
     try:
         response = gateway.post("/v1/turns", data={"text": "ja"})
         assert (response.status_code, response.headers["Retry-After"]) == (503, "2")
