@@ -13,7 +13,7 @@ from tonfall._settings import Settings
 from tonfall._stage import Attachments
 from tonfall._turn import Memory, Turn, load_turn
 from tonfall_gateway.connection import Connection
-from tonfall_gateway.submission import not_found
+from tonfall_gateway.submission import FINISHED, not_found
 
 
 class QueueChain(AsyncExitStack):
@@ -39,7 +39,7 @@ class QueueChain(AsyncExitStack):
         await self._intake.enter(turn, Attachments(), "syntax")
         result = await self._result(turn)
         await self._intake.delete_turn(turn.id, None)
-        if result.status in ("queued", "running"):
+        if result.status not in FINISHED:
             message = f"a segment took over {self._settings.wait_seconds:g} s; see `tonfall status`"
             raise TonfallError("unavailable", message)
         return result

@@ -11,7 +11,7 @@ import httpx
 from pydantic import BaseModel, SecretStr, ValidationError
 
 from tonfall._dialogue import Dialogue
-from tonfall._errors import TonfallError
+from tonfall._errors import TonfallError, unless_failed
 from tonfall._exports import ExportFormat
 from tonfall._request import File, Request, attach, new_turn, read_request
 from tonfall._settings import Settings
@@ -23,12 +23,13 @@ from tonfall._turn.document import Recogniser
 
 _Document = TypeVar("_Document", bound=BaseModel)
 
+LOCAL_HOSTS = ("127.0.0.1", "localhost", "::1")
 _PAUSE = 0.2  # seconds between looks at a turn that outlasted the gateway's wait
 _RETRY, _PATIENCE = 2.0, 30.0  # seconds between tries at a gateway that is busy or restarts, and for all
 
 
 def http_client(url: str, key: SecretStr | None, seconds: float) -> httpx.Client:
-    local = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
+    local = httpx.URL(url).host in LOCAL_HOSTS
     return httpx.Client(
         headers={"Authorization": f"Bearer {key.get_secret_value()}"} if key else None,
         timeout=httpx.Timeout(seconds, connect=min(seconds, 10)),
@@ -203,12 +204,7 @@ class Client:
         request = read_request({name: given[name] for name in Request.model_fields if name in given})
         attachments = with_symbols(attach(audio, lattice), symbols)
         new_turn(request, attachments)  # what can be refused here is not worth an upload
-        turn = self._connection.run_turn(request, attachments, new_id())
-        if turn.error:
-            error = TonfallError(turn.error.code, turn.error.message)
-            error.turn = turn
-            raise error
-        return turn
+        return unless_failed(self._connection.run_turn(request, attachments, new_id()))
 
     def get_turn(self, id: str) -> Turn:
         """The Turn so far, whatever its `status`."""

@@ -29,6 +29,15 @@ class TonfallError(Exception):
         return self.message
 
 
+def unless_failed(turn: Turn) -> Turn:
+    """Raises a failed Turn's error, with that Turn."""
+    if turn.error:
+        error = TonfallError(turn.error.code, turn.error.message)
+        error.turn = turn
+        raise error
+    return turn
+
+
 def describe_invalid(faults: Iterable[Mapping[str, Any]]) -> str:
     """Turn pydantic's list of validation faults into one line that names each field."""
     lines = []

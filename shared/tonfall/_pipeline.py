@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from tonfall._errors import TonfallError
+from tonfall._errors import unless_failed
 from tonfall._memories import place_of
 from tonfall._request import File, attach, new_turn, read_request
 from tonfall._stage import Attachments, remembering, run_stage, split_job
@@ -60,11 +60,7 @@ def analyse(
         turn = run_turn(new_turn(request, attachments), attachments, place.memory)
         if turn.memory:
             place.memory = turn.memory.model_copy(deep=True)  # the caller may change the Turn
-    if turn.error:
-        error = TonfallError(turn.error.code, turn.error.message)
-        error.turn = turn
-        raise error
-    return turn
+    return unless_failed(turn)
 
 
 def run_turn(

@@ -10,6 +10,7 @@ from pathlib import Path
 from tonfall._audio import RATE, read_audio
 from tonfall._cli.analyse import report
 from tonfall._errors import TonfallError
+from tonfall._exports.decisions import strongest_mood
 from tonfall._live.events import Event, PrefixEvent, SegmentEvent, TurnEvent, WordEvent
 from tonfall._live.local import LocalChain
 from tonfall._live.messages import End, Message, Start, read_start
@@ -105,4 +106,4 @@ def _line(event: Event) -> str | None:
 
 
 def _mood(mood: Mood | None) -> str:
-    return f"  {max(dict(mood), key=dict(mood).__getitem__)}" if mood else ""
+    return f"  {strongest_mood(mood)}" if mood else ""

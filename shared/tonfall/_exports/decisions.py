@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from tonfall._text import likeliest_mood, tokens
-from tonfall._turn import Cue, MoodName, Turn, Word
+from tonfall._turn import Cue, Mood, MoodName, Turn, Word
 
 LIKELY = 0.5
 # XML cannot hold these, or they would end a line or steer a terminal.
@@ -53,9 +53,12 @@ def standing_cues(turn: Turn, kind: str) -> list[Cue]:
     return sorted((cue for cue in latest.values() if cue.score >= LIKELY), key=lambda cue: cue.time)
 
 
+def strongest_mood(mood: Mood) -> str:
+    return max(("statement", "question", "continuation"), key=lambda name: getattr(mood, name))
+
+
 def cue_mood(cue: Cue) -> str:
-    moods = ("statement", "question", "continuation")
-    return max(moods, key=lambda name: getattr(cue.mood, name)) if cue.mood else "boundary"
+    return strongest_mood(cue.mood) if cue.mood else "boundary"
 
 
 def speaker_names(turns: Sequence[Turn]) -> list[str]:

@@ -10,6 +10,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
+from tonfall._client import LOCAL_HOSTS
 from tonfall._errors import TonfallError
 from tonfall._live.events import ErrorEvent, Event, TurnEvent
 from tonfall._live.messages import End, Message, Start
@@ -54,7 +55,7 @@ async def _connect(url: str) -> ClientConnection:
         return await connect(
             f"{address.replace('http', 'ws', 1) if address.startswith('http') else address}/v1/stream",
             additional_headers={"Authorization": f"Bearer {key.get_secret_value()}"} if key else None,
-            proxy=None if urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1") else True,
+            proxy=None if urlsplit(address).hostname in LOCAL_HOSTS else True,
             max_size=None,
             ping_timeout=None,
         )
