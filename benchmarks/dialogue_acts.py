@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 from dialogue_english_labels import ACTS
 
-from tonfall._corpus import Record
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import STAGES, Memory, Turn
+from tonfall._formats.corpus import Record
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import STAGES, Memory, Turn
 from tonfall_dialogue import stage
 from tonfall_dialogue.acts import act_probabilities
 from tonfall_dialogue.model import model_for

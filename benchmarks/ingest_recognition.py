@@ -14,9 +14,9 @@ import numpy as np
 from ingest_alignment import Clip, join, sample
 
 from tonfall import analyse
-from tonfall._audio import RATE, write_wav
-from tonfall._settings import Settings
-from tonfall._turn.document import Recogniser
+from tonfall.stage._audio import RATE, write_wav
+from tonfall.stage._settings import Settings
+from tonfall.turn._document import Recogniser
 from tonfall_ingest.recognition import sphinx, whisper
 
 Heard = list[tuple[str, float]]

@@ -15,9 +15,9 @@ from pathlib import Path
 
 from syntax_inputs import from_sound, read_dev, scored
 
-from tonfall._stage import Attachments
-from tonfall._text import is_spoken_word
-from tonfall._turn import Edge, Tree, Turn
+from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage._definition import Attachments
+from tonfall.turn import Edge, Tree, Turn
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.incremental import Follower, Prefix
 from tonfall_syntax.language import load_language

@@ -28,9 +28,9 @@ import psutil
 import soundfile
 import soxr
 
-from tonfall._audio import RATE, Samples, read_audio
-from tonfall._corpus import Record, read_development, read_training
-from tonfall._turn.signal import Cue
+from tonfall._formats.corpus import Record, read_development, read_training
+from tonfall.stage._audio import RATE, Samples, read_audio
+from tonfall.turn._layers.signal import Cue
 from tonfall_prosody.pitch import Floats
 from tonfall_prosody.signal import Detector
 from tonfall_prosody.signal.features import ELEVEN

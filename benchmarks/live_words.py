@@ -17,14 +17,14 @@ from typing import Any
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples, read_audio
 from tonfall._live.events import Event, SegmentEvent, TurnEvent, WordEvent
-from tonfall._live.local import LocalChain
 from tonfall._live.messages import End, Start
 from tonfall._live.session import Session
 from tonfall._live.sources import played
-from tonfall._settings import Settings
-from tonfall._turn import Word
+from tonfall._pipeline.stream import LocalChain
+from tonfall.stage._audio import RATE, Samples, read_audio
+from tonfall.stage._settings import Settings
+from tonfall.turn import Word
 
 Labelled = tuple[Word, bool, str | None]
 """With whether a boundary follows, and its mood."""

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from ingest_alignment import join, sample
 
-from tonfall._audio import RATE, write_wav
-from tonfall._stage import Attachments, load_stage, run_stage
-from tonfall._turn import STAGES, Turn
+from tonfall.stage._audio import RATE, write_wav
+from tonfall.stage._definition import Attachments, load_stage, run_stage
+from tonfall.turn import STAGES, Turn
 
 
 def main() -> None:

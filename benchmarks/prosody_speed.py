@@ -22,8 +22,8 @@ import numpy as np
 import parselmouth
 
 from tonfall import Turn, analyse
-from tonfall._audio import RATE, Samples, read_audio
-from tonfall._corpus import read_development
+from tonfall._formats.corpus import read_development
+from tonfall.stage._audio import RATE, Samples, read_audio
 from tonfall_prosody import score_turn
 from tonfall_prosody.track import measure
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from tonfall._corpus import Record
-from tonfall._stage import Attachments, load_stage
-from tonfall._turn import Turn
+from tonfall._formats.corpus import Record
+from tonfall.stage._definition import Attachments, load_stage
+from tonfall.turn import Turn
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from syntax_inputs import from_lattices
 
-from tonfall._stage import Attachments, load_stage
-from tonfall._turn import Turn
+from tonfall.stage._definition import Attachments, load_stage
+from tonfall.turn import Turn
 
 _TURN_WORDS = 20
 

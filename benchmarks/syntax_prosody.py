@@ -13,7 +13,7 @@ from pathlib import Path
 
 from syntax_inputs import Case, from_lattices, from_sound, from_words, unit_ends
 
-from tonfall._turn import Turn
+from tonfall.turn import Turn
 from tonfall_syntax.chart import undisturbed
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.forest import count_trees

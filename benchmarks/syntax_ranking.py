@@ -12,11 +12,11 @@ from pathlib import Path
 from syntax_inputs import scored, unit_ends
 from syntax_ranking_labels import FUNCTIONS, LABELS
 
-from tonfall._corpus import read_development
-from tonfall._stage import Attachments
-from tonfall._text import is_spoken_word
-from tonfall._turn import Tree, Turn
-from tonfall._turn.base import Span
+from tonfall._formats.corpus import read_development
+from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage._definition import Attachments
+from tonfall.turn import Tree, Turn
+from tonfall.turn._layers.base import Span
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.settings import Settings
 

@@ -19,9 +19,9 @@ import soundfile
 from numpy.typing import NDArray
 from syntax_inputs import Case, read_dev, scored, unit_ends
 
-from tonfall._corpus import Record, read_training
-from tonfall._stage import Attachments
-from tonfall._turn import Edge, Graph, Node, Turn
+from tonfall._formats.corpus import Record, read_training
+from tonfall.stage._definition import Attachments
+from tonfall.turn import Edge, Graph, Node, Turn
 
 _RIVALS = 12
 _PAUSES = (0.0, 0.1, 0.3)  # seconds between two units

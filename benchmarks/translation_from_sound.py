@@ -13,8 +13,8 @@ import numpy as np
 import soundfile
 from parselmouth.praat import run
 
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import STAGES, Turn
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import STAGES, Turn
 
 ROOT = Path(__file__).parent.parent
 VOICE = runpy.run_path(str(ROOT / "scripts" / "make_demo_clips.py"))

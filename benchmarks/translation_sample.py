@@ -13,8 +13,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from tonfall._stage import Attachments, load_stage, run_stage
-from tonfall._turn import STAGES, Turn
+from tonfall.stage._definition import Attachments, load_stage, run_stage
+from tonfall.turn import STAGES, Turn
 
 
 def analyse(words: list[str]) -> tuple[Turn, float]:

@@ -14,8 +14,8 @@ import numpy as np
 import parselmouth
 import transformers
 
-from tonfall._audio import RATE, read_audio
-from tonfall._turn import Turn
+from tonfall.stage._audio import RATE, read_audio
+from tonfall.turn import Turn
 from tonfall_transfer.speech import speak
 
 SUITE = Path(__file__).parent.parent / "tests" / "services" / "transfer" / "minimal_pairs.txt"

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tonfall._queue import layout
-from tonfall._turn import STAGES
+from tonfall._server.queue import layout
+from tonfall.turn import STAGES
 
 FOLDER = Path(__file__).parent.parent / "deploy" / "kubernetes"
 _HEAD = "# Written by scripts/make_kubernetes.py. Change it there, or patch it in kustomization.yaml.\n"

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from tonfall._service import create_stage_app
-from tonfall._settings import Settings
-from tonfall._turn import Turn
+from tonfall._server.service import create_stage_app
+from tonfall.stage._settings import Settings
+from tonfall.turn import Turn
 from tonfall_gateway import create_app
 
 PROTO = Path(__file__).parent.parent / "proto"

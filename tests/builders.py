@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from tonfall._graph import best_words
-from tonfall._text import punctuate
-from tonfall._turn import Edge, Graph, Mood, Node, Turn
+from tonfall._lang.punctuation import punctuate
+from tonfall.turn import Edge, Graph, Mood, Node, Turn
+from tonfall.turn._paths import best_words
 
 ROOT = Path(__file__).parent.parent
 OUTSIDE = ROOT.parent / "shared"

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from tonfall._dag import Dag
+from tonfall.turn._dag import Dag
 
 
 @st.composite

@@ -11,11 +11,11 @@ from websockets.sync.client import connect
 
 from processes import DEMO
 from tonfall import analyse
-from tonfall._audio import RATE, read_audio
-from tonfall._live.local import LocalChain
 from tonfall._live.messages import End, read_message, read_start
 from tonfall._live.session import Session
-from tonfall._settings import Settings
+from tonfall._pipeline.stream import LocalChain
+from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage._settings import Settings
 
 NOW = "2026-12-21T09:00"
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._data import read_sections
-from tonfall._turn import Word
+from tonfall._lang.data import read_sections
+from tonfall.turn import Word
 from tonfall_dialogue.features import Spans, Token
 from tonfall_dialogue.model import Model, Reading
 from tonfall_dialogue.network import Floats

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from tonfall._turn import Turn
-from tonfall._turn.dialogue import Interval
-from tonfall._turn.memory import Doubt
+from tonfall.turn import Turn
+from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn._layers.memory import Doubt
 from tonfall_dialogue.cues import cues_of, forms_of, joined
 from tonfall_dialogue.times import Mention, resolve, script_of
 from tonfall_dialogue.times.days import DAY

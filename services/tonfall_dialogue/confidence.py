@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall._turn import Graph, Word
+from tonfall.turn import Graph, Word
 
 _SURE = 0.9  # of an edge; its twins cannot add much
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
-from tonfall._data import read_sections
-from tonfall._text import is_spoken_word
-from tonfall._turn import Word
+from tonfall._lang.data import read_sections
+from tonfall._lang.punctuation import is_spoken_word
+from tonfall.turn import Word
 
 DATA = Path(__file__).parent / "data"
 TIME = "@"

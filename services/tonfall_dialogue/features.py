@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall._morphology import word_classes
+from tonfall._lang.morphology import word_classes
 from tonfall_dialogue.cues import act_kinds
 
 Spans = Sequence[tuple[int, int]]

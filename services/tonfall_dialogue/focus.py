@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tonfall._turn import Memory
-from tonfall._turn.dialogue import Interval
+from tonfall.turn import Memory
+from tonfall.turn._layers.dialogue import Interval
 from tonfall_dialogue.moves import Phrase
 from tonfall_dialogue.negotiation import LONGEST
 from tonfall_dialogue.times import Mention

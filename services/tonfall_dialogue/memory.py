@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tonfall._turn import Memory, Turn
-from tonfall._turn.memory import Act, Doubt
+from tonfall.turn import Memory, Turn
+from tonfall.turn._layers.memory import Act, Doubt
 from tonfall_dialogue.answers import Settlement
 from tonfall_dialogue.doubts import Doubtful
 from tonfall_dialogue.features import HISTORY

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Literal
 
-from tonfall._turn import Segment, Turn
-from tonfall._turn.dialogue import Interval
-from tonfall._turn.memory import Stance
+from tonfall.turn import Segment, Turn
+from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn._layers.memory import Stance
 from tonfall_dialogue.cues import TIME, act_kinds, cues_of, forms_of, joined
 from tonfall_dialogue.times import Dated, Mention
 from tonfall_dialogue.times.days import DAY

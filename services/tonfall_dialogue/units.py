@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tonfall._text import marks_after
-from tonfall._turn import Turn, Word
+from tonfall._lang.punctuation import marks_after
+from tonfall.turn import Turn, Word
 from tonfall_dialogue.features import Spans
 from tonfall_dialogue.network import Floats
 from tonfall_dialogue.seams import seams_of

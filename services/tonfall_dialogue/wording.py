@@ -3,10 +3,10 @@
 from datetime import date, datetime, timedelta
 from functools import cache
 
-from tonfall._data import read_sections
-from tonfall._turn import Clarification, Turn
-from tonfall._turn.dialogue import Interval
-from tonfall._turn.memory import Choice, Reason
+from tonfall._lang.data import read_sections
+from tonfall.turn import Clarification, Turn
+from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn._layers.memory import Choice, Reason
 from tonfall_dialogue.cues import DATA
 from tonfall_dialogue.doubts import Doubtful
 from tonfall_dialogue.times.days import DAY

@@ -6,12 +6,12 @@ from contextlib import asynccontextmanager
 from fastapi import FastAPI
 from prometheus_client import CollectorRegistry
 
-from tonfall._errors import TonfallError
-from tonfall._http import create_base_app
-from tonfall._queue.calls import Switchboard
-from tonfall._queue.intake import Intake
-from tonfall._settings import Settings
-from tonfall._status import Status
+from tonfall._remote.status import Status
+from tonfall._server.http import create_base_app
+from tonfall._server.queue.calls import Switchboard
+from tonfall._server.queue.intake import Intake
+from tonfall.stage._settings import Settings
+from tonfall.turn._errors import TonfallError
 from tonfall_gateway.dialogues import add_dialogue_routes
 from tonfall_gateway.metrics import QueueMetrics
 from tonfall_gateway.openai_routes import add_openai_routes

@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 from fastapi import FastAPI, Query, Request, Response
 
-from tonfall._dialogue import Dialogue
-from tonfall._errors import TonfallError
-from tonfall._exports import EXPORTS, appointment
-from tonfall._http import json_response
-from tonfall._queue.intake import Intake
-from tonfall._settings import Settings
-from tonfall._turn import Memory, Status
+from tonfall._formats.exports import EXPORTS, appointment
+from tonfall._remote.dialogue import Dialogue
+from tonfall._server.http import json_response
+from tonfall._server.queue.intake import Intake
+from tonfall.stage._settings import Settings
+from tonfall.turn import Memory, Status
+from tonfall.turn._errors import TonfallError
 from tonfall_gateway.submission import (
     FINISHED,
     UNFINISHED,

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric, SummaryMetricFamily
 from prometheus_client.registry import Collector
 
-from tonfall._errors import TonfallError
-from tonfall._queue.intake import Intake
-from tonfall._status import Status
+from tonfall._remote.status import Status
+from tonfall._server.queue.intake import Intake
+from tonfall.turn._errors import TonfallError
 
 _GAUGES = {
     "backlog": ("tonfall_backlog", "Turns that wait for a stage or are in it"),

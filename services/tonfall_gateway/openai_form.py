@@ -7,12 +7,12 @@ from typing import Any, get_args
 from fastapi import Request
 from starlette.datastructures import UploadFile
 
-from tonfall import _request
-from tonfall._doorway import MB
-from tonfall._errors import TonfallError
-from tonfall._settings import Settings
-from tonfall._stage import Attachments
-from tonfall._turn.document import Recogniser
+from tonfall._formats import request as _request
+from tonfall._server.admission import MB
+from tonfall.stage._definition import Attachments
+from tonfall.stage._settings import Settings
+from tonfall.turn._document import Recogniser
+from tonfall.turn._errors import TonfallError
 
 _FORMATS = ["json", "text", "srt", "vtt", "verbose_json"]
 _GRANULARITIES = ["word", "segment"]

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
-from tonfall._exports.decisions import boundary_moods, is_accented, written_text, written_words
-from tonfall._exports.timeline import SECOND, by_speaker, recording_end, word_times
-from tonfall._turn import Turn
+from tonfall._formats.views.decisions import boundary_moods, is_accented, written_text, written_words
+from tonfall._formats.views.timeline import SECOND, by_speaker, recording_end, word_times
+from tonfall.turn import Turn
 
 Fields = dict[str, Any]
 _LANGUAGES = {"de": "german", "en": "english"}

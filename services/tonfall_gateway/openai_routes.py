@@ -10,14 +10,14 @@ from fastapi.responses import JSONResponse, PlainTextResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from tonfall._errors import TonfallError
-from tonfall._exports import srt, vtt
-from tonfall._http import is_callers_fault
-from tonfall._queue.intake import Intake
-from tonfall._queue.layout import Receipt
-from tonfall._request import new_turn
-from tonfall._settings import Settings
-from tonfall._turn import STAGES, Turn, load_turn
+from tonfall._formats.exports import srt, vtt
+from tonfall._formats.request import new_turn
+from tonfall._server.http import is_callers_fault
+from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.layout import Receipt
+from tonfall.stage._settings import Settings
+from tonfall.turn import STAGES, Turn, load_turn
+from tonfall.turn._errors import TonfallError
 from tonfall_gateway.openai_form import Order, form_schema, read_order
 from tonfall_gateway.openai_replies import plain_text, verbose
 from tonfall_gateway.submission import FINISHED, Outcome, not_found

@@ -4,14 +4,14 @@ import asyncio
 import time
 from contextlib import AsyncExitStack
 
-from tonfall._errors import TonfallError
 from tonfall._live.listening import Listening, Portion
 from tonfall._live.messages import Start
-from tonfall._queue.calls import Line, Switchboard
-from tonfall._queue.intake import Intake
-from tonfall._settings import Settings
-from tonfall._stage import Attachments
-from tonfall._turn import Memory, Turn, load_turn
+from tonfall._server.queue.calls import Line, Switchboard
+from tonfall._server.queue.intake import Intake
+from tonfall.stage._definition import Attachments
+from tonfall.stage._settings import Settings
+from tonfall.turn import Memory, Turn, load_turn
+from tonfall.turn._errors import TonfallError
 from tonfall_gateway.connection import Connection
 from tonfall_gateway.submission import FINISHED, not_found
 

@@ -7,14 +7,14 @@ from contextlib import suppress
 from fastapi import FastAPI, WebSocket
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
-from tonfall._errors import INTERNAL, TonfallError
 from tonfall._live.events import ErrorEvent
 from tonfall._live.messages import Start
 from tonfall._live.session import Session
-from tonfall._queue.calls import Switchboard
-from tonfall._queue.intake import Intake
-from tonfall._settings import Settings
-from tonfall._turn import Notice
+from tonfall._server.queue.calls import Switchboard
+from tonfall._server.queue.intake import Intake
+from tonfall.stage._settings import Settings
+from tonfall.turn import Notice
+from tonfall.turn._errors import INTERNAL, TonfallError
 from tonfall_gateway.connection import Connection
 from tonfall_gateway.queue_chain import QueueChain
 

@@ -11,15 +11,15 @@ from fastapi import Request, Response
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from starlette.concurrency import run_in_threadpool
 
-from tonfall import _request
-from tonfall._errors import TonfallError
-from tonfall._exports import EXPORTS, write
-from tonfall._http import FILE_FIELDS, is_callers_fault, read_form
-from tonfall._queue.intake import Intake
-from tonfall._queue.layout import Receipt
-from tonfall._settings import Settings
-from tonfall._stage import Attachments
-from tonfall._turn import Notice, Status, Turn, load_turn, new_id
+from tonfall._formats import request as _request
+from tonfall._formats.exports import EXPORTS, write
+from tonfall._server.http import FILE_FIELDS, is_callers_fault, read_form
+from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.layout import Receipt
+from tonfall.stage._definition import Attachments
+from tonfall.stage._settings import Settings
+from tonfall.turn import Notice, Status, Turn, load_turn, new_id
+from tonfall.turn._errors import TonfallError
 
 logger = logging.getLogger("tonfall")
 

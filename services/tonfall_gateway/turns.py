@@ -5,12 +5,12 @@ from typing import Annotated
 
 from fastapi import FastAPI, Query, Request, Response
 
-from tonfall._errors import TonfallError
-from tonfall._exports import EXPORTS
-from tonfall._http import json_response
-from tonfall._queue.intake import Intake
-from tonfall._settings import Settings
-from tonfall._turn import Turn
+from tonfall._formats.exports import EXPORTS
+from tonfall._server.http import json_response
+from tonfall._server.queue.intake import Intake
+from tonfall.stage._settings import Settings
+from tonfall.turn import Turn
+from tonfall.turn._errors import TonfallError
 from tonfall_gateway.submission import (
     FINISHED,
     UNFINISHED,

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
-from tonfall._errors import TonfallError
-from tonfall._graph import best_words
-from tonfall._morphology import tagger
-from tonfall._stage import Attachments, Job, Stage
-from tonfall._turn import LANGUAGES, Notice, Turn
+from tonfall._lang.morphology import tagger
+from tonfall.stage._definition import Attachments, Job, Stage
+from tonfall.turn import LANGUAGES, Notice, Turn
+from tonfall.turn._errors import TonfallError
+from tonfall.turn._paths import best_words
 from tonfall_ingest import formats
 from tonfall_ingest.alignment.model import acoustic_model
 from tonfall_ingest.building import build_graph

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from tonfall._dag import CycleError, Dag
-from tonfall._turn import Edge, Graph, Node
+from tonfall.turn import Edge, Graph, Node
+from tonfall.turn._dag import CycleError, Dag
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.pruning import prune
 from tonfall_ingest.spelling import standard_spelling

@@ -5,9 +5,9 @@ import io
 import re
 import zlib
 
-from tonfall._encoding import decode_text, is_mostly_utf8
-from tonfall._errors import TonfallError
-from tonfall._turn import Notice
+from tonfall._formats.encoding import decode_text, is_mostly_utf8
+from tonfall.turn import Notice
+from tonfall.turn._errors import TonfallError
 
 LARGEST = 256 << 20
 """Bytes, unpacked."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tonfall._audio import Samples
-from tonfall._turn import Word
+from tonfall.stage._audio import Samples
+from tonfall.turn import Word
 from tonfall_ingest.levels import FRAMES, decibels, in_frames
 
 _STEADY = 4.0  # dB; speech varies by 13 dB or more, even in noise

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from tonfall._live.listening import Guess, Portion, Slot
 from tonfall._live.messages import Partial, Said, Start
-from tonfall._turn import Edge
+from tonfall.turn import Edge
 from tonfall_ingest.recognition.following import Following
 from tonfall_ingest.spelling import standard_spelling
 from tonfall_ingest.tokens import read_labels

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall._dag import BestPaths
+from tonfall.turn._dag import BestPaths
 
 
 def prune(paths: BestPaths, posteriors: Sequence[float], budget: int) -> list[int]:

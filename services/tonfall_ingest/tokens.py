@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
-from tonfall._data import read_sections
-from tonfall._turn import LANGUAGES
+from tonfall._lang.data import read_sections
+from tonfall.turn import LANGUAGES
 from tonfall_ingest.lattice import Arc
 
 _OPENING = '"„“”‚‘«»‹›(¿¡*'

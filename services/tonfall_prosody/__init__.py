@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples, read_audio
-from tonfall._graph import words_on
-from tonfall._stage import Attachments, Stage, require
-from tonfall._text import punctuate
-from tonfall._turn import LANGUAGES, Edge, Mood, Notice, Turn
+from tonfall._lang.punctuation import punctuate
+from tonfall.stage._audio import RATE, Samples, read_audio
+from tonfall.stage._definition import Attachments, Stage, require
+from tonfall.turn import LANGUAGES, Edge, Mood, Notice, Turn
+from tonfall.turn._paths import words_on
 from tonfall_prosody.context import NOBODY, Hypotheses
 from tonfall_prosody.contour import with_contour
 from tonfall_prosody.keeping import given_scores, with_given_ends

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall._dag import NO_EDGE
-from tonfall._graph import best_paths
-from tonfall._turn import Graph
-from tonfall._turn.graph import Phone
+from tonfall.turn import Graph
+from tonfall.turn._dag import NO_EDGE
+from tonfall.turn._layers.graph import Phone
+from tonfall.turn._paths import best_paths
 
 Places = NDArray[np.intp]
 Times = NDArray[np.float64]

@@ -2,9 +2,9 @@
 
 import math
 
-from tonfall._audio import Samples
-from tonfall._turn import Turn
-from tonfall._turn.document import Contour
+from tonfall.stage._audio import Samples
+from tonfall.turn import Turn
+from tonfall.turn._document import Contour
 from tonfall_prosody.track import FRAMES_A_SECOND, measure
 
 _STRIDE = 2  # frames

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._corpus import Record
-from tonfall._errors import TonfallError
-from tonfall._turn import LANGUAGES
+from tonfall._formats.corpus import Record
+from tonfall.turn import LANGUAGES
+from tonfall.turn._errors import TonfallError
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tonfall._turn import Edge, Mood
+from tonfall.turn import Edge, Mood
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats
 

@@ -5,8 +5,8 @@ import re
 from functools import cache, lru_cache
 from pathlib import Path
 
-from tonfall._data import read_sections
-from tonfall._morphology import word_classes
+from tonfall._lang.data import read_sections
+from tonfall._lang.morphology import word_classes
 
 Cues = tuple[tuple[str, float], ...]
 """Named cues with their weights. The word's own form comes first."""

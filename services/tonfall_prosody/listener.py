@@ -2,11 +2,11 @@
 
 from collections import deque
 
-from tonfall._audio import RATE, Samples
 from tonfall._live.blocks import Blocks
 from tonfall._live.listening import Guess, Portion
 from tonfall._live.messages import Start
-from tonfall._turn import Cue
+from tonfall.stage._audio import RATE, Samples
+from tonfall.turn import Cue
 from tonfall_prosody.live_words import LiveWords
 from tonfall_prosody.signal import Detector
 

@@ -5,10 +5,10 @@ from collections import deque
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples, to_samples
 from tonfall._live.events import WordEvent
 from tonfall._live.listening import Guess, Portion, Scoring, Slot, graph_of
-from tonfall._turn import Cue, Edge, Mood, Sound, Turn
+from tonfall.stage._audio import RATE, Samples, to_samples
+from tonfall.turn import Cue, Edge, Mood, Sound, Turn
 from tonfall_prosody import score_turn
 from tonfall_prosody.scoring import default
 

@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tonfall import _audio
+from tonfall.stage._audio import RATE, Samples
 from tonfall_prosody import pitch
 from tonfall_prosody.pitch import Floats
 
@@ -34,8 +34,8 @@ class Track:
     """
 
 
-def measure(samples: _audio.Samples) -> Track:
-    narrow = soxr.resample(samples, _audio.RATE, pitch.RATE, quality="MQ")
+def measure(samples: Samples) -> Track:
+    narrow = soxr.resample(samples, RATE, pitch.RATE, quality="MQ")
     narrow /= max(narrow.max(initial=0), -narrow.min(initial=0), 1e-20)
     frames = sliding_window_view(np.pad(narrow, pitch.WINDOW // 2), pitch.WINDOW)[::_HOP]
     blocks = [_analyse(frames[first : first + _BLOCK]) for first in range(0, len(frames), _BLOCK)]

@@ -10,10 +10,10 @@ import torch
 import transformers
 from torch.nn import functional
 
-from tonfall._audio import RATE, Samples
-from tonfall._errors import TonfallError
-from tonfall._settings import Settings
-from tonfall._text import capitalise
+from tonfall._lang.punctuation import capitalise
+from tonfall.stage._audio import RATE, Samples
+from tonfall.stage._settings import Settings
+from tonfall.turn._errors import TonfallError
 from tonfall_prosody.pitch import Floats
 
 _LONGEST = 30.0  # seconds that Whisper hears at once

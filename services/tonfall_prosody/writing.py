@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tonfall._text import capitalise
-from tonfall._turn import Edge
+from tonfall._lang.punctuation import capitalise
+from tonfall.turn import Edge
 from tonfall_prosody.context import NOBODY, Hypotheses
 from tonfall_prosody.models import PROSODIC, Odds
 from tonfall_prosody.pitch import Floats

@@ -1,7 +1,7 @@
 """The semantics stage: an underspecified discourse representation structure for each German segment."""
 
-from tonfall._stage import Attachments, Stage, require
-from tonfall._turn import Turn
+from tonfall.stage._definition import Attachments, Stage, require
+from tonfall.turn import Turn
 from tonfall_semantics.boxes import render_boxes
 from tonfall_semantics.knowledge import particle_readings, table
 from tonfall_semantics.segments import interpret

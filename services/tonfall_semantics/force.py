@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from tonfall._turn import Tree
+from tonfall.turn import Tree
 from tonfall_semantics.knowledge import word_class
 from tonfall_semantics.trees import child, children, finite_verb, lemma
 

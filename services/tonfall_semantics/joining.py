@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from tonfall._text import is_spoken_word
-from tonfall._turn import Clause, Tree, Word
+from tonfall._lang.punctuation import is_spoken_word
+from tonfall.turn import Clause, Tree, Word
 from tonfall_semantics.knowledge import pairs, word_class
 from tonfall_semantics.trees import as_function, child, children, finite_verb, lemma
 

@@ -2,7 +2,7 @@
 
 from itertools import takewhile
 
-from tonfall._turn import Clause, Tree, Word
+from tonfall.turn import Clause, Tree, Word
 from tonfall_semantics.joining import joined_fragments
 from tonfall_semantics.knowledge import word_class
 from tonfall_semantics.particles import is_time

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall._turn import Tree
+from tonfall.turn import Tree
 from tonfall_semantics import numerals
 from tonfall_semantics.drs import Drs, UninterpretableError
 from tonfall_semantics.knowledge import particle_readings, word_class

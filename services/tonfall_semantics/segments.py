@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from tonfall._text import is_spoken_word, likeliest_mood
-from tonfall._turn import MoodName, Segment, Tree, Turn, Word
-from tonfall._turn.meaning import Decision, Semantics
+from tonfall._lang.punctuation import is_spoken_word, likeliest_mood
+from tonfall.turn import MoodName, Segment, Tree, Turn, Word
+from tonfall.turn._layers.meaning import Decision, Semantics
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
 from tonfall_semantics.force import alternatives, forces
 from tonfall_semantics.joining import joined_clauses

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall._turn import Tree, Word
+from tonfall.turn import Tree, Word
 from tonfall_semantics.knowledge import word_class
 from tonfall_semantics.trees import child, children, finite_verb, has_marker, lemma
 

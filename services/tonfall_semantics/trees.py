@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tonfall._turn import Tree
+from tonfall.turn import Tree
 
 
 def children(tree: Tree, *functions: str) -> list[Tree]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tonfall._turn import Edge
+from tonfall.turn import Edge
 from tonfall_syntax.grammar import Category
 from tonfall_syntax.language import Language
 from tonfall_syntax.settings import Settings

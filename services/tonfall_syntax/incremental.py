@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tonfall._turn import Edge
+from tonfall.turn import Edge
 from tonfall_syntax.chart import Arc, Chart, undisturbed
 from tonfall_syntax.language import load_language
 from tonfall_syntax.offers import offer

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tonfall._turn import Edge
+from tonfall.turn import Edge
 from tonfall_syntax.boundaries import surest, weigh
 from tonfall_syntax.chart import Arc
 from tonfall_syntax.language import Language

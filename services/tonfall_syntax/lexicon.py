@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tonfall._errors import TonfallError
-from tonfall._morphology import tagger, word_classes
+from tonfall._lang.morphology import tagger, word_classes
+from tonfall.turn._errors import TonfallError
 from tonfall_syntax.notation import read_text
 
 _LINE = re.compile(

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from tonfall._encoding import decode_text
-from tonfall._errors import TonfallError
+from tonfall._formats.encoding import decode_text
+from tonfall.turn._errors import TonfallError
 from tonfall_syntax.features import NAME, SLASH, Node, Value
 
 _PLAIN_NAME = re.compile(r"[\w/](?:(?!->)[\w/^<>-])*")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from tonfall._turn import Edge, Graph
+from tonfall.turn import Edge, Graph
 from tonfall_syntax.scores import behind, is_spoken, score
 from tonfall_syntax.settings import Settings
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tonfall._turn import Edge
+from tonfall.turn import Edge
 from tonfall_syntax.boundaries import surest, weigh
 from tonfall_syntax.chart import Arc, Chart
 from tonfall_syntax.language import Language

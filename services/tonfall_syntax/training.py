@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
-from tonfall._corpus import Record, read_training
-from tonfall._stage import Attachments, load_stage
-from tonfall._text import is_spoken_word
-from tonfall._turn import Graph, Turn
+from tonfall._formats.corpus import Record, read_training
+from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage._definition import Attachments, load_stage
+from tonfall.turn import Graph, Turn
 from tonfall_syntax.chart import Item, undisturbed
 from tonfall_syntax.forest import bottom_up
 from tonfall_syntax.grammar import Rule

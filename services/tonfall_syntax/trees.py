@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 
-from tonfall._turn import Tree
+from tonfall.turn import Tree
 from tonfall_syntax.chart import Arc
 from tonfall_syntax.grammar import Category
 from tonfall_syntax.ranking import Derivation

@@ -1,8 +1,8 @@
 """The transfer stage: English for each German segment, by the first engine that the guard lets pass."""
 
-from tonfall._stage import Attachments, Stage, require
-from tonfall._text import capitalise
-from tonfall._turn import Turn
+from tonfall._lang.punctuation import capitalise
+from tonfall.stage._definition import Attachments, Stage, require
+from tonfall.turn import Turn
 from tonfall_transfer.engines import neural_model, translate
 from tonfall_transfer.lexicon import entries
 from tonfall_transfer.rules import rules_by_head

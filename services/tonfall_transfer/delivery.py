@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from tonfall._turn import Word
+from tonfall.turn import Word
 from tonfall_transfer import english, generator
 from tonfall_transfer.deep import Piece
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError

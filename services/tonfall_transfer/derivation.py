@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from functools import cache, lru_cache
 
-from tonfall._text import capitalise
+from tonfall._lang.punctuation import capitalise
 from tonfall_transfer import english
 from tonfall_transfer.lexicon import Entry, entries
 

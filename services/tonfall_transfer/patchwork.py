@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from tonfall._turn import Word
+from tonfall.turn import Word
 from tonfall_transfer.deep import Piece, join, spoken_words
 from tonfall_transfer.facts import german_facts
 from tonfall_transfer.lexicon import Entry, entries

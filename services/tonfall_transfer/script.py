@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Literal
 
-from tonfall._errors import TonfallError
-from tonfall._turn import Turn, Word
-from tonfall._turn.meaning import Translation
+from tonfall.turn import Turn, Word
+from tonfall.turn._errors import TonfallError
+from tonfall.turn._layers.meaning import Translation
 
 Gender = Literal["female", "male"]
 _HIGHEST_MALE = 165.0  # hertz; between the usual medians of men, about 115, and of women, about 205

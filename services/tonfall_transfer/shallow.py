@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from tonfall._turn import Segment, Word
+from tonfall.turn import Segment, Word
 from tonfall_transfer import generator
 from tonfall_transfer.facts import german_facts
 from tonfall_transfer.lexicon import DATA, statements

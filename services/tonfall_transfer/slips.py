@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall._turn import Word
+from tonfall.turn import Word
 from tonfall_transfer.lexicon import entries
 from tonfall_transfer.nodes import Node
 

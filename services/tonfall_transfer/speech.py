@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall._errors import TonfallError
-from tonfall._settings import Settings, variable
-from tonfall._turn import Turn
+from tonfall.stage._settings import Settings, variable
+from tonfall.turn import Turn
+from tonfall.turn._errors import TonfallError
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.script import SENTENCE_PAUSE, Line, gender, script
 

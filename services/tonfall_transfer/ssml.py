@@ -2,7 +2,7 @@
 
 from xml.sax.saxutils import escape
 
-from tonfall._turn import Turn
+from tonfall.turn import Turn
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.script import gender, script
 

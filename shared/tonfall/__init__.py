@@ -3,26 +3,26 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tonfall._errors import TonfallError
+from tonfall.turn._errors import TonfallError
 
 if TYPE_CHECKING:
-    from tonfall._client import Client
-    from tonfall._dialogue import Dialogue
-    from tonfall._exports import export
-    from tonfall._pipeline import analyse
-    from tonfall._stage import Attachments
-    from tonfall._turn import Turn
+    from tonfall._formats.exports import export
+    from tonfall._pipeline.chain import analyse
+    from tonfall._remote.client import Client
+    from tonfall._remote.dialogue import Dialogue
+    from tonfall.stage._definition import Attachments
+    from tonfall.turn import Turn
 
 __all__ = ["Attachments", "Client", "Dialogue", "TonfallError", "Turn", "analyse", "export"]
 
 # Loaded on first use, so that `tonfall --help` and `tonfall parse` start at once.
 _HOMES = {
-    "Attachments": "_stage",
-    "Client": "_client",
-    "Dialogue": "_dialogue",
-    "Turn": "_turn",
-    "analyse": "_pipeline",
-    "export": "_exports",
+    "Attachments": "stage._definition",
+    "Client": "_remote.client",
+    "Dialogue": "_remote.dialogue",
+    "Turn": "turn",
+    "analyse": "_pipeline.chain",
+    "export": "_formats.exports",
 }
 
 

@@ -11,10 +11,10 @@ import yaml
 
 from builders import ROOT
 from tonfall._cli.arguments import build_parser
-from tonfall._queue import layout
-from tonfall._redis_server import redis_command
-from tonfall._settings import Settings, variable
-from tonfall._turn import STAGES
+from tonfall._launch.redis_server import redis_command
+from tonfall._server.queue import layout
+from tonfall.stage._settings import Settings, variable
+from tonfall.turn import STAGES
 
 DEPLOY = ROOT / "deploy"
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]

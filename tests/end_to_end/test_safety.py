@@ -10,9 +10,9 @@ from starlette.websockets import WebSocketDisconnect
 from builders import ROOT
 from processes import client, events, tonfall, up
 from tonfall import TonfallError
-from tonfall._service import create_stage_app
-from tonfall._settings import Settings, variable
-from tonfall._sockets import chosen_host
+from tonfall._server.service import create_stage_app
+from tonfall._server.sockets import chosen_host
+from tonfall.stage._settings import Settings, variable
 
 KEY = "correct horse battery"
 BEARER = {"Authorization": f"Bearer {KEY}"}

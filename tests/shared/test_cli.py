@@ -9,8 +9,8 @@ from builders import scored_turn
 from processes import DEMO, tonfall
 from tonfall._cli.arguments import build_parser
 from tonfall._cli.examples import EXAMPLES, OVERVIEW
-from tonfall._summary import summarise
-from tonfall._turn import Cue, Mood, Segment, Turn
+from tonfall._formats.views.summary import summarise
+from tonfall.turn import Cue, Mood, Segment, Turn
 
 
 def turns(text):

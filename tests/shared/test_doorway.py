@@ -8,8 +8,8 @@ from prometheus_client import CollectorRegistry
 from starlette.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
-from tonfall._doorway import Doorway
-from tonfall._settings import Settings
+from tonfall._server.admission import Doorway
+from tonfall.stage._settings import Settings
 
 KEY = "correct: horse battery"
 HERE, ELSEWHERE = "http://testserver", "http://testserver:8001"

@@ -1,6 +1,6 @@
 import pytest
 
-from tonfall._encoding import decode_text
+from tonfall._formats.encoding import decode_text
 
 
 @pytest.mark.parametrize(

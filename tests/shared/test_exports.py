@@ -19,10 +19,10 @@ from praatio import textgrid
 from builders import scored_turn
 from processes import DEMO, clip
 from tonfall import TonfallError, Turn, analyse, export
-from tonfall._pipeline import run_file
-from tonfall._stage import Attachments
-from tonfall._turn import STAGES, Cue, Mood, Notice, Options, Sound
-from tonfall._turn.document import Contour
+from tonfall._pipeline.chain import run_file
+from tonfall.stage._definition import Attachments
+from tonfall.turn import STAGES, Cue, Mood, Notice, Options, Sound
+from tonfall.turn._document import Contour
 
 TIMED = ["textgrid", "eaf", "srt", "vtt"]
 FORMATS = [*TIMED, "csv", "slf", "text", "svg"]

@@ -5,9 +5,9 @@ from datetime import date, datetime
 import pytest
 from icalendar import Calendar
 
-from tonfall._ical import calendar
-from tonfall._turn import Memory, Proposal
-from tonfall._turn.dialogue import Interval
+from tonfall._formats.ical import calendar
+from tonfall.turn import Memory, Proposal
+from tonfall.turn._layers.dialogue import Interval
 
 TUESDAY = Interval(start="1997-05-13", end="1997-05-14", grain="day")
 

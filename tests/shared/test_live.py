@@ -14,8 +14,8 @@ from processes import DEMO, TONFALL, environment, started
 from sounds import encoded
 from streams import here, interleaved, of, speech
 from tonfall import TonfallError, analyse
-from tonfall._audio import RATE, read_audio
 from tonfall._live.blocks import to_pcm
+from tonfall.stage._audio import RATE, read_audio
 
 CUES = ("accent", "boundary", "focus")
 PCM, WORDS = speech("termin-another", "samstag-statement")

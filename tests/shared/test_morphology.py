@@ -3,7 +3,7 @@ from importlib.resources import files
 import pytest
 from HanTa.HanoverTagger import HanoverTagger
 
-from tonfall._morphology import tagger
+from tonfall._lang.morphology import tagger
 
 
 @pytest.mark.parametrize(("language", "model"), [("de", "ger"), ("en", "en")])

@@ -11,8 +11,9 @@ import pytest
 
 from builders import ROOT
 from processes import DEMO, clip, serving, started, up
-from tonfall import TonfallError, _partner, analyse
-from tonfall._stage import _partner_stage
+from tonfall import TonfallError, analyse
+from tonfall._remote import partner as _partner
+from tonfall.stage._definition import _partner_stage
 
 NOW = "2026-12-21"
 

@@ -14,8 +14,8 @@ import tonfall
 from builders import ROOT
 from processes import DEMO
 from tonfall._cli import arguments
-from tonfall._exports import EXPORTS, ExportFormat
-from tonfall._turn import STAGES
+from tonfall._formats.exports import EXPORTS, ExportFormat
+from tonfall.turn import STAGES
 
 
 def test_the_public_names_are_these():

@@ -12,7 +12,7 @@ from redis import Redis
 import processes
 from plugins import install
 from processes import events, eventually, finished, freeze, serving
-from tonfall._queue import layout
+from tonfall._server.queue import layout
 
 # It notes each call, and then waits for as long as the file `hold` exists.
 STAGE = """

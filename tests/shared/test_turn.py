@@ -5,8 +5,8 @@ import pytest
 
 from builders import scored_turn
 from tonfall import TonfallError
-from tonfall._text import punctuate
-from tonfall._turn import Clause, Parse, load_turn
+from tonfall._lang.punctuation import punctuate
+from tonfall.turn import Clause, Parse, load_turn
 
 
 def changed(change):

@@ -5,9 +5,9 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from tonfall._morphology import word_classes
-from tonfall._text import is_spoken_word
-from tonfall._turn import Word
+from tonfall._lang.morphology import word_classes
+from tonfall._lang.punctuation import is_spoken_word
+from tonfall.turn import Word
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.numbers import ORDINAL
 from tonfall_dialogue.times.rules import Knowledge, Rule

@@ -8,9 +8,9 @@ from functools import cache
 from itertools import accumulate, pairwise
 from pathlib import Path
 
-from tonfall._corpus import Record, read_training
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Turn
+from tonfall._formats.corpus import Record, read_training
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Turn
 from tonfall_dialogue.features import HISTORY, History, Spans, Timing, is_same
 from tonfall_dialogue.training.act_rules import ActRules
 

@@ -7,8 +7,8 @@ from fastapi import FastAPI, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
 import tonfall
-from tonfall._doorway import PAGE
-from tonfall._errors import TonfallError
+from tonfall._server.admission import PAGE
+from tonfall.turn._errors import TonfallError
 
 _FILES = Path(__file__).parent / "page"
 _DEMO = Path(tonfall.__file__).parent / "demo"

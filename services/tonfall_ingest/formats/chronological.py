@@ -2,7 +2,7 @@
 
 import re
 
-from tonfall._textgrid import Mark, Tier
+from tonfall._formats.textgrid import Mark, Tier
 from tonfall_ingest.formats.textgrid import tier_lattices
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.lines import NUMBER

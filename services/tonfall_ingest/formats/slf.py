@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from tonfall._turn import Notice
+from tonfall.turn import Notice
 from tonfall_ingest.formats.slf_fields import Columns, Section, link_batches, read_sections
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
 from tonfall_ingest.tokens import label_arc, read_label

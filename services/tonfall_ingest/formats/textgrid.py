@@ -2,7 +2,7 @@
 
 import bisect
 
-from tonfall._textgrid import Tier, is_textgrid, phone_tiers, read_textgrid, word_tiers
+from tonfall._formats.textgrid import Tier, is_textgrid, phone_tiers, read_textgrid, word_tiers
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.timed import Row, recording_lattices
 

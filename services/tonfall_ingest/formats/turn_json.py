@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from tonfall._turn import Graph, Turn, load_turn
+from tonfall.turn import Graph, Turn, load_turn
 from tonfall_ingest.documents import Value
 from tonfall_ingest.formats import plain
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source

@@ -1,9 +1,9 @@
 """Words from the sound, for a turn that comes with neither a lattice nor a text."""
 
-from tonfall._audio import Samples
-from tonfall._errors import TonfallError
-from tonfall._turn import Turn
-from tonfall._turn.document import Recogniser
+from tonfall.stage._audio import Samples
+from tonfall.turn import Turn
+from tonfall.turn._document import Recogniser
+from tonfall.turn._errors import TonfallError
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition import sphinx, whisper
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import pocketsphinx
 
-from tonfall._audio import RATE
-from tonfall._errors import TonfallError
 from tonfall._live.blocks import Blocks, to_pcm
 from tonfall._live.messages import WIDTH, Said
-from tonfall._settings import Settings
+from tonfall.stage._audio import RATE
+from tonfall.stage._settings import Settings
+from tonfall.turn._errors import TonfallError
 from tonfall_ingest.levels import FRAMES
 from tonfall_ingest.tokens import read_label
 

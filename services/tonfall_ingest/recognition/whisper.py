@@ -6,9 +6,9 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from tonfall._audio import RATE, Samples
-from tonfall._errors import TonfallError
-from tonfall._settings import Settings
+from tonfall.stage._audio import RATE, Samples
+from tonfall.stage._settings import Settings
+from tonfall.turn._errors import TonfallError
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition.whisper_models import model_folder
 from tonfall_ingest.transcript import Entry, path_lattice

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._audio import read_audio
-from tonfall._corpus import read_development
-from tonfall._errors import TonfallError
-from tonfall._request import read_file
+from tonfall._formats.corpus import read_development
+from tonfall._formats.request import read_file
+from tonfall.stage._audio import read_audio
+from tonfall.turn._errors import TonfallError
 from tonfall_prosody.context import Hypotheses, Times
 from tonfall_prosody.examples import check_records, from_record
 from tonfall_prosody.models import PROSODIC, Odds

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._errors import TonfallError
-from tonfall._request import attach
-from tonfall._stage import run_stage
-from tonfall._turn import Turn
+from tonfall._formats.request import attach
+from tonfall.stage._definition import run_stage
+from tonfall.turn import Turn
+from tonfall.turn._errors import TonfallError
 from tonfall_prosody import scoring
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.evaluation.cases import Case, rates

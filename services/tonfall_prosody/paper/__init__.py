@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._model_files import load_model
-from tonfall._turn import Graph
+from tonfall.stage._model_files import load_model
+from tonfall.turn import Graph
 from tonfall_prosody.context import Hypotheses, Times
 from tonfall_prosody.models import FORMAT, model_path, syllabifier
 from tonfall_prosody.network import Weights, linear, precise, sigmoid

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tonfall._turn import Graph
+from tonfall.turn import Graph
 from tonfall_prosody.context import NOBODY, Hypotheses
 from tonfall_prosody.lexical import cues
 from tonfall_prosody.pitch import Floats

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._audio import Samples
-from tonfall._corpus import Record, read_training
-from tonfall._errors import TonfallError
+from tonfall._formats.corpus import Record, read_training
+from tonfall.stage._audio import Samples
+from tonfall.turn._errors import TonfallError
 from tonfall_prosody.examples import Example, capitals_only, check_records, from_record
 from tonfall_prosody.track import Track, measure
 from tonfall_prosody.training.recordings import load_recording

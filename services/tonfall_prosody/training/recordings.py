@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples, read_audio, to_samples
-from tonfall._corpus import Record
-from tonfall._errors import TonfallError
-from tonfall._request import read_file
+from tonfall._formats.corpus import Record
+from tonfall._formats.request import read_file
+from tonfall.stage._audio import RATE, Samples, read_audio, to_samples
+from tonfall.turn._errors import TonfallError
 from tonfall_prosody.context import Times
 from tonfall_prosody.examples import Example, from_record
 from tonfall_prosody.track import Track, measure

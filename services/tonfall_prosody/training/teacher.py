@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._audio import read_audio
-from tonfall._corpus import Record
-from tonfall._model_files import load_model, save_model
-from tonfall._request import read_file
+from tonfall._formats.corpus import Record
+from tonfall._formats.request import read_file
+from tonfall.stage._audio import read_audio
+from tonfall.stage._model_files import load_model, save_model
 from tonfall_prosody.accurate import load_witness
 from tonfall_prosody.examples import Example, from_text
 from tonfall_prosody.models import Odds

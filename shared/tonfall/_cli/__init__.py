@@ -8,7 +8,13 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from tonfall._cli.arguments import build_parser
-from tonfall._errors import TonfallError
+from tonfall.turn._errors import TonfallError
+
+_FOLDERS = {
+    **dict.fromkeys(("analyse", "batch", "convert", "parse", "stream"), "analysis"),
+    **dict.fromkeys(("demo", "serve", "status", "up"), "operation"),
+    **dict.fromkeys(("evaluate", "train"), "models"),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,7 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        status: int = import_module(f"tonfall._cli.{arguments.command}").run(arguments)
+        status: int = import_module(f"tonfall._cli.{_FOLDERS[arguments.command]}.{arguments.command}").run(
+            arguments
+        )
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import soxr
 
-from tonfall._audio import RATE, Samples
 from tonfall._live.listening import block_bytes, heard_after
 from tonfall._live.messages import WIDTH
+from tonfall.stage._audio import RATE, Samples
 
 _FULL_SCALE = 2**15
 

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from tonfall._turn import Cue, Mood, Notice, Segment, Turn
-from tonfall._turn.base import Span
+from tonfall.turn import Cue, Mood, Notice, Segment, Turn
+from tonfall.turn._layers.base import Span
 
 
 class Ready(BaseModel):

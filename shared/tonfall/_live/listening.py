@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 
 from tonfall._live.events import Timed
 from tonfall._live.messages import WIDTH, Partial, Settled, Start
-from tonfall._stage import load_internal
-from tonfall._turn import Edge, Graph, Node
+from tonfall.stage._definition import load_internal
+from tonfall.turn import Edge, Graph, Node
 
 Listening = Literal["ingest", "prosody", "syntax"]
 Slot = list[Edge]

@@ -13,10 +13,10 @@ from pydantic import (
     model_validator,
 )
 
-from tonfall._errors import TonfallError, describe_invalid
-from tonfall._request import printable
-from tonfall._turn import LANGUAGES, Options, StageName, Turn
-from tonfall._turn.base import Probability, Seconds, read_moment
+from tonfall._formats.request import printable
+from tonfall.turn import LANGUAGES, Options, StageName, Turn
+from tonfall.turn._errors import TonfallError, describe_invalid
+from tonfall.turn._layers.base import Probability, Seconds, read_moment
 
 LARGEST = 1 << 20
 """Bytes of one message."""

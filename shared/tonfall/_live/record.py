@@ -9,12 +9,12 @@ from typing import IO
 
 from pydantic import TypeAdapter
 
-from tonfall._errors import TonfallError
 from tonfall._live.listening import Guess, Slot, graph_of
 from tonfall._live.messages import WIDTH, Partial, Settled, Start
-from tonfall._settings import Settings
-from tonfall._stage import Attachments, Job
-from tonfall._turn import Cue, Sound
+from tonfall.stage._definition import Attachments, Job
+from tonfall.stage._settings import Settings
+from tonfall.turn import Cue, Sound
+from tonfall.turn._errors import TonfallError
 
 _SLOT = TypeAdapter(Slot)
 _AHEAD = 30.0  # seconds that a word may end after the sound so far

@@ -5,16 +5,16 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Protocol
 
-from tonfall._errors import TonfallError
-from tonfall._graph import best_words
+from tonfall._lang.punctuation import punctuate
 from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
 from tonfall._live.listening import Cut, Listening, Portion, graph_of, heard_after
 from tonfall._live.messages import WIDTH, End, Message, Partial, Settled, Start
 from tonfall._live.record import Record
-from tonfall._settings import Settings
-from tonfall._stage import Attachments
-from tonfall._text import punctuate
-from tonfall._turn import STAGES, Cue, Memory, Notice, Turn, new_id
+from tonfall.stage._definition import Attachments
+from tonfall.stage._settings import Settings
+from tonfall.turn import STAGES, Cue, Memory, Notice, Turn, new_id
+from tonfall.turn._errors import TonfallError
+from tonfall.turn._paths import best_words
 
 _MOST_WAITING = 20  # segments; beyond them the stream waits for the chain
 

@@ -12,11 +12,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from tonfall._audio import RATE, Samples
-from tonfall._errors import TonfallError
 from tonfall._live.blocks import to_pcm
 from tonfall._live.messages import WIDTH, Settled
-from tonfall._turn import Word
+from tonfall.stage._audio import RATE, Samples
+from tonfall.turn import Word
+from tonfall.turn._errors import TonfallError
 
 Source = AsyncIterator[Settled | bytes]
 

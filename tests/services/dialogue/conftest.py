@@ -4,8 +4,8 @@ from datetime import datetime
 
 import pytest
 
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Options, Turn, load_turn
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Options, Turn, load_turn
 
 
 class Call:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from tonfall._stage import Attachments
-from tonfall._turn import Memory
-from tonfall._turn.memory import Act
+from tonfall.stage._definition import Attachments
+from tonfall.turn import Memory
+from tonfall.turn._layers.memory import Act
 from tonfall_dialogue import stage
 
 INTARC = """GUTEN TAG HERR KLEIN

@@ -3,8 +3,8 @@
 import pytest
 
 from builders import scored_turn
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Clause, Parse, Tree, load_turn
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Clause, Parse, Tree, load_turn
 from tonfall_dialogue.seams import parted, seams_of
 
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 import pytest
 
 from builders import scored_turn, turn_of
-from tonfall._errors import TonfallError
-from tonfall._stage import Attachments, run_stage
-from tonfall._text import punctuate
-from tonfall._turn import Clause, Edge, Parse, Turn, load_turn
+from tonfall._lang.punctuation import punctuate
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Clause, Edge, Parse, Turn, load_turn
+from tonfall.turn._errors import TonfallError
 from tonfall_dialogue import stage
 
 

@@ -11,7 +11,7 @@ from redis import Redis
 
 import tonfall
 from processes import DEMO, eventually, redis_server, serving, up
-from tonfall._queue import layout
+from tonfall._server.queue import layout
 
 # The client marks its translations as deprecated.
 pytestmark = pytest.mark.filterwarnings("ignore:deprecated:DeprecationWarning")

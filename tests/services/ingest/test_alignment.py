@@ -10,9 +10,9 @@ import pytest
 
 from builders import OUTSIDE, ROOT, needs_outside_data
 from tonfall import Attachments, Turn, analyse
-from tonfall._audio import RATE, read_audio, write_wav
-from tonfall._pipeline import run_file
-from tonfall._turn import Sound
+from tonfall._pipeline.chain import run_file
+from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.turn import Sound
 from tonfall_ingest import stage
 from tonfall_ingest.alignment.espeak import transcribe
 from tonfall_ingest.alignment.model import acoustic_model

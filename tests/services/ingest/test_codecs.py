@@ -19,10 +19,10 @@ from hypothesis import strategies as st
 from builders import OUTSIDE, needs_outside_data
 from graphs import all_paths
 from tonfall import Attachments, TonfallError, Turn, analyse
-from tonfall._audio import RATE, read_audio, write_wav
 from tonfall._cli import main
-from tonfall._pipeline import run_file
-from tonfall._turn import Options
+from tonfall._pipeline.chain import run_file
+from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.turn import Options
 from tonfall_ingest import split
 
 _, *PARTS = re.split(r"^=== (.*)\n", Path(__file__).with_name("samples.txt").read_text("utf-8"), flags=re.M)

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tonfall import Attachments, TonfallError, Turn, analyse
-from tonfall._pipeline import run_file
-from tonfall._turn import Options
+from tonfall._pipeline.chain import run_file
+from tonfall.turn import Options
 
 ON_LINKS = """VERSION=1.0
 UTTERANCE=call-7

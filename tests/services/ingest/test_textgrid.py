@@ -2,8 +2,8 @@ import pytest
 
 from textgrids import textgrid
 from tonfall import Attachments, TonfallError, Turn, analyse
-from tonfall._pipeline import run_file
-from tonfall._turn import Options
+from tonfall._pipeline.chain import run_file
+from tonfall.turn import Options
 
 WORDS = [(0, 0.2, ""), (0.2, 0.5, "Grüß"), (0.5, 0.9, '"Gott"!')]
 PHONES = [(0.2, 0.3, "g"), (0.3, 0.5, "y:"), (0.5, 0.9, "O")]

@@ -14,8 +14,8 @@ from corpora import timed_words
 from processes import DEMO
 from sounds import saved
 from tonfall import TonfallError
-from tonfall._audio import RATE, read_audio
-from tonfall._model_files import save_model
+from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage._model_files import save_model
 from tonfall_prosody.signal import Detector
 
 

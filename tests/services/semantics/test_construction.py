@@ -1,8 +1,8 @@
 import pytest
 
 from builders import turn_of
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Clause, Edge, Parse, load_turn
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Clause, Edge, Parse, load_turn
 from tonfall_semantics import render_boxes
 from tonfall_semantics.numerals import cardinal, clock, ordinal
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tonfall._stage import Attachments, run_stage
+from tonfall.stage._definition import Attachments, run_stage
 
 NOCH = "dann müssen wir noch einen Termin ausmachen."
 

@@ -1,9 +1,9 @@
 import pytest
 
 from builders import scored_turn
-from tonfall._stage import Attachments, run_stage
-from tonfall._text import likeliest_mood, tokens
-from tonfall._turn import Segment
+from tonfall._lang.punctuation import likeliest_mood, tokens
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Segment
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import random
 import pytest
 
 from builders import OUTSIDE, needs_outside_data, turn_of
-from tonfall._stage import Attachments, run_stage
-from tonfall._turn import Edge, Turn
-from tonfall._turn.meaning import Condition
+from tonfall.stage._definition import Attachments, run_stage
+from tonfall.turn import Edge, Turn
+from tonfall.turn._layers.meaning import Condition
 
 
 def result(turn):

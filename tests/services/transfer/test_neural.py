@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tonfall._stage import Attachments, run_stage
+from tonfall.stage._definition import Attachments, run_stage
 from tonfall_transfer import engines
 
 needs_extra = pytest.mark.skipif(not find_spec("transformers"), reason="the `neural` extra is not installed")

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from tonfall._encoding import decode_text
+from tonfall._formats.encoding import decode_text
 from tonfall_ingest.documents import Value
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.transcript import Entry, fill_times, in_language, speaker_lattices, spread

@@ -1,0 +1,82 @@
+"""`tonfall analyse`"""
+
+import atexit
+import gc
+import shutil
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
+
+from tonfall._formats.exports import appointment, has_results, write
+from tonfall._formats.request import attach, new_turn, read_request
+from tonfall._formats.symbols import with_symbols
+from tonfall._formats.views.summary import summarise
+from tonfall._pipeline.chain import last_memory, run_file
+from tonfall.stage._definition import load_internal
+from tonfall.turn import Options, Turn
+from tonfall.turn._errors import TonfallError
+
+
+def _summary(turn: Turn) -> str:
+    return summarise(turn, shutil.get_terminal_size().columns) if sys.stdout.isatty() else summarise(turn)
+
+
+def _boxes(turn: Turn) -> str:
+    draw = load_internal("render_boxes")
+    drawn = [f"{segment.text}\n{draw(segment.semantics)}" for segment in turn.segments if segment.semantics]
+    return "\n\n".join(drawn) or "(no meaning: only German turns that reach the semantics stage have one)"
+
+
+_FORMATS: dict[str, Callable[[Turn], str]] = {
+    "summary": _summary,
+    "json": Turn.model_dump_json,
+    "boxes": _boxes,
+}
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.format == "wav" and sys.stdout.isatty():
+        raise TonfallError("bad_option", "--format wav writes sound; send it to a file, with > english.wav")
+    fields = {name: getattr(arguments, name) for name in ("text", "dialogue", "speaker")}
+    request = read_request({**given_options(arguments), **fields})
+    files = with_symbols(attach(arguments.audio, arguments.lattice), arguments.symbols)
+    turn = new_turn(request, files)  # what can be refused here is not worth an upload
+    if arguments.server is None:
+        # Collections would walk the models again and again as they load, and once more at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+        return report(run_file(turn, files), arguments.format)
+    from tonfall._remote.client import Connection
+
+    with closing(Connection(arguments.server)) as client:
+        return report(client.run_file(request, files), arguments.format)
+
+
+def given_options(arguments: Namespace) -> dict[str, Any]:
+    return {
+        name: value for name in Options.model_fields if (value := getattr(arguments, name, None)) is not None
+    }
+
+
+def report(turns: list[Turn], format_name: str) -> int:
+    """Print the turns, with their warnings and errors on standard error. Returns the exit status."""
+    for place, turn in enumerate(turns):
+        # A failed turn is still worth showing for its earlier layers, or for its place among others.
+        if format_name in _FORMATS and (has_results(turn) or len(turns) > 1):
+            print(("\n" if place and format_name != "json" else "") + _FORMATS[format_name](turn))
+        which = f"turn {place + 1}: " if len(turns) > 1 else ""
+        for warning in turn.warnings:
+            print(f"tonfall: {which}warning: {warning.message}", file=sys.stderr)
+        if turn.error:
+            print(f"tonfall: {which}{turn.error.message}", file=sys.stderr)
+    if format_name not in _FORMATS and any(map(has_results, turns)):
+        sys.stdout.buffer.write(_exported(turns, format_name))
+    return int(any(turn.error for turn in turns))
+
+
+def _exported(turns: list[Turn], format_name: str) -> bytes:
+    if format_name == "ics":
+        return appointment(turns[0].dialogue or turns[0].id, last_memory(turns))
+    return write(turns, format_name)

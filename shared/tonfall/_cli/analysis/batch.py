@@ -1,0 +1,77 @@
+"""`tonfall batch`"""
+
+import sys
+import time
+from argparse import Namespace
+from contextlib import AbstractContextManager, closing
+from datetime import timedelta
+from pathlib import Path
+
+from tonfall._cli.analysis.analyse import given_options
+from tonfall._formats.exports import EXPORTS
+from tonfall._formats.request import read_request
+from tonfall._pipeline.batch.folder import Folder
+from tonfall._pipeline.batch.lanes import cores, results_in_order
+from tonfall._pipeline.batch.manifest import Item, read_folder, read_manifest
+from tonfall._pipeline.batch.output import Output, opened, opened_folder
+from tonfall._pipeline.batch.work import Plan
+from tonfall.turn._errors import TonfallError
+
+
+def run(arguments: Namespace) -> int:
+    export = None if arguments.format == "json" else arguments.format
+    plan = Plan(given_options(arguments), arguments.symbols, arguments.server, export)
+    read_request(plan.defaults)
+    source, target = arguments.source, Path(arguments.output)
+    items = read_folder(source) if source.is_dir() else read_manifest(source)
+    with _output(source, arguments.output, items, plan) as output:
+        progress, left = _Progress(output.items, len(items)), items[output.items :]
+        if output.items:
+            stale = output.journal.name if export and output.journal else target
+            progress.say(f"going on after {output.items} of {len(items)}; to start anew, delete {stale}")
+        results = results_in_order(left, plan, arguments.jobs or cores(), output.memories, output.key)
+        try:
+            with closing(results):
+                for item, result in zip(left, results, strict=True):
+                    for warning in result.warnings:
+                        progress.say(f"tonfall: {item.place}: warning: {warning.message}")
+                    for error in output.write(item, result):
+                        progress.say(f"tonfall: {item.place}: {error.message}")
+                    progress.show(output.items)
+        except KeyboardInterrupt:
+            remedy = "; run the same command again to go on" if output.journal else ""
+            progress.say(f"interrupted after {output.items} of {len(items)}{remedy}")
+            raise
+    progress.say(f"{output.turns - output.failed} done, {output.failed} failed")
+    return int(output.failed > 0)
+
+
+def _output(source: Path, name: str, items: list[Item], plan: Plan) -> AbstractContextManager[Output]:
+    target = Path(name)
+    if plan.export:
+        if name == "-":
+            raise TonfallError("bad_option", f"--format {plan.export} writes files; give --output a folder")
+        folder = Folder(target, EXPORTS[plan.export].ending, items, source, plan.symbols)
+        return opened_folder(folder, items, plan)
+    inputs = [source, *(path for item in items for path in (item.audio, item.lattice) if path)]
+    if target.is_file() and any(path.exists() and path.samefile(target) for path in inputs):
+        raise TonfallError("bad_option", f"--output {target} is one of the inputs; choose another name")
+    return opened(name, items, plan)
+
+
+class _Progress:
+    """One line that is rewritten on a terminal; in a log, a line every five seconds."""
+
+    def __init__(self, done: int, total: int) -> None:
+        self._first, self._total = done, total
+        self._began = self._shown = time.monotonic()
+        self._erase = "\r\x1b[K" if sys.stderr.isatty() else ""
+
+    def say(self, message: str, end: str = "\n") -> None:
+        print(self._erase + message, end=end, file=sys.stderr, flush=True)
+
+    def show(self, done: int) -> None:
+        if (now := time.monotonic()) - self._shown > (0.2 if self._erase else 5) and done < self._total:
+            self._shown = now
+            left = timedelta(seconds=round((now - self._began) * (self._total - done) / (done - self._first)))
+            self.say(f"{done} of {self._total}, about {left} left", "" if self._erase else "\n")

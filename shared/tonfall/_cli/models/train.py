@@ -1,0 +1,40 @@
+"""`tonfall train`"""
+
+import logging
+from argparse import Namespace
+from importlib.util import find_spec
+
+from tonfall.stage._definition import load_internal
+from tonfall.turn._errors import TonfallError
+
+
+def require_torch(purpose: str) -> None:
+    if find_spec("torch") is None:
+        raise TonfallError(
+            "bad_setup", f"{purpose} needs torch; in Tonfall's folder, run: pip install '.[train]'"
+        )
+
+
+def run(arguments: Namespace) -> int:
+    corpora, textgrids, output = arguments.corpora, arguments.textgrids, arguments.output
+    if not (corpora or textgrids):
+        raise TonfallError("bad_option", "there is nothing to train on; give --corpora or --textgrids")
+    if bool(textgrids) != bool(arguments.language):
+        raise TonfallError("bad_option", "--textgrids and --language go together")
+    if not corpora and (arguments.stage or arguments.teacher):
+        raise TonfallError("bad_option", "--stage and --teacher need --corpora")
+    for folder in (corpora, textgrids):
+        if folder and not folder.is_dir():
+            raise TonfallError("bad_corpus", f"{folder} is not a folder")
+    if arguments.stage != "syntax" or textgrids:
+        require_torch("training")
+    output.mkdir(parents=True, exist_ok=True)
+    if corpora and arguments.stage in (None, "prosody"):
+        load_internal("train_prosody")(corpora, output, arguments.teacher)
+    for stage in ("syntax", "dialogue"):
+        if corpora and arguments.stage in (None, stage):
+            load_internal(f"train_{stage}")(corpora, output)
+    if textgrids:
+        load_internal("adapt_prosody")(textgrids, arguments.language, output)
+    logging.getLogger("tonfall").info("to use the new models, set TONFALL_MODELS=%s", output)
+    return 0

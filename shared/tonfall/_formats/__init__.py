@@ -1,0 +1,1 @@
+"""Files and forms that Tonfall reads and writes."""

@@ -1,0 +1,89 @@
+"""What a caller asks for. The library, the command line, manifests and HTTP all go through here."""
+
+import os
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, Field, ValidationError
+
+from tonfall.stage._definition import Attachments
+from tonfall.turn import Language, Options, Turn
+from tonfall.turn._errors import TonfallError, describe_invalid
+
+File = str | os.PathLike[str] | bytes
+"""A file's path, or its content."""
+
+
+class Request(Options):
+    """All of a request but its files."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    language: Language | None = None
+    """By default `de`, or the language that a JSON lattice names."""
+    id: str | None = Field(None, max_length=1000)
+    """The caller's own name for the turn."""
+    text: str | None = None
+    """The words, where there is no lattice."""
+    dialogue: str | None = Field(None, max_length=1000)
+    """Turns with the same value form one dialogue."""
+    speaker: str | None = Field(None, max_length=1000)
+
+
+def read_request(fields: Mapping[str, Any]) -> Request:
+    """A field that is null or empty counts as left out, as forms and spreadsheets write it."""
+    try:
+        return Request.model_validate(
+            {name: value for name, value in fields.items() if value not in (None, "")}
+        )
+    except ValidationError as invalid:
+        faults = invalid.errors()
+    message = describe_invalid(faults)
+    if any(fault["type"] == "extra_forbidden" for fault in faults):
+        message += f"; the fields are audio, lattice, {', '.join(sorted(Request.model_fields))}"
+    raise TonfallError("bad_option", printable(message))
+
+
+def new_turn(request: Request, attachments: Attachments) -> Turn:
+    if attachments.lattice is not None and request.text is not None:
+        raise TonfallError("bad_option", "both a lattice and a text were given; leave one out")
+    if attachments.lattice is None and request.text is None and attachments.audio is None:
+        raise TonfallError(
+            "no_words", "there is no sound and there are no words; give audio, a lattice or a text"
+        )
+    options = {name: getattr(request, name) for name in Options.model_fields}
+    # Fixed here, so that "tomorrow" does not depend on how long the turn waits in a queue.
+    options["now"] = request.now or datetime.now().replace(microsecond=0)
+    return Turn(
+        reference=request.id,
+        language=request.language or "de",
+        dialogue=request.dialogue,
+        speaker=request.speaker,
+        text=request.text,
+        options=Options(**options),
+    )
+
+
+def attach(audio: File | None, lattice: File | None) -> Attachments:
+    files: dict[str, Any] = {}
+    for role, file in (("audio", audio), ("lattice", lattice)):
+        if isinstance(file, bytes):
+            files[role] = file
+        elif file is not None:
+            files[role], files[f"{role}_name"] = read_file(Path(file)), printable(Path(file).name)
+    return Attachments(**files)
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "not a possible file name"
+        raise TonfallError("bad_file", f"cannot read {printable(str(path))}: {reason}") from error
+
+
+def printable(name: str) -> str:
+    """A file's name may hold bytes that are not UTF-8, which JSON cannot carry."""
+    return name.encode(errors="replace").decode()

@@ -1,0 +1,107 @@
+"""Cutting turns into subtitles, at prosodic boundaries."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from tonfall._formats.views.decisions import one_line, speaker_names, written_words
+from tonfall._formats.views.timeline import SECOND, Stretch, by_speaker, in_sequence, milliseconds, word_times
+from tonfall.turn import Turn
+
+_LINE = 42  # characters; a caption has two lines at most
+_LONGEST = 7 * SECOND
+_PAUSE = SECOND  # no caption stays up through a longer one
+_BRIEFEST = SECOND  # a shorter caption stays up after its words, where there is room
+
+
+@dataclass(frozen=True)
+class Caption:
+    start: int
+    end: int
+    speaker: str
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class _Token:
+    time: Stretch
+    boundary: float
+
+
+def captions(turns: Sequence[Turn], *, translated: bool = False) -> list[Caption]:
+    """In order of their starts. Only those of different speakers overlap."""
+    names = dict(zip((turn.speaker for turn in turns), speaker_names(turns), strict=True))
+    found = []
+    for speaker, own in by_speaker(turns).items():
+        parts = [part for turn in own for part in _cut(_english(turn) if translated else _spoken(turn))]
+        held = in_sequence(
+            Stretch(part[0].start, max(part[-1].end, part[0].start + _BRIEFEST)) for part in parts
+        )
+        for time, part in zip(held, parts, strict=True):
+            found.append(Caption(time.start, time.end, names[speaker], _lines([one.label for one in part])))
+    return sorted(found, key=lambda caption: caption.start)
+
+
+def clock(time: int, point: str) -> str:
+    seconds, rest = divmod(milliseconds(time), 1000)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{point}{rest:03}"
+
+
+def _spoken(turn: Turn) -> list[_Token]:
+    return [
+        _Token(Stretch(time.start, time.end, written), word.boundary or float(bool(word.mark)))
+        for word, time, written in zip(turn.words, word_times(turn), written_words(turn), strict=True)
+        if written
+    ]
+
+
+def _english_stretches(turn: Turn) -> list[Stretch]:
+    """Each segment's translation. Another distribution's transfer stage may translate the turn as a whole."""
+    times = word_times(turn)
+    parts = [(segment.span, segment.translation.text) for segment in turn.segments if segment.translation]
+    whole = [((0, len(times)), turn.translation or "")] if times else []
+    return [Stretch(times[a].start, times[b - 1].end, one_line(text)) for (a, b), text in parts or whole]
+
+
+def _english(turn: Turn) -> list[_Token]:
+    """The English words share their segment's time evenly."""
+    tokens = []
+    for part in _english_stretches(turn):
+        words, length = part.label.split(), part.end - part.start
+        for place, word in enumerate(words):
+            start, end = (part.start + length * n // len(words) for n in (place, place + 1))
+            tokens.append(_Token(Stretch(start, end, word), float(word[-1] in ",;:" or end == part.end)))
+    return tokens
+
+
+def _cut(tokens: list[_Token]) -> Iterator[list[Stretch]]:
+    first = 0
+    while first < len(tokens):
+        last = _end_of_caption(tokens, first)
+        yield [token.time for token in tokens[first:last]]
+        first = last
+
+
+def _end_of_caption(tokens: list[_Token], first: int) -> int:
+    """The end of the sentence if that fits, else the strongest boundary before the caption is full."""
+    words = [tokens[first].time.label]
+    for last in range(first + 1, len(tokens)):
+        before, after = tokens[last - 1], tokens[last].time
+        closes = before.time.label.endswith((".", "?", "!")) and before.boundary >= 0.5
+        if closes or after.start - before.time.end > _PAUSE:
+            return last
+        words.append(after.label)
+        if max(map(len, _lines(words))) > _LINE or after.end - tokens[first].time.start > _LONGEST:
+            # The share of the caption that is filled tips the balance between like boundaries.
+            ends = range(first + 1 + (last - first) // 4, last + 1)
+            return max(ends, key=lambda end: tokens[end - 1].boundary + 0.1 * (end - first) / (last - first))
+    return len(tokens)
+
+
+def _lines(words: list[str]) -> list[str]:
+    """One line, or two of about the same length."""
+    text = " ".join(words)
+    if len(text) <= _LINE or len(words) == 1:
+        return [text]
+    cut = min(accumulate(len(word) + 1 for word in words[:-1]), key=lambda at: abs(2 * at - 1 - len(text)))
+    return [text[: cut - 1], text[cut:]]

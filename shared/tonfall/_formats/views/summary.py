@@ -1,0 +1,110 @@
+"""A Turn for people to read."""
+
+import sys
+import unicodedata
+from collections.abc import Iterator
+from itertools import repeat
+
+from tonfall._formats.views.decisions import (
+    boundary_moods,
+    cue_mood,
+    is_accented,
+    is_scored,
+    one_line,
+    standing_cues,
+    written_text,
+)
+from tonfall.turn import Turn, Word
+from tonfall.turn._layers.dialogue import Interval
+
+_MOST_ROWS = 30  # of words; a longer table would push the text off the screen
+
+
+def summarise(turn: Turn, width: int = sys.maxsize) -> str:
+    """Accents are marked under the segments, or under the text where there are none."""
+    speaker = f"{one_line(turn.speaker)}: " if turn.speaker else ""
+    lines = list(
+        _marked(speaker, written_text(turn) or "(no words)", [] if turn.segments else turn.words, width)
+    )
+    if turn.translation:
+        lines.append(f"→ {one_line(turn.translation)}")
+    if turn.clarification:
+        lines.append(f"? {one_line(turn.clarification.text)}")
+    if turn.segments:
+        widest = max(len(segment.act) for segment in turn.segments)
+        lines.append("")
+        for segment in turn.segments:
+            times = "".join(f"  [{time.duration or _period(time)}]" for time in segment.times)
+            rows = list(
+                _marked(f"  {segment.act:<{widest}}  ", segment.text, turn.words[slice(*segment.span)], width)
+            )
+            lines += [rows[0] + times, *rows[1:]]
+    if turn.memory and turn.memory.agreed:
+        lines += ["", f"  agreed: {_period(turn.memory.agreed)}"]
+    if is_scored(turn):
+        table = (
+            _scores(turn) if len(turn.words) <= _MOST_ROWS else ["  --format csv gives each word's scores"]
+        )
+        lines += ["", *table, f"  scored from: {', '.join(turn.evidence)}"]
+    elif not turn.words and (phrases := list(_phrases(turn))):
+        lines += ["", "    start      end  boundary  mood            focus  accents", *phrases]
+    return "\n".join(lines)
+
+
+def _marked(opening: str, text: str, words: list[Word], width: int) -> Iterator[str]:
+    """The text in lines. Under each, carets mark its accented words."""
+    tokens, indent = one_line(text).split(), " " * _columns(opening)
+    accents = map(is_accented, words) if len(words) == len(tokens) else repeat(False)
+    line, marks = opening, indent
+    for token, accented in zip(tokens, accents, strict=False):
+        if marks != indent and len(marks) + _columns(token) > width:
+            yield from filter(None, (line.rstrip(), marks.rstrip()))
+            line = marks = indent
+        line += f"{token} "
+        marks += ("^" * _columns(token.rstrip(".,?!")) * accented).ljust(_columns(token) + 1)
+    yield from filter(None, (line.rstrip(), marks.rstrip()))
+
+
+def _columns(text: str) -> int:
+    return sum(
+        1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+        if not unicodedata.combining(letter)
+    )
+
+
+def _period(time: Interval) -> str:
+    return f"{time.start or '…'}/{time.end or '…'}"
+
+
+def _scores(turn: Turn) -> list[str]:
+    words, moods = turn.words, boundary_moods(turn)
+    width = max(4, *(len(word.normal) for word in words))
+    timed = any(word.start is not None for word in words)
+    lines = [f"  {'word':<{width}}{'   start' if timed else ''}  boundary  accent  mood"]
+    for place, word in enumerate(words):
+        start = "" if not timed else " " * 8 if word.start is None else f"{word.start:8.2f}"
+        line = (
+            f"  {one_line(word.normal):<{width}}{start}  {word.boundary or 0:8.2f}  {word.accent or 0:6.2f}"
+        )
+        if word.mood and (mood := moods.get(place)):
+            line += f"  {mood} {getattr(word.mood, mood):.2f}"
+        lines.append(line)
+    return lines
+
+
+def _phrases(turn: Turn) -> Iterator[str]:
+    """A row for each phrase that was found in the sound alone."""
+    cues = [cue for kind in ("accent", "focus", "boundary") for cue in standing_cues(turn, kind)]
+    accents, focus = "", ""
+    for cue in sorted(cues, key=lambda one: one.time):
+        if cue.type == "accent":
+            accents += f" {cue.time:.2f}"
+        elif cue.type == "focus":
+            focus = f"{cue.time:.2f}"
+        else:
+            row = f"  {cue.start:7.2f}  {cue.time:7.2f}  {cue.score:8.2f}  {cue_mood(cue):<12}"
+            yield f"{row}  {focus:>7} {accents}".rstrip()
+            accents, focus = "", ""
+    if accents or focus:
+        yield f"{focus:>51} {accents}".rstrip()

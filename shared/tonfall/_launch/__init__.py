@@ -1,0 +1,1 @@
+"""`tonfall up`: the supervisor, its child processes and the embedded Redis."""

@@ -1,0 +1,1 @@
+"""Finding the stages, and running them in one process."""

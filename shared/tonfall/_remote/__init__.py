@@ -1,0 +1,1 @@
+"""Tonfall as a caller: the gateway's client, and partners' services."""

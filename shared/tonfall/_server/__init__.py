@@ -1,0 +1,1 @@
+"""What makes a service of a stage: its HTTP face and its queue worker."""

@@ -1,0 +1,86 @@
+"""What Tonfall keeps in Redis, in format 1. docs/operation.md has the table."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from tonfall.stage._definition import Attachments
+from tonfall.turn import StageName
+
+GROUP = "workers"
+PREFIX = "{tonfall}:1"
+"""The braces put every key in one hash slot, as a script's keys must be. The number is the format."""
+PARKED = f"{PREFIX}:parked"
+CHANNEL = f"{PREFIX}:finished"
+
+
+class Receipt(BaseModel):
+    """What an idempotency key stands for."""
+
+    turn: str
+    dialogue: str | None
+    request: str
+    """A digest of the route, the fields and the files."""
+
+
+def stream(stage: StageName) -> str:
+    return f"{PREFIX}:stream:{stage}"
+
+
+def workers(stage: StageName) -> str:
+    return f"{PREFIX}:workers:{stage}"
+
+
+def listener(name: str) -> str:
+    """The channel on which a worker gets the calls of streams, or a gateway the replies."""
+    return f"{PREFIX}:listener:{name}"
+
+
+def counts(stage: StageName) -> str:
+    return f"{PREFIX}:counts:{stage}"
+
+
+def document(turn_id: str) -> str:
+    return f"{PREFIX}:turn:{turn_id}"
+
+
+def files(turn_id: str) -> str:
+    return f"{PREFIX}:files:{turn_id}"
+
+
+def finished(turn_id: str) -> str:
+    return f"{PREFIX}:finished:{turn_id}"
+
+
+def parts(turn_id: str) -> str:
+    return f"{PREFIX}:parts:{turn_id}"
+
+
+def dialogue(dialogue_id: str) -> str:
+    return f"{PREFIX}:dialogue:{dialogue_id}"
+
+
+def order(dialogue_id: str) -> str:
+    return f"{PREFIX}:order:{dialogue_id}"
+
+
+def memory(dialogue_id: str) -> str:
+    return f"{PREFIX}:memory:{dialogue_id}"
+
+
+def receipt(digest: str) -> str:
+    return f"{PREFIX}:receipt:{digest}"
+
+
+def read_attachments(stored: dict[bytes, bytes]) -> Attachments:
+    return Attachments(
+        audio=stored.get(b"audio"),
+        lattice=stored.get(b"lattice"),
+        audio_name=stored.get(b"audio_name", b"audio").decode(),
+        lattice_name=stored.get(b"lattice_name", b"lattice").decode(),
+    )
+
+
+def connection_options(patience: float | None) -> dict[str, Any]:
+    """For redis-py. Its default time-out would cut a blocking read or a large value short."""
+    return {"protocol": 2, "socket_timeout": patience, "socket_connect_timeout": 2}

@@ -1,0 +1,181 @@
+"""The Turn: the one document that every stage reads and adds to."""
+
+import codecs
+import secrets
+from datetime import datetime
+from typing import Literal, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from tonfall.turn._errors import TonfallError, describe_invalid
+from tonfall.turn._layers.base import Layer, Probability, Seconds, read_moment
+from tonfall.turn._layers.dialogue import Segment
+from tonfall.turn._layers.graph import Graph, Word
+from tonfall.turn._layers.memory import Clarification, Memory
+from tonfall.turn._layers.signal import Cue
+from tonfall.turn._layers.syntax import Clause
+
+SCHEMA = 1
+StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "transfer"]
+STAGES: tuple[StageName, ...] = get_args(StageName)
+Language = Literal["de", "en"]
+LANGUAGES: tuple[str, ...] = get_args(Language)
+Recogniser = Literal["pocketsphinx", "whisper", "none"]
+Status = Literal["queued", "running", "done", "failed"]
+
+
+def new_id() -> str:
+    return secrets.token_hex(16)
+
+
+class Options(BaseModel):
+    """What the request asked for."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    language: str | None = None
+    """The language that the request named. Without one, a JSON lattice keeps its own."""
+    stop_after: StageName = "transfer"
+    """The last stage to run."""
+    now: datetime | None = None
+    """The moment at which the turn was spoken."""
+    density: float = Field(13.0, ge=1, le=1000)
+    """Pruning keeps this many edges for each word of the best path."""
+    node_times: Literal["start", "end"] | None = None
+    """In an SLF file with words on its nodes: whether a node's time is its word's start or end.
+    By default the file tells."""
+    tier: str | None = None
+    """In a TextGrid: the tier that holds the words. By default the tiers' names tell."""
+    frame_length: float | None = Field(None, ge=0.001, le=1)
+    """In a Kaldi or Sphinx-3 lattice: the seconds that a frame lasts. By default inferred, or 0.01."""
+    encoding: str | None = None
+    """The lattice's character encoding. By default UTF-8 or UTF-16, else Windows-1252."""
+    recogniser: Recogniser | None = None
+    """For sound alone. By default PocketSphinx if the language is English, else Whisper.
+    `none` looks for no words, and gives `cues`."""
+    trees: int = Field(3, ge=1, le=100)
+    """How many readings of each clause get a tree, at most."""
+    keep_scores: bool = False
+    """Where the lattice is a Turn: keep its edges' `boundary`, `accent` and `mood`, and score the rest."""
+    contour: bool = False
+    """Put the sound's pitch `contour` into the Turn."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check_text(cls, value: object) -> object:
+        if isinstance(value, str) and value.encode(errors="replace").decode() != value:
+            raise ValueError("holds bytes that are not UTF-8")
+        return value
+
+    @field_validator("now", mode="before")
+    @classmethod
+    def _read_now(cls, value: object) -> object:
+        return read_moment(value)
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                "a".encode(codecs.lookup(name).name)  # refuses codecs that are not for text
+        except (LookupError, ValueError):
+            raise ValueError("not a known character encoding; try utf-8 or latin-1") from None
+        return name
+
+
+class Notice(Layer):
+    """A warning or an error."""
+
+    code: str
+    """For programs."""
+    message: str
+    """For people."""
+
+
+class Sound(Layer):
+    """The stretch of the recording that the turn's audio attachment holds."""
+
+    start: Seconds = 0.0
+    end: Seconds
+    level: float | None = None
+    """Of the loud stretches, in dB against full scale: the 95th percentile of 20 ms frames."""
+    clipped: Probability | None = None
+    """The share of the loud frames whose peaks are cut off."""
+
+
+class Contour(Layer):
+    """The fundamental frequency over the turn's sound, as the prosody stage measured it."""
+
+    start: Seconds
+    """The time of the first value."""
+    step: float = Field(gt=0)
+    """Seconds from one value to the next."""
+    hertz: list[float | None]
+    """Null where the sound is unvoiced."""
+
+
+class Turn(Layer):
+    """What one speaker said in one go, and all that the stages have found out about it."""
+
+    schema_version: Literal[1] = Field(1, alias="schema")
+    id: str = Field(default_factory=new_id)
+    reference: str | None = None
+    """The caller's own name for the turn: the `id` of an HTTP request, or the lattice's utterance name."""
+    status: Status = "queued"
+    language: str = "de"
+    dialogue: str | None = None
+    speaker: str | None = None
+    options: Options = Field(default_factory=Options)
+    sound: Sound | None = None
+    recogniser: Recogniser | None = None
+    """What found the words, if the request had none."""
+    graph: Graph | None = None
+    words: list[Word] = Field(default_factory=list)
+    evidence: list[Literal["words", "times", "sound", "punctuation", "given"]] = Field(default_factory=list)
+    """What the prosodic scores rest on. `given` says that some or all came with the request."""
+    cues: list[Cue] = Field(default_factory=list)
+    """Accents, boundaries and foci from the signal alone: of a stream, or with the recogniser `none`."""
+    pitch: float | None = Field(None, gt=0)
+    """The speaker's median fundamental frequency in hertz, where the sound was used."""
+    contour: Contour | None = None
+    """Where the request asked for it, and had sound."""
+    text: str | None = None
+    """The words, punctuated. Before ingest: the text to analyse, where there is no lattice."""
+    clauses: list[Clause] = Field(default_factory=list)
+    segments: list[Segment] = Field(default_factory=list)
+    translation: str | None = None
+    clarification: Clarification | None = None
+    memory: Memory | None = None
+    """Before the dialogue stage: what the dialogue's earlier turns left. After it: with this turn."""
+    warnings: list[Notice] = Field(default_factory=list)
+    timings: dict[str, float] = Field(default_factory=dict)
+    """Seconds of computing, by stage."""
+    error: Notice | None = None
+
+    @model_validator(mode="after")
+    def _check_references(self) -> Self:
+        if self.graph is not None:
+            edges = {edge.id for edge in self.graph.edges}
+            for word in self.words:
+                if word.edge not in edges:
+                    raise ValueError(f"the word {word.word!r} names edge {word.edge}, which the graph lacks")
+        for name, units in (("clauses", self.clauses), ("segments", self.segments)):
+            starts, ends = [unit.span[0] for unit in units], [unit.span[1] for unit in units]
+            if units and (
+                [*starts, len(self.words)] != [0, *ends] or starts != sorted(set(starts) - {ends[-1]})
+            ):
+                raise ValueError(f"`{name}` must cover `words` in order, without gaps")
+        return self
+
+
+def load_turn(document: str | bytes, place: str = "the Turn") -> Turn:
+    """Read a Turn from JSON. Migrations from earlier schemas belong here."""
+    try:
+        return Turn.model_validate_json(document)
+    except ValidationError as invalid:
+        faults = invalid.errors()
+    if any(fault["loc"] == ("schema",) for fault in faults):
+        reason = f"its `schema` is not one that this release reads (up to {SCHEMA}); upgrade Tonfall"
+    else:
+        reason = describe_invalid(faults)
+    raise TonfallError("bad_turn", f"{place} is not valid: {reason}")

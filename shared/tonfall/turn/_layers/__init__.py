@@ -1,0 +1,1 @@
+"""The Turn's layers, one module for each stage's share."""
