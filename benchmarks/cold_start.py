@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import tonfall
-from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.stage import RATE, read_audio, write_wav
 
 _DEMO = Path(tonfall.__file__).parent / "demo"
 _WORDS = "dann müssen wir noch einen Termin ausmachen ja zur Not geht's auch am Samstag"

@@ -18,8 +18,10 @@ import numpy as np
 from dialogue_english_labels import ACTS
 
 from tonfall._formats.corpus import Record
-from tonfall.stage._definition import Attachments, run_stage
-from tonfall.turn import STAGES, Memory, Turn
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
+from tonfall.turn import Memory, Turn
+from tonfall.turn._document import STAGES
 from tonfall_dialogue import stage
 from tonfall_dialogue.acts import act_probabilities
 from tonfall_dialogue.model import model_for

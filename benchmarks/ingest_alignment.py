@@ -17,7 +17,7 @@ from typing import Literal
 import numpy as np
 
 from tonfall import Turn, analyse
-from tonfall.stage._audio import RATE, Samples, read_audio, write_wav
+from tonfall.stage import RATE, Samples, read_audio, write_wav
 from tonfall_ingest import stage
 
 

@@ -14,9 +14,8 @@ import numpy as np
 from ingest_alignment import Clip, join, sample
 
 from tonfall import analyse
-from tonfall.stage._audio import RATE, write_wav
-from tonfall.stage._settings import Settings
-from tonfall.turn._document import Recogniser
+from tonfall.stage import RATE, Settings, write_wav
+from tonfall.turn import Recogniser
 from tonfall_ingest.recognition import sphinx, whisper
 
 Heard = list[tuple[str, float]]

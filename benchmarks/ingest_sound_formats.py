@@ -14,7 +14,7 @@ from ingest_alignment import ingest, sample
 from numpy.typing import NDArray
 
 from tonfall import analyse
-from tonfall.stage._audio import write_wav
+from tonfall.stage import write_wav
 
 _SOUNDS = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "sounds.py"))
 

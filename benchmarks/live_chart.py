@@ -15,8 +15,7 @@ from pathlib import Path
 
 from syntax_inputs import from_sound, read_dev, scored
 
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.stage._definition import Attachments
+from tonfall.stage import Attachments, is_spoken_word
 from tonfall.turn import Edge, Tree, Turn
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.incremental import Follower, Prefix

@@ -29,8 +29,8 @@ import soundfile
 import soxr
 
 from tonfall._formats.corpus import Record, read_development, read_training
-from tonfall.stage._audio import RATE, Samples, read_audio
-from tonfall.turn._layers.signal import Cue
+from tonfall.stage import RATE, Samples, read_audio
+from tonfall.turn import Cue
 from tonfall_prosody.pitch import Floats
 from tonfall_prosody.signal import Detector
 from tonfall_prosody.signal.features import ELEVEN

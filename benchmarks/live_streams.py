@@ -18,7 +18,7 @@ from operation import Up, up
 from websockets.asyncio.client import connect
 
 from tonfall._live.blocks import to_pcm
-from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage import RATE, read_audio
 
 _SERVICES = ("gateway", "prosody", "redis")
 

@@ -22,8 +22,7 @@ from tonfall._live.messages import End, Start
 from tonfall._live.session import Session
 from tonfall._live.sources import played
 from tonfall._pipeline.stream import LocalChain
-from tonfall.stage._audio import RATE, Samples, read_audio
-from tonfall.stage._settings import Settings
+from tonfall.stage import RATE, Samples, Settings, read_audio
 from tonfall.turn import Word
 
 Labelled = tuple[Word, bool, str | None]

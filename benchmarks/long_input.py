@@ -14,9 +14,11 @@ from pathlib import Path
 import numpy as np
 from ingest_alignment import join, sample
 
-from tonfall.stage._audio import RATE, write_wav
-from tonfall.stage._definition import Attachments, load_stage, run_stage
-from tonfall.turn import STAGES, Turn
+from tonfall._pipeline.running import run_stage
+from tonfall._pipeline.stages import load_stage
+from tonfall.stage import RATE, Attachments, write_wav
+from tonfall.turn import Turn
+from tonfall.turn._document import STAGES
 
 
 def main() -> None:

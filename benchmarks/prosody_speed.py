@@ -23,7 +23,7 @@ import parselmouth
 
 from tonfall import Turn, analyse
 from tonfall._formats.corpus import read_development
-from tonfall.stage._audio import RATE, Samples, read_audio
+from tonfall.stage import RATE, Samples, read_audio
 from tonfall_prosody import score_turn
 from tonfall_prosody.track import measure
 

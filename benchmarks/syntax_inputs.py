@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tonfall._formats.corpus import Record
-from tonfall.stage._definition import Attachments, load_stage
+from tonfall._pipeline.stages import load_stage
+from tonfall.stage import Attachments
 from tonfall.turn import Turn
 
 

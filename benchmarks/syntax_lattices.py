@@ -13,7 +13,8 @@ from pathlib import Path
 
 from syntax_inputs import from_lattices
 
-from tonfall.stage._definition import Attachments, load_stage
+from tonfall._pipeline.stages import load_stage
+from tonfall.stage import Attachments
 from tonfall.turn import Turn
 
 _TURN_WORDS = 20

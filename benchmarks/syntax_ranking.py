@@ -13,8 +13,7 @@ from syntax_inputs import scored, unit_ends
 from syntax_ranking_labels import FUNCTIONS, LABELS
 
 from tonfall._formats.corpus import read_development
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.stage._definition import Attachments
+from tonfall.stage import Attachments, is_spoken_word
 from tonfall.turn import Tree, Turn
 from tonfall.turn._layers.base import Span
 from tonfall_syntax.clauses import parse_turn

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from syntax_inputs import Case, read_dev, scored, unit_ends
 
 from tonfall._formats.corpus import Record, read_training
-from tonfall.stage._definition import Attachments
+from tonfall.stage import Attachments
 from tonfall.turn import Edge, Graph, Node, Turn
 
 _RIVALS = 12

@@ -13,8 +13,10 @@ import numpy as np
 import soundfile
 from parselmouth.praat import run
 
-from tonfall.stage._definition import Attachments, run_stage
-from tonfall.turn import STAGES, Turn
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
+from tonfall.turn import Turn
+from tonfall.turn._document import STAGES
 
 ROOT = Path(__file__).parent.parent
 VOICE = runpy.run_path(str(ROOT / "scripts" / "make_demo_clips.py"))

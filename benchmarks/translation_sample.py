@@ -13,8 +13,11 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from tonfall.stage._definition import Attachments, load_stage, run_stage
-from tonfall.turn import STAGES, Turn
+from tonfall._pipeline.running import run_stage
+from tonfall._pipeline.stages import load_stage
+from tonfall.stage import Attachments
+from tonfall.turn import Turn
+from tonfall.turn._document import STAGES
 
 
 def analyse(words: list[str]) -> tuple[Turn, float]:

@@ -14,7 +14,7 @@ import numpy as np
 import parselmouth
 import transformers
 
-from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage import RATE, read_audio
 from tonfall.turn import Turn
 from tonfall_transfer.speech import speak
 

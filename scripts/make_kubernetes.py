@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tonfall._server.queue import layout
-from tonfall.turn import STAGES
+from tonfall.turn._document import STAGES
 
 FOLDER = Path(__file__).parent.parent / "deploy" / "kubernetes"
 _HEAD = "# Written by scripts/make_kubernetes.py. Change it there, or patch it in kustomization.yaml.\n"

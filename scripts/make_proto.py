@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tonfall._server.service import create_stage_app
-from tonfall.stage._settings import Settings
+from tonfall.stage import Settings
 from tonfall.turn import Turn
 from tonfall_gateway import create_app
 

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tonfall._lang.punctuation import punctuate
-from tonfall.turn import Edge, Graph, Mood, Node, Turn
-from tonfall.turn._paths import best_words
+from tonfall.stage import punctuate
+from tonfall.turn import Edge, Graph, Mood, Node, Turn, best_words
 
 ROOT = Path(__file__).parent.parent
 OUTSIDE = ROOT.parent / "shared"

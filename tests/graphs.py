@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from tonfall.turn._dag import Dag
+from tonfall.turn import Dag
 
 
 @st.composite

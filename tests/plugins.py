@@ -1,6 +1,6 @@
 """Stages of a third party, installed into a folder that goes on the Python path."""
 
-from tonfall.turn import STAGES
+from tonfall.turn._document import STAGES
 
 # Tonfall's own stages, but a turn can be held in any of them, or made to fail there by its `id`.
 _HELD = """

@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from tonfall.stage._audio import RATE
+from tonfall.stage import RATE
 
 
 def encoded(samples, rate, **options):

@@ -14,8 +14,7 @@ from tonfall import analyse
 from tonfall._live.messages import End, read_message, read_start
 from tonfall._live.session import Session
 from tonfall._pipeline.stream import LocalChain
-from tonfall.stage._audio import RATE, read_audio
-from tonfall.stage._settings import Settings
+from tonfall.stage import RATE, Settings, read_audio
 
 NOW = "2026-12-21T09:00"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._lang.data import read_sections
+from tonfall.stage import read_sections
 from tonfall.turn import Word
 from tonfall_dialogue.features import Spans, Token
 from tonfall_dialogue.model import Model, Reading

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from tonfall.turn import Turn
-from tonfall.turn._layers.dialogue import Interval
-from tonfall.turn._layers.memory import Doubt
+from tonfall.turn import Doubt, Interval, Turn
 from tonfall_dialogue.cues import cues_of, forms_of, joined
 from tonfall_dialogue.times import Mention, resolve, script_of
 from tonfall_dialogue.times.days import DAY

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
-from tonfall._lang.data import read_sections
-from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage import is_spoken_word, read_sections
 from tonfall.turn import Word
 
 DATA = Path(__file__).parent / "data"

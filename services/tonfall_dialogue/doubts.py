@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import islice
 
-from tonfall.turn import Turn
-from tonfall.turn._layers.dialogue import Interval
-from tonfall.turn._layers.memory import Reason
+from tonfall.turn import Interval, Reason, Turn
 from tonfall_dialogue.confidence import Rivals
 from tonfall_dialogue.times import Dated, Mention, mentions_in, resolve
 from tonfall_dialogue.times.days import DAY, on_or_after

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tonfall.turn import Memory
-from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn import Interval, Memory
 from tonfall_dialogue.moves import Phrase
 from tonfall_dialogue.negotiation import LONGEST
 from tonfall_dialogue.times import Mention

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tonfall.turn import Memory, Turn
-from tonfall.turn._layers.memory import Act, Doubt
+from tonfall.turn import Act, Doubt, Memory, Turn
 from tonfall_dialogue.answers import Settlement
 from tonfall_dialogue.doubts import Doubtful
 from tonfall_dialogue.features import HISTORY

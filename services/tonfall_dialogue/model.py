@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall.stage._model_files import ModelFile, find_model, load_model
+from tonfall.stage import ModelFile, find_model, load_model
 from tonfall_dialogue import network
 from tonfall_dialogue.features import (
     History,

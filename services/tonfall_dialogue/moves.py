@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Literal
 
-from tonfall.turn import Segment, Turn
-from tonfall.turn._layers.dialogue import Interval
-from tonfall.turn._layers.memory import Stance
+from tonfall.turn import Interval, Segment, Stance, Turn
 from tonfall_dialogue.cues import TIME, act_kinds, cues_of, forms_of, joined
 from tonfall_dialogue.times import Dated, Mention
 from tonfall_dialogue.times.days import DAY

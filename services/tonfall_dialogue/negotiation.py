@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from tonfall.turn import Memory, Proposal
-from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn import Interval, Memory, Proposal
 from tonfall_dialogue.features import is_same
 from tonfall_dialogue.moves import Answer, Move
 from tonfall_dialogue.times.days import DAY

@@ -7,9 +7,8 @@ a "ja" for the start of the clause after it, and all that it cannot parse for on
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.turn import Clause, Parse, Tree, Word
-from tonfall.turn._layers.syntax import Alternative
+from tonfall.stage import is_spoken_word
+from tonfall.turn import Alternative, Clause, Parse, Tree, Word
 
 
 def seams_of(clause: Clause, words: Sequence[Word]) -> Iterator[int]:

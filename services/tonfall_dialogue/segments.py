@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from tonfall._lang.languages import LANGUAGES
 from tonfall._lang.morphology import tagger
-from tonfall._lang.punctuation import likeliest_mood, tokens
-from tonfall.stage._definition import Attachments, require
-from tonfall.turn import LANGUAGES, Memory, Notice, Segment, Turn, Word
-from tonfall.turn._layers.dialogue import Time
+from tonfall._lang.punctuation import tokens
+from tonfall.stage import Attachments, likeliest_mood, require
+from tonfall.turn import Memory, Notice, Segment, Time, Turn, Word
 from tonfall_dialogue.acts import act_probabilities
 from tonfall_dialogue.answers import settle
 from tonfall_dialogue.confidence import Rivals

@@ -3,10 +3,8 @@
 from datetime import date, datetime, timedelta
 from functools import cache
 
-from tonfall._lang.data import read_sections
-from tonfall.turn import Clarification, Turn
-from tonfall.turn._layers.dialogue import Interval
-from tonfall.turn._layers.memory import Choice, Reason
+from tonfall.stage import read_sections
+from tonfall.turn import Choice, Clarification, Interval, Reason, Turn
 from tonfall_dialogue.cues import DATA
 from tonfall_dialogue.doubts import Doubtful
 from tonfall_dialogue.times.days import DAY

@@ -10,8 +10,8 @@ from tonfall._remote.status import Status
 from tonfall._server.http import create_base_app
 from tonfall._server.queue.calls import Switchboard
 from tonfall._server.queue.intake import Intake
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError
 from tonfall_gateway.dialogues import add_dialogue_routes
 from tonfall_gateway.metrics import QueueMetrics
 from tonfall_gateway.openai_routes import add_openai_routes

@@ -9,7 +9,7 @@ from fastapi import WebSocket, WebSocketDisconnect
 
 from tonfall._live.events import Event
 from tonfall._live.messages import Message, read_message
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _MOST_BYTES, _MOST_MESSAGES = 1 << 18, 200  # held unread; beyond them the client has to wait
 _CLOSING = 60.0  # seconds for a slow reader to get as far as the reason for the close

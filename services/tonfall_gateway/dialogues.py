@@ -8,9 +8,9 @@ from tonfall._formats.exports import EXPORTS, appointment
 from tonfall._remote.dialogue import Dialogue
 from tonfall._server.http import json_response
 from tonfall._server.queue.intake import Intake
-from tonfall.stage._settings import Settings
-from tonfall.turn import Memory, Status
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import Memory, TonfallError
+from tonfall.turn._document import Status
 from tonfall_gateway.submission import (
     FINISHED,
     UNFINISHED,

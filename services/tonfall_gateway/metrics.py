@@ -7,7 +7,7 @@ from prometheus_client.registry import Collector
 
 from tonfall._remote.status import Status
 from tonfall._server.queue.intake import Intake
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _GAUGES = {
     "backlog": ("tonfall_backlog", "Turns that wait for a stage or are in it"),

@@ -7,12 +7,12 @@ from typing import Any, get_args
 from fastapi import Request
 from starlette.datastructures import UploadFile
 
-from tonfall._formats import request as _request
+from tonfall._formats.files import printable
+from tonfall._formats.request import Request as TurnRequest
+from tonfall._formats.request import read_request
 from tonfall._server.admission import MB
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn._document import Recogniser
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import Recogniser, TonfallError
 
 _FORMATS = ["json", "text", "srt", "vtt", "verbose_json"]
 _GRANULARITIES = ["word", "segment"]
@@ -22,7 +22,7 @@ _LANGUAGES = {"german": "de", "english": "en"}
 
 @dataclass(frozen=True)
 class Order:
-    request: _request.Request
+    request: TurnRequest
     attachments: Attachments
     format: str
     granularities: list[str]
@@ -35,7 +35,7 @@ async def read_order(request: Request, settings: Settings, *, translating: bool)
         files: dict[str, Any] = {}
         for field, role in (("file", "audio"), ("lattice", "lattice")):
             if isinstance(upload := form.get(field), UploadFile):
-                name = _request.printable(upload.filename or field)[-200:]
+                name = printable(upload.filename or field)[-200:]
                 files |= {role: await upload.read(), f"{role}_name": name}
             elif upload or field == "file":
                 raise TonfallError("bad_option", f"{field}: send it as a file, as in curl -F {field}=@FILE")
@@ -60,8 +60,8 @@ def _chosen(given: dict[str, list[str]], name: str, known: list[str]) -> list[st
     return given.get(name, [])
 
 
-def _request_in(given: dict[str, list[str]], *, translating: bool) -> _request.Request:
-    fields = {name: given[name][-1] for name in _request.Request.model_fields if name in given}
+def _request_in(given: dict[str, list[str]], *, translating: bool) -> TurnRequest:
+    fields = {name: given[name][-1] for name in TurnRequest.model_fields if name in given}
     if len(given.get("languages", ())) == 1:
         fields.setdefault("language", given["languages"][0])
     if language := re.split("[-_]", fields.get("language", "").lower())[0]:  # de-AT is de
@@ -71,12 +71,12 @@ def _request_in(given: dict[str, list[str]], *, translating: bool) -> _request.R
     if fields.get("recogniser") == "none":
         raise TonfallError("bad_option", "recogniser: none finds no words; send that to POST /v1/turns")
     fields["stop_after"] = "transfer" if translating else fields.get("stop_after", "dialogue")
-    return _request.read_request(fields)
+    return read_request(fields)
 
 
 def form_schema() -> dict[str, Any]:
     file = {"type": "string", "format": "binary"}
-    own = _request.Request.model_json_schema()["properties"]
+    own = TurnRequest.model_json_schema()["properties"]
     properties = {
         "file": file | {"description": "The sound."},
         "model": {

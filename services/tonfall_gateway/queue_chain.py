@@ -4,14 +4,12 @@ import asyncio
 import time
 from contextlib import AsyncExitStack
 
-from tonfall._live.listening import Listening, Portion
+from tonfall._live.listening import Chunk, LiveStage
 from tonfall._live.messages import Start
 from tonfall._server.queue.calls import Line, Switchboard
 from tonfall._server.queue.intake import Intake
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn import Memory, Turn, load_turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import Memory, TonfallError, Turn, load_turn
 from tonfall_gateway.connection import Connection
 from tonfall_gateway.submission import FINISHED, not_found
 
@@ -23,13 +21,13 @@ class QueueChain(AsyncExitStack):
         super().__init__()
         self._start, self._intake, self._board, self._settings = start, intake, board, settings
         self._connection = connection
-        self._lines: dict[Listening, Line] = {}
+        self._lines: dict[LiveStage, Line] = {}
 
-    async def listen(self, stage: Listening, portion: Portion) -> Portion:
+    async def listen(self, stage: LiveStage, chunk: Chunk) -> Chunk:
         if stage not in self._lines:
             self._lines[stage] = Line(self._board, stage, self._start)
             self.push_async_callback(self._lines[stage].close)
-        return await self._lines[stage].call(portion)
+        return await self._lines[stage].call(chunk)
 
     async def memory(self, dialogue: str) -> Memory | None:
         stored = await self._intake.memory(dialogue)

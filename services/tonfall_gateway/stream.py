@@ -12,9 +12,9 @@ from tonfall._live.messages import Start
 from tonfall._live.session import Session
 from tonfall._server.queue.calls import Switchboard
 from tonfall._server.queue.intake import Intake
-from tonfall.stage._settings import Settings
-from tonfall.turn import Notice
-from tonfall.turn._errors import INTERNAL, TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import Notice, TonfallError
+from tonfall.turn._errors import INTERNAL
 from tonfall_gateway.connection import Connection
 from tonfall_gateway.queue_chain import QueueChain
 

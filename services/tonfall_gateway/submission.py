@@ -11,15 +11,15 @@ from fastapi import Request, Response
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from starlette.concurrency import run_in_threadpool
 
-from tonfall._formats import request as _request
 from tonfall._formats.exports import EXPORTS, write
+from tonfall._formats.request import Request as TurnRequest
+from tonfall._formats.request import new_turn, read_request
 from tonfall._server.http import FILE_FIELDS, is_callers_fault, read_form
 from tonfall._server.queue.intake import Intake
 from tonfall._server.queue.layout import Receipt
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn import Notice, Status, Turn, load_turn, new_id
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import Notice, TonfallError, Turn, load_turn
+from tonfall.turn._document import Status, new_id
 
 logger = logging.getLogger("tonfall")
 
@@ -52,7 +52,7 @@ class Submission:
 
 
 def form_schema() -> dict[str, Any]:
-    schema = _request.Request.model_json_schema()
+    schema = TurnRequest.model_json_schema()
     wait = {"type": "boolean", "default": True, "description": "With `false`, the answer is 202 at once."}
     schema["properties"] |= {**FILE_FIELDS, "wait": wait}
     key = {
@@ -72,8 +72,8 @@ async def submit(request: Request, intake: Intake, settings: Settings, *, split:
         wait = _BOOLEAN.validate_python(fields.pop("wait", "") or True)
     except ValidationError:
         raise TonfallError("bad_option", "wait: must be true or false") from None
-    asked = _request.read_request(fields)
-    turn = _request.new_turn(asked, attachments)
+    asked = read_request(fields)
+    turn = new_turn(asked, attachments)
     if split:
         turn.dialogue = turn.dialogue or new_id()
     key, digest = request.headers.get(_KEY) or None, ""
@@ -90,7 +90,7 @@ async def submit(request: Request, intake: Intake, settings: Settings, *, split:
     return Submission(turn, time.monotonic() + wait * settings.wait_seconds if wait or repeated else None)
 
 
-def _digest(path: str, asked: _request.Request, attachments: Attachments) -> str:
+def _digest(path: str, asked: TurnRequest, attachments: Attachments) -> str:
     """Defaults are left out, so that a field added by a later release does not change it."""
     parts = (path.encode(), asked.model_dump_json(exclude_defaults=True).encode())
     files = (attachments.audio or b"", attachments.lattice or b"")

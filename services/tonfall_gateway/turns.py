@@ -8,9 +8,8 @@ from fastapi import FastAPI, Query, Request, Response
 from tonfall._formats.exports import EXPORTS
 from tonfall._server.http import json_response
 from tonfall._server.queue.intake import Intake
-from tonfall.stage._settings import Settings
-from tonfall.turn import Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError, Turn
 from tonfall_gateway.submission import (
     FINISHED,
     UNFINISHED,

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
+from tonfall._lang.languages import LANGUAGES
 from tonfall._lang.morphology import tagger
-from tonfall.stage._definition import Attachments, Job, Stage
-from tonfall.turn import LANGUAGES, Notice, Turn
-from tonfall.turn._errors import TonfallError
-from tonfall.turn._paths import best_words
+from tonfall.stage import Attachments, Job, Stage
+from tonfall.turn import Notice, TonfallError, Turn, best_words
 from tonfall_ingest import formats
 from tonfall_ingest.alignment.model import acoustic_model
 from tonfall_ingest.building import build_graph

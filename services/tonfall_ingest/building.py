@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall.turn import Edge, Graph, Node
-from tonfall.turn._dag import CycleError, Dag
+from tonfall.turn import CycleError, Dag, Edge, Graph, Node
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.pruning import prune
 from tonfall_ingest.spelling import standard_spelling

@@ -6,8 +6,7 @@ import re
 import zlib
 
 from tonfall._formats.encoding import decode_text, is_mostly_utf8
-from tonfall.turn import Notice
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Notice, TonfallError
 
 LARGEST = 256 << 20
 """Bytes, unpacked."""

@@ -8,7 +8,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_ingest.decoding import COLOUR_CODE
 from tonfall_ingest.lattice import Source
 

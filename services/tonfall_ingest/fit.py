@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tonfall.stage._audio import Samples
+from tonfall.stage import Samples
 from tonfall.turn import Word
 from tonfall_ingest.levels import FRAMES, decibels, in_frames
 

@@ -6,8 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from tonfall.turn import Notice, Options
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Notice, Options, TonfallError
 
 ACOUSTIC_SCALE = 1 / 20
 """Flattens acoustic log likelihoods where the file gives no scale; the value is PocketSphinx's default."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 
 FRAMES = 50
 """In a second."""

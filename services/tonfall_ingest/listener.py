@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from tonfall._live.listening import Guess, Portion, Slot
-from tonfall._live.messages import Partial, Said, Start
+from tonfall._live.listening import Chunk, RecognisedWords, Slot
+from tonfall._live.messages import Partial, Start, TimedWord
 from tonfall.turn import Edge
 from tonfall_ingest.recognition.following import Following
 from tonfall_ingest.spelling import standard_spelling
@@ -16,35 +16,37 @@ class IngestListener:
     def __init__(self, start: Start) -> None:
         self._language = start.language
         self._recogniser = Following(start.rate) if start.recogniser == "pocketsphinx" else None
-        self._partial: list[Said] = []
+        self._partial: list[TimedWord] = []
         self._before = ""
         """The last settled word, which can make "13." an ordinal."""
 
-    def hear(self, portion: Portion) -> Portion:
+    def hear(self, chunk: Chunk) -> Chunk:
         guesses = []
         if self._recogniser:
-            for heard, settled, partial in self._recogniser.feed(portion.sound, last=portion.last):
+            for heard, settled, partial in self._recogniser.feed(chunk.sound, last=chunk.last):
                 guesses.append(self._guess(heard, settled, partial))
-        for message in portion.said:
+        for message in chunk.said:
             if isinstance(message, Partial):
-                guesses.append(self._guess(portion.heard, [], message.words))
+                guesses.append(self._guess(chunk.heard, [], message.words))
             else:
                 later = [word for word in self._partial if (word.start + word.end) / 2 > message.end]
-                guesses.append(self._guess(portion.heard, [message], later))
-        return Portion(guesses=guesses)
+                guesses.append(self._guess(chunk.heard, [message], later))
+        return Chunk(guesses=guesses)
 
-    def _guess(self, heard: float, settled: Sequence[Said], partial: Sequence[Said]) -> Guess:
+    def _guess(
+        self, heard: float, settled: Sequence[TimedWord], partial: Sequence[TimedWord]
+    ) -> RecognisedWords:
         slots = self._slots(settled)
         self._before, self._partial = settled[-1].word if settled else self._before, list(partial)
-        return Guess(heard=heard, settled=slots, partial=self._slots(partial))
+        return RecognisedWords(heard=heard, settled=slots, partial=self._slots(partial))
 
-    def _slots(self, words: Sequence[Said]) -> list[Slot]:
+    def _slots(self, words: Sequence[TimedWord]) -> list[Slot]:
         befores = [self._before, *(word.word for word in words)]
         return [
             slot for word, before in zip(words, befores, strict=False) if (slot := self._slot(word, before))
         ]
 
-    def _slot(self, said: Said, before: str) -> Slot:
+    def _slot(self, said: TimedWord, before: str) -> Slot:
         """Empty for silence and noise."""
         others = sum(rival.confidence for rival in said.alternatives)
         own = max(1 - others, 0.0) if said.confidence is None else said.confidence
@@ -55,7 +57,7 @@ class IngestListener:
             edge.posterior = round(edge.posterior / total, 6)
         return edges
 
-    def _edges(self, said: Said, before: str, heard: list[tuple[str, float]]) -> Iterable[Edge]:
+    def _edges(self, said: TimedWord, before: str, heard: list[tuple[str, float]]) -> Iterable[Edge]:
         for place, (label, weight) in enumerate(heard):
             labels = [before.strip(), label.strip()] if before else [label.strip()]
             token = read_labels(labels, self._language, recognised=self._recogniser is not None)[-1]

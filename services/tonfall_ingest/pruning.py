@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall.turn._dag import BestPaths
+from tonfall.turn import BestPaths
 
 
 def prune(paths: BestPaths, posteriors: Sequence[float], budget: int) -> list[int]:

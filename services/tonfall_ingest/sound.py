@@ -5,10 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from tonfall.stage._audio import RATE, Samples, count_channels, read_audio, to_samples, write_wav
-from tonfall.stage._definition import Attachments, Job
-from tonfall.turn import Graph, Notice, Sound, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import RATE, Attachments, Job, Samples, count_channels, read_audio, to_samples, write_wav
+from tonfall.turn import Graph, Notice, Sound, TonfallError, Turn
 from tonfall_ingest.alignment import align_in_order, align_turn
 from tonfall_ingest.fit import misfit
 from tonfall_ingest.lattice import Lattice

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+from tonfall._lang.languages import LANGUAGES
 from tonfall._lang.morphology import word_classes
 from tonfall._lang.punctuation import capitalise
-from tonfall.turn import LANGUAGES
 from tonfall_ingest.tokens import word_lists
 
 _CAPITALISED = {"de": ("NN", "NE", "NNA", "NNI"), "en": ("NP0",)}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
-from tonfall._lang.data import read_sections
-from tonfall.turn import LANGUAGES
+from tonfall._lang.languages import LANGUAGES
+from tonfall.stage import read_sections
 from tonfall_ingest.lattice import Arc
 
 _OPENING = '"„“”‚‘«»‹›(¿¡*'

@@ -4,11 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tonfall._lang.punctuation import punctuate
-from tonfall.stage._audio import RATE, Samples, read_audio
-from tonfall.stage._definition import Attachments, Stage, require
-from tonfall.turn import LANGUAGES, Edge, Mood, Notice, Turn
-from tonfall.turn._paths import words_on
+from tonfall._lang.languages import LANGUAGES
+from tonfall.stage import RATE, Attachments, Samples, Stage, punctuate, read_audio, require
+from tonfall.turn import Edge, Mood, Notice, Turn, words_on
 from tonfall_prosody.context import NOBODY, Hypotheses
 from tonfall_prosody.contour import with_contour
 from tonfall_prosody.keeping import given_scores, with_given_ends

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.stage._audio import Samples, to_samples
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Samples, is_spoken_word, to_samples
+from tonfall.turn import TonfallError
 from tonfall_prosody.context import Hypotheses, Places, Times
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats

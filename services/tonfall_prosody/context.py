@@ -7,10 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.turn import Graph
-from tonfall.turn._dag import NO_EDGE
-from tonfall.turn._layers.graph import Phone
-from tonfall.turn._paths import best_paths
+from tonfall.turn import NO_EDGE, Graph, Phone, best_paths
 
 Places = NDArray[np.intp]
 Times = NDArray[np.float64]

@@ -2,9 +2,8 @@
 
 import math
 
-from tonfall.stage._audio import Samples
-from tonfall.turn import Turn
-from tonfall.turn._document import Contour
+from tonfall.stage import Samples
+from tonfall.turn import Contour, Turn
 from tonfall_prosody.track import FRAMES_A_SECOND, measure
 
 _STRIDE = 2  # frames

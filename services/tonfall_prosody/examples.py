@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.corpus import Record
-from tonfall.turn import LANGUAGES
-from tonfall.turn._errors import TonfallError
+from tonfall._lang.languages import LANGUAGES
+from tonfall.turn import TonfallError
 from tonfall_prosody.models import Odds
 from tonfall_prosody.pitch import Floats
 

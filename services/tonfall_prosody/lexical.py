@@ -5,8 +5,8 @@ import re
 from functools import cache, lru_cache
 from pathlib import Path
 
-from tonfall._lang.data import read_sections
 from tonfall._lang.morphology import word_classes
+from tonfall.stage import read_sections
 
 Cues = tuple[tuple[str, float], ...]
 """Named cues with their weights. The word's own form comes first."""

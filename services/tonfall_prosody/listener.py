@@ -3,9 +3,9 @@
 from collections import deque
 
 from tonfall._live.blocks import Blocks
-from tonfall._live.listening import Guess, Portion
+from tonfall._live.listening import Chunk, RecognisedWords
 from tonfall._live.messages import Start
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 from tonfall.turn import Cue
 from tonfall_prosody.live_words import LiveWords
 from tonfall_prosody.signal import Detector
@@ -14,40 +14,40 @@ from tonfall_prosody.signal import Detector
 class ProsodyListener:
     def __init__(self, start: Start) -> None:
         self._blocks, self._detector, self._words = Blocks(start.rate), Detector(), LiveWords(start.language)
-        self._waiting: deque[Guess] = deque()
+        self._waiting: deque[RecognisedWords] = deque()
         self._heard = 0.0
 
-    def hear(self, portion: Portion) -> Portion:
-        result = Portion()
-        self._waiting += portion.guesses
+    def hear(self, chunk: Chunk) -> Chunk:
+        result = Chunk()
+        self._waiting += chunk.guesses
         self._score(result)
-        for heard, samples in self._blocks.feed(portion.sound, last=portion.last):
+        for heard, samples in self._blocks.feed(chunk.sound, last=chunk.last):
             self._heard = heard
             self._words.add_sound(samples)
             self._add_cues(self._detector.feed(samples), result)
             self._score(result)
-        if portion.last:
+        if chunk.last:
             self._add_cues(self._detector.finish(), result)
             for guess in self._waiting:
                 self._words.add_words(guess)
             self._words.score(self._heard, result, last=True)
         return result
 
-    def _add_cues(self, cues: list[Cue], result: Portion) -> None:
+    def _add_cues(self, cues: list[Cue], result: Chunk) -> None:
         for cue in cues:
             cue.heard = self._heard  # with what the resampler held back
             result.events.append(cue)
             if cue.type == "boundary":
                 self._words.add_boundary(cue)
 
-    def _score(self, result: Portion) -> None:
+    def _score(self, result: Chunk) -> None:
         """A guess waits for the sound of its words."""
         while self._waiting and _due(self._waiting[0]) <= self._heard:
             self._words.add_words(self._waiting.popleft())
         self._words.score(self._heard, result)
 
 
-def _due(guess: Guess) -> float:
+def _due(guess: RecognisedWords) -> float:
     return max([guess.heard, *(slot[0].end or 0.0 for slot in [*guess.settled, *guess.partial])])
 
 

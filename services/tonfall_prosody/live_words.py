@@ -6,8 +6,8 @@ from collections import deque
 import numpy as np
 
 from tonfall._live.events import WordEvent
-from tonfall._live.listening import Guess, Portion, Scoring, Slot, graph_of
-from tonfall.stage._audio import RATE, Samples, to_samples
+from tonfall._live.listening import Chunk, RecognisedWords, ScoredWords, Slot, graph_of
+from tonfall.stage import RATE, Samples, to_samples
 from tonfall.turn import Cue, Edge, Mood, Sound, Turn
 from tonfall_prosody import score_turn
 from tonfall_prosody.scoring import default
@@ -47,7 +47,7 @@ class LiveWords:
             self._boundaries.append(cue)
         self._find_pause()
 
-    def add_words(self, guess: Guess) -> None:
+    def add_words(self, guess: RecognisedWords) -> None:
         self._settled += guess.settled
         self._partial, self._changed = guess.partial, True
         self._find_pause()
@@ -64,7 +64,7 @@ class LiveWords:
             self._pause = near[-1] if near else None
         self._changed |= self._pause != before
 
-    def score(self, heard: float, result: Portion, *, last: bool = False) -> None:
+    def score(self, heard: float, result: Chunk, *, last: bool = False) -> None:
         """Adds to the result, if anything has happened since the last call."""
         paused = self._pause is not None and not self._partial
         over = last or (paused and self._pause is not None and heard >= self._pause.time + _LONG_PAUSE)
@@ -76,7 +76,7 @@ class LiveWords:
         result.events += self._news(scored, final, heard)
         if self._first or slots:
             result.scorings.append(
-                Scoring(heard=heard, first=self._first, slots=scored, final=final, paused=paused)
+                ScoredWords(heard=heard, first=self._first, slots=scored, final=final, paused=paused)
             )
         self._past += slots[:final]
         self._first, self._settled = self._first + final, self._settled[final:]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall.stage._model_files import find_model, load_model
+from tonfall.stage import find_model, load_model
 from tonfall_prosody import acoustics, timing
 from tonfall_prosody.context import Hypotheses, Places, Times
 from tonfall_prosody.lexical import MOST_CUES, cues

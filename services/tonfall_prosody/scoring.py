@@ -6,10 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tonfall.stage._audio import Samples
-from tonfall.stage._settings import Settings
-from tonfall.turn import Graph
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Samples, Settings
+from tonfall.turn import Graph, TonfallError
 from tonfall_prosody.accurate import listen_again
 from tonfall_prosody.context import Hypotheses, Times
 from tonfall_prosody.models import PROSODIC, Speech, sound_model, syllabifier, word_model

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
 
-from tonfall.turn._layers.graph import Phone
+from tonfall.turn import Phone
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.lexical import word_lists
 from tonfall_prosody.pitch import Floats

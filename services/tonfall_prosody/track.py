@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 from tonfall_prosody import pitch
 from tonfall_prosody.pitch import Floats
 

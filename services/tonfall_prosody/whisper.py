@@ -11,9 +11,8 @@ import transformers
 from torch.nn import functional
 
 from tonfall._lang.punctuation import capitalise
-from tonfall.stage._audio import RATE, Samples
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import RATE, Samples, Settings
+from tonfall.turn import TonfallError
 from tonfall_prosody.pitch import Floats
 
 _LONGEST = 30.0  # seconds that Whisper hears at once

@@ -1,6 +1,6 @@
 """The semantics stage: an underspecified discourse representation structure for each German segment."""
 
-from tonfall.stage._definition import Attachments, Stage, require
+from tonfall.stage import Attachments, Stage, require
 from tonfall.turn import Turn
 from tonfall_semantics.boxes import render_boxes
 from tonfall_semantics.knowledge import particle_readings, table

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall.turn._layers.meaning import Condition, Decision, Semantics
+from tonfall.turn import Condition, Decision, Semantics
 
 
 def _condition(condition: Condition) -> str:

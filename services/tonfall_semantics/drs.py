@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from tonfall.turn import Word
-from tonfall.turn._layers.meaning import Condition, Presupposition, Referent, Semantics
+from tonfall.turn import Condition, Presupposition, Referent, Semantics, Word
 
 Span = tuple[int, int]
 _LETTERS = {"utterance": "u", "event": "e", "ellipsis": "e", "property": "s", "date": "t", "clock": "t"}

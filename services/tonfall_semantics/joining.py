@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage import is_spoken_word
 from tonfall.turn import Clause, Tree, Word
 from tonfall_semantics.knowledge import pairs, word_class
 from tonfall_semantics.trees import as_function, child, children, finite_verb, lemma

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tonfall._lang.data import read_sections
+from tonfall.stage import read_sections
 
 _DATA = Path(__file__).parent / "data"
 

@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from tonfall.turn import Tree
-from tonfall.turn._layers.meaning import Decision
+from tonfall.turn import Decision, Tree
 from tonfall_semantics.drs import Drs
 from tonfall_semantics.knowledge import Reading, particle_readings, usual_accent, word_class
 from tonfall_semantics.trees import child, leaves, lemma

@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from tonfall._lang.punctuation import is_spoken_word, likeliest_mood
-from tonfall.turn import MoodName, Segment, Tree, Turn, Word
-from tonfall.turn._layers.meaning import Decision, Semantics
+from tonfall.stage import is_spoken_word, likeliest_mood
+from tonfall.turn import Decision, MoodName, Segment, Semantics, Tree, Turn, Word
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
 from tonfall_semantics.force import alternatives, forces
 from tonfall_semantics.joining import joined_clauses

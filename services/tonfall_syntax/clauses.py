@@ -3,12 +3,10 @@
 import itertools
 from collections.abc import Mapping, Sequence
 
+from tonfall._lang.languages import LANGUAGES
 from tonfall._lang.morphology import tagger
-from tonfall._lang.punctuation import punctuate
-from tonfall.stage._definition import Attachments, require
-from tonfall.turn import LANGUAGES, Clause, Edge, Notice, Parse, Tree, Turn
-from tonfall.turn._layers.syntax import Alternative
-from tonfall.turn._paths import words_on
+from tonfall.stage import Attachments, punctuate, require
+from tonfall.turn import Alternative, Clause, Edge, Notice, Parse, Tree, Turn, words_on
 from tonfall_syntax.chart import undisturbed
 from tonfall_syntax.language import load_language
 from tonfall_syntax.lattice import Lattice, Token

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_syntax.features import NAME, SLASH, Heap, Node, QuickCheck, extract, identity, unify_features
 from tonfall_syntax.notation import Production, name_of
 

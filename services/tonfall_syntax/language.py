@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.stage._model_files import find_model
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import find_model, is_spoken_word
+from tonfall.turn import TonfallError
 from tonfall_syntax.features import NAME, Node
 from tonfall_syntax.grammar import Category, Grammar, Rule, make_rule
 from tonfall_syntax.lexicon import Entry, Lexicon, fold

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tonfall._lang.morphology import tagger, word_classes
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_syntax.notation import read_text
 
 _LINE = re.compile(

@@ -1,7 +1,7 @@
 """Syntax on a stream: follows the open segment word by word, and cuts it at a sure boundary."""
 
 from tonfall._live.events import PrefixEvent
-from tonfall._live.listening import Cut, Portion, Scoring, Slot
+from tonfall._live.listening import Chunk, ClosedUnit, ScoredWords, Slot
 from tonfall._live.messages import Start
 from tonfall_syntax.incremental import Follower
 
@@ -17,13 +17,13 @@ class SyntaxListener:
         self._slots: list[Slot] = []
         self._sent: PrefixEvent | None = None
 
-    def hear(self, portion: Portion) -> Portion:
-        result = Portion()
-        for scoring in portion.scorings:
-            self._follow(scoring, result, last=portion.last and scoring is portion.scorings[-1])
+    def hear(self, chunk: Chunk) -> Chunk:
+        result = Chunk()
+        for scoring in chunk.scorings:
+            self._follow(scoring, result, last=chunk.last and scoring is chunk.scorings[-1])
         return result
 
-    def _follow(self, scoring: Scoring, result: Portion, *, last: bool) -> None:
+    def _follow(self, scoring: ScoredWords, result: Chunk, *, last: bool) -> None:
         place = scoring.first - self._first
         self._slots = self._slots[: max(place, 0)] + scoring.slots[max(-place, 0) :]
         while count := self._sure_end(scoring.first + scoring.final - self._first):
@@ -50,8 +50,8 @@ class SyntaxListener:
             return sure[0]
         return ends.index(max(ends)) + 1 if len(ends) > _MOST_WORDS else 0
 
-    def _cut(self, count: int, heard: float, result: Portion) -> None:
-        result.cuts.append(Cut(heard=heard, first=self._first, slots=self._slots[:count]))
+    def _cut(self, count: int, heard: float, result: Chunk) -> None:
+        result.cuts.append(ClosedUnit(heard=heard, first=self._first, slots=self._slots[:count]))
         self._first, self._slots = self._first + count, self._slots[count:]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.stage._model_files import find_model, load_model, save_model
+from tonfall.stage import find_model, load_model, save_model
 from tonfall_syntax.language import GRAMMARS
 from tonfall_syntax.lexicon import fold
 

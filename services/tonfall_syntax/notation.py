@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tonfall._formats.encoding import decode_text
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_syntax.features import NAME, SLASH, Node, Value
 
 _PLAIN_NAME = re.compile(r"[\w/](?:(?!->)[\w/^<>-])*")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage import is_spoken_word
 from tonfall_syntax.grammar import Category
 from tonfall_syntax.language import Reading, load_language
 from tonfall_syntax.lexicon import fold

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_syntax.features import NAME, Node, Value
 from tonfall_syntax.grammar import Rule
 from tonfall_syntax.notation import read_text

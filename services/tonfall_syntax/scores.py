@@ -7,9 +7,8 @@ the file named. So along a path the posteriors' weights add up to acoustic + 1 x
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.turn import Edge, Graph
-from tonfall.turn._dag import BestPaths, Dag
+from tonfall.stage import is_spoken_word
+from tonfall.turn import BestPaths, Dag, Edge, Graph
 from tonfall_syntax.ngram import Context, Ngram, load_ngram
 from tonfall_syntax.settings import Settings
 

@@ -9,8 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from tonfall._formats.corpus import Record, read_training
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.stage._definition import Attachments, load_stage
+from tonfall.stage import Attachments, installed_stage, is_spoken_word
 from tonfall.turn import Graph, Turn
 from tonfall_syntax.chart import Item, undisturbed
 from tonfall_syntax.forest import bottom_up
@@ -59,7 +58,7 @@ def _spoken_words(record: Record) -> list[str]:
 @cache
 def _modern(word: str) -> str:
     """VERBMOBIL was transcribed before the spelling reform."""
-    return load_stage("ingest").process(Turn(text=word), Attachments()).words[0].normal
+    return installed_stage("ingest").process(Turn(text=word), Attachments()).words[0].normal
 
 
 def _units(record: Record) -> Iterator[list[str]]:
@@ -72,7 +71,7 @@ def _units(record: Record) -> Iterator[list[str]]:
 
 def _forest(words: list[str], language: Language, code: str) -> Item | None:
     """The readings of the words as one clause."""
-    graph = load_stage("ingest").process(Turn(language=code, text=" ".join(words)), Attachments()).graph
+    graph = installed_stage("ingest").process(Turn(language=code, text=" ".join(words)), Attachments()).graph
     assert graph is not None
     edges = [edge.model_copy(update={"boundary": _INNER_BOUNDARY}) for edge in graph.edges]
     settings = Settings()

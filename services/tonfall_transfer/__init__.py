@@ -1,7 +1,7 @@
 """The transfer stage: English for each German segment, by the first engine that the guard lets pass."""
 
 from tonfall._lang.punctuation import capitalise
-from tonfall.stage._definition import Attachments, Stage, require
+from tonfall.stage import Attachments, Stage, require
 from tonfall.turn import Turn
 from tonfall_transfer.engines import neural_model, translate
 from tonfall_transfer.lexicon import entries

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tonfall._lang.punctuation import capitalise, is_spoken_word
-from tonfall.turn import Segment, Word
-from tonfall.turn._layers.meaning import Semantics
+from tonfall._lang.punctuation import capitalise
+from tonfall.stage import is_spoken_word
+from tonfall.turn import Segment, Semantics, Word
 from tonfall_transfer import generator
 from tonfall_transfer.guard import objection
 from tonfall_transfer.lookup import assign_sorts

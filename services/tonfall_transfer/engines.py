@@ -4,11 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from tonfall._lang.punctuation import is_spoken_word
-from tonfall.stage._settings import Settings
-from tonfall.turn import Segment, Word
-from tonfall.turn._errors import TonfallError
-from tonfall.turn._layers.meaning import Engine, Semantics, Translation
+from tonfall.stage import Settings, is_spoken_word
+from tonfall.turn import Engine, Segment, Semantics, TonfallError, Translation, Word
 from tonfall_transfer import deep, shallow
 from tonfall_transfer.delivery import breaks, emphasis
 from tonfall_transfer.guard import is_english, objection

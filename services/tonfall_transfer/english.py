@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from tonfall._lang.data import read_sections
+from tonfall.stage import read_sections
 from tonfall_transfer.lexicon import DATA
 from tonfall_transfer.nodes import GAP, UntranslatableError
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import groupby, pairwise
 
-from tonfall._lang.data import read_sections
+from tonfall.stage import read_sections
 from tonfall_transfer import english
 from tonfall_transfer.lexicon import DATA
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 DATA = Path(__file__).parent / "data"
 

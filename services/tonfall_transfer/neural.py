@@ -7,7 +7,7 @@ from typing import Any
 import torch
 import transformers
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _T5_PREFIX = "translate German to English: "
 # How multilingual models name the languages: German for the tokenizer, and the token that starts English.

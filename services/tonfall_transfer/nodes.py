@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from tonfall.turn import Word
-from tonfall.turn._layers.meaning import Semantics
+from tonfall.turn import Semantics, Word
 
 GAP = "[…]"
 _UNARY_KINDS = {"modifier": "adverb", "particle": "adverb"}

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _TERM = re.compile(
     r"\s*(?P<mode>[!?^]*)(?:(?P<roles>[\w|]+):)?(?P<words>[\w@|*~'./-]+)?"

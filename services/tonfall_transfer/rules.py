@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
-from tonfall._lang.data import read_sections
-from tonfall._lang.punctuation import capitalise, is_spoken_word
+from tonfall._lang.punctuation import capitalise
+from tonfall.stage import is_spoken_word, read_sections
 from tonfall_transfer.lexicon import DATA, entries, statements
 from tonfall_transfer.lookup import assign_sorts, look_up
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Literal
 
-from tonfall.turn import Turn, Word
-from tonfall.turn._errors import TonfallError
-from tonfall.turn._layers.meaning import Translation
+from tonfall.turn import TonfallError, Translation, Turn, Word
 
 Gender = Literal["female", "male"]
 _HIGHEST_MALE = 165.0  # hertz; between the usual medians of men, about 115, and of women, about 205

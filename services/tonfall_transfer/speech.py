@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.stage._settings import Settings, variable
-from tonfall.turn import Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError, Turn
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.script import SENTENCE_PAUSE, Line, gender, script
 
@@ -31,7 +30,7 @@ def speak(turn: Turn) -> bytes:
         message = f"the translation has {length} characters, and at most {_LONGEST} are spoken"
         raise TonfallError("bad_option", f"{message}; send shorter turns, or use the format ssml")
     try:
-        voice = _voice(getattr(Settings.from_environment(setting), setting), variable(setting))
+        voice = _voice(getattr(Settings.from_environment(setting), setting), Settings.variable(setting))
     except ImportError as error:
         message = f"speech needs {error.name}; in Tonfall's folder, run: pip install '.[speech]'"
         raise TonfallError("bad_option", message) from error

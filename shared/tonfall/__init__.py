@@ -1,32 +1,34 @@
-"""Tonfall: prosody for speech recogniser output. The names listed here are the whole public Python API."""
+"""Tonfall: prosody for speech recogniser output.
+
+The public Python API is the names listed here, in `tonfall.turn` and in `tonfall.stage`.
+"""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from tonfall.turn._errors import TonfallError
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tonfall._formats.exports import export
     from tonfall._pipeline.chain import analyse
     from tonfall._remote.client import Client
     from tonfall._remote.dialogue import Dialogue
-    from tonfall.stage._definition import Attachments
-    from tonfall.turn import Turn
+    from tonfall.stage import Attachments
+    from tonfall.turn import TonfallError, Turn
+else:
+    # Loaded on first use, so that `tonfall --help` starts at once.
+    _MODULES = {
+        "Attachments": "stage",
+        "Client": "_remote.client",
+        "Dialogue": "_remote.dialogue",
+        "TonfallError": "turn",
+        "Turn": "turn",
+        "analyse": "_pipeline.chain",
+        "export": "_formats.exports",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
 
 __all__ = ["Attachments", "Client", "Dialogue", "TonfallError", "Turn", "analyse", "export"]
-
-# Loaded on first use, so that `tonfall --help` and `tonfall parse` start at once.
-_HOMES = {
-    "Attachments": "stage._definition",
-    "Client": "_remote.client",
-    "Dialogue": "_remote.dialogue",
-    "Turn": "turn",
-    "analyse": "_pipeline.chain",
-    "export": "_formats.exports",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tonfall' has no attribute {name!r}")
-    return getattr(import_module(f"tonfall.{_HOMES[name]}"), name)

@@ -13,8 +13,9 @@ from builders import ROOT
 from tonfall._cli.arguments import build_parser
 from tonfall._launch.redis_server import redis_command
 from tonfall._server.queue import layout
-from tonfall.stage._settings import Settings, variable
-from tonfall.turn import STAGES
+from tonfall.stage import Settings
+from tonfall.stage._settings import variable
+from tonfall.turn._document import STAGES
 
 DEPLOY = ROOT / "deploy"
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]

@@ -8,7 +8,7 @@ import pytest
 
 from plugins import Hold, install_held
 from processes import choose_redis, events, eventually, finished, freeze, living, services, submit, up
-from tonfall.turn import STAGES
+from tonfall.turn._document import STAGES
 
 
 @pytest.fixture(scope="module", params=["embedded", "installed"])

@@ -12,7 +12,8 @@ from processes import client, events, tonfall, up
 from tonfall import TonfallError
 from tonfall._server.service import create_stage_app
 from tonfall._server.sockets import chosen_host
-from tonfall.stage._settings import Settings, variable
+from tonfall.stage import Settings
+from tonfall.stage._settings import variable
 
 KEY = "correct horse battery"
 BEARER = {"Authorization": f"Bearer {KEY}"}

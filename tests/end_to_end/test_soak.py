@@ -11,7 +11,7 @@ import httpx
 import pytest
 
 from processes import choose_redis, client, clip, eventually, living, services, up
-from tonfall.turn import STAGES
+from tonfall.turn._document import STAGES
 
 TURNS = int(os.environ.get("SOAK_TURNS", 200))
 LENGTH = 10  # turns of a dialogue

@@ -5,7 +5,7 @@ import pytest
 from processes import DEMO
 from sounds import FORMATS, saved
 from tonfall import analyse
-from tonfall.stage._audio import read_audio
+from tonfall.stage import read_audio
 
 CLIPS = ["samstag-statement", "samstag-question", "termin-another", "termin-still"]
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from builders import ROOT
 from processes import DEMO, up
-from tonfall.stage._audio import read_audio, write_wav
+from tonfall.stage import read_audio, write_wav
 
 KEY = "correct horse battery"
 PATIENCE = 120_000  # milliseconds; it only keeps a broken test from hanging

@@ -6,7 +6,7 @@ import pytest
 
 from processes import DEMO, client, clip
 from tonfall import Turn, analyse
-from tonfall.turn import STAGES
+from tonfall.turn._document import STAGES
 
 NAME, NOW = "samstag-question", "2026-12-21T09:00:00"
 

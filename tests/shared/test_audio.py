@@ -9,7 +9,7 @@ import soundfile
 
 from sounds import encoded, packed
 from tonfall import TonfallError
-from tonfall.stage._audio import RATE, count_channels, read_audio
+from tonfall.stage import RATE, count_channels, read_audio
 
 
 def shortened(samples):
@@ -117,9 +117,7 @@ def test_a_playlist_is_not_followed(tmp_path, monkeypatch):
 
 
 def test_reading_a_wav_does_not_load_ffmpeg():
-    program = (
-        "import sys, numpy; from tonfall.stage._audio import *; read_audio(write_wav(numpy.ones(9)), '')"
-    )
+    program = "import sys, numpy; from tonfall.stage import *; read_audio(write_wav(numpy.ones(9)), '')"
     subprocess.run([sys.executable, "-c", f"{program}; assert 'av' not in sys.modules"], check=True)
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphs import all_paths, weighted_dags
-from tonfall.turn._dag import CycleError, Dag
+from tonfall.turn import CycleError, Dag
 
 
 @given(weighted_dags())

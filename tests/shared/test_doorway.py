@@ -9,7 +9,7 @@ from starlette.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
 from tonfall._server.admission import Doorway
-from tonfall.stage._settings import Settings
+from tonfall.stage import Settings
 
 KEY = "correct: horse battery"
 HERE, ELSEWHERE = "http://testserver", "http://testserver:8001"

@@ -20,9 +20,9 @@ from builders import scored_turn
 from processes import DEMO, clip
 from tonfall import TonfallError, Turn, analyse, export
 from tonfall._pipeline.chain import run_file
-from tonfall.stage._definition import Attachments
-from tonfall.turn import STAGES, Cue, Mood, Notice, Options, Sound
-from tonfall.turn._document import Contour
+from tonfall.stage import Attachments
+from tonfall.turn import Contour, Cue, Mood, Notice, Options, Sound
+from tonfall.turn._document import STAGES
 
 TIMED = ["textgrid", "eaf", "srt", "vtt"]
 FORMATS = [*TIMED, "csv", "slf", "text", "svg"]

@@ -6,8 +6,7 @@ import pytest
 from icalendar import Calendar
 
 from tonfall._formats.ical import calendar
-from tonfall.turn import Memory, Proposal
-from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn import Interval, Memory, Proposal
 
 TUESDAY = Interval(start="1997-05-13", end="1997-05-14", grain="day")
 

@@ -15,7 +15,7 @@ from sounds import encoded
 from streams import here, interleaved, of, speech
 from tonfall import TonfallError, analyse
 from tonfall._live.blocks import to_pcm
-from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage import RATE, read_audio
 
 CUES = ("accent", "boundary", "focus")
 PCM, WORDS = speech("termin-another", "samstag-statement")

@@ -12,8 +12,8 @@ import pytest
 from builders import ROOT
 from processes import DEMO, clip, serving, started, up
 from tonfall import TonfallError, analyse
+from tonfall._pipeline.stages import _partner_stage
 from tonfall._remote import partner as _partner
-from tonfall.stage._definition import _partner_stage
 
 NOW = "2026-12-21"
 

@@ -15,7 +15,7 @@ from builders import ROOT
 from processes import DEMO
 from tonfall._cli import arguments
 from tonfall._formats.exports import EXPORTS, ExportFormat
-from tonfall.turn import STAGES
+from tonfall.turn._document import STAGES
 
 
 def test_the_public_names_are_these():

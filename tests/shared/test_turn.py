@@ -5,7 +5,7 @@ import pytest
 
 from builders import scored_turn
 from tonfall import TonfallError
-from tonfall._lang.punctuation import punctuate
+from tonfall.stage import punctuate
 from tonfall.turn import Clause, Parse, load_turn
 
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from tonfall.turn import Word
-from tonfall.turn._layers.dialogue import Interval, Time
+from tonfall.turn import Interval, Time, Word
 from tonfall_dialogue.times.intervals import Resolver
 from tonfall_dialogue.times.mentions import Mention, find_mentions
 from tonfall_dialogue.times.rules import knowledge_of

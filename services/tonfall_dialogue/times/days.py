@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TypeVar
 
-from tonfall.turn._layers.dialogue import Grain
+from tonfall.turn import Grain
 from tonfall_dialogue.times.expression import Expression, Section
 
 Key = TypeVar("Key")

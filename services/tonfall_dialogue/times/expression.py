@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from tonfall.turn._layers.dialogue import Grain, PartOfDay
+from tonfall.turn import Grain, PartOfDay
 
 Relation = Literal["from", "after", "until", "before"]
 Section = Literal["early", "middle", "late", "first_half", "second_half"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from tonfall.turn._layers.dialogue import Interval, PartOfDay
+from tonfall.turn import Interval, PartOfDay
 from tonfall_dialogue.times.days import DAY, Period
 
 _HOURS: dict[PartOfDay, tuple[int, int]] = {

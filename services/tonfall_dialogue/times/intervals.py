@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import get_args
 
-from tonfall.turn._layers.dialogue import Grain, Interval, PartOfDay, Time
+from tonfall.turn import Grain, Interval, PartOfDay, Time
 from tonfall_dialogue.times.days import DAY, Calendar, Period, add_months, days_from, on_or_after
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.extents import days_of, written

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from tonfall._lang.data import read_sections
+from tonfall.stage import read_sections
 
 ORDINAL = "º"
 """Marks an ordinal that was spelled out. A written one has a full stop, which may also end a sentence."""

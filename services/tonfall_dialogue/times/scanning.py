@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from tonfall._lang.morphology import word_classes
-from tonfall._lang.punctuation import is_spoken_word
+from tonfall.stage import is_spoken_word
 from tonfall.turn import Word
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.numbers import ORDINAL

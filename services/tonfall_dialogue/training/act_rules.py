@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from tonfall._lang.data import read_sections
+from tonfall.stage import read_sections
 
 DATA = Path(__file__).parent / "data"
 

@@ -9,8 +9,8 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from tonfall._formats.corpus import Record, read_training
-from tonfall.stage._definition import Attachments, run_stage
-from tonfall.turn import Turn
+from tonfall.stage import Attachments, installed_stage
+from tonfall.turn import TonfallError, Turn
 from tonfall_dialogue.features import HISTORY, History, Spans, Timing, is_same
 from tonfall_dialogue.training.act_rules import ActRules
 
@@ -96,7 +96,10 @@ def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterato
 @cache
 def spelling(word: str, language: str) -> str:
     """The word's `normal`."""
-    words = run_stage("ingest", Turn(language=language, text=word), Attachments()).words
+    try:
+        words = installed_stage("ingest").process(Turn(language=language, text=word), Attachments()).words
+    except TonfallError:  # such as a token that holds no word
+        return word
     return words[0].normal if words else word
 
 

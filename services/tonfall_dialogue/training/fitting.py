@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall._lang.data import read_sections
-from tonfall.stage._model_files import save_model
+from tonfall.stage import read_sections, save_model
 from tonfall_dialogue.features import (
     Reader,
     Vocabulary,

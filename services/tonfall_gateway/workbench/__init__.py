@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse, HTMLResponse
 
 import tonfall
 from tonfall._server.admission import PAGE
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _FILES = Path(__file__).parent / "page"
 _DEMO = Path(tonfall.__file__).parent / "demo"

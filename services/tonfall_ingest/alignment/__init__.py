@@ -3,9 +3,9 @@
 import itertools
 import math
 
-from tonfall.stage._audio import RATE, Samples, to_samples
-from tonfall.turn import LANGUAGES, Edge, Graph, Node, Notice, Sound, Turn
-from tonfall.turn._paths import best_words
+from tonfall._lang.languages import LANGUAGES
+from tonfall.stage import RATE, Samples, to_samples
+from tonfall.turn import Edge, Graph, Node, Notice, Sound, Turn, best_words
 from tonfall_ingest.alignment.aligner import AlignmentError, Timing, align
 from tonfall_ingest.alignment.pronouncing import pronounce
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tonfall.stage._audio import Samples
-from tonfall.turn._layers.graph import Phone
+from tonfall.stage import Samples
+from tonfall.turn import Phone
 from tonfall_ingest.alignment.features import FRAMES, Floats, features
 from tonfall_ingest.alignment.model import STATES, acoustic_model
 from tonfall_ingest.alignment.network import ANYTHING, PAUSE, Network

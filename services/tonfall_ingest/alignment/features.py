@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 
 Floats = NDArray[np.float32]
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from tonfall.turn._dag import CycleError, Dag
+from tonfall.turn import CycleError, Dag
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.lines import opening
 from tonfall_ingest.symbols import look_up

@@ -1,9 +1,7 @@
 """Words from the sound, for a turn that comes with neither a lattice nor a text."""
 
-from tonfall.stage._audio import Samples
-from tonfall.turn import Turn
-from tonfall.turn._document import Recogniser
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Samples
+from tonfall.turn import Recogniser, TonfallError, Turn
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition import sphinx, whisper
 

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import pocketsphinx
 
 from tonfall._live.blocks import Blocks, to_pcm
-from tonfall._live.messages import WIDTH, Said
-from tonfall.stage._audio import RATE
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall._live.messages import WIDTH, TimedWord
+from tonfall.stage import RATE, Settings
+from tonfall.turn import TonfallError
 from tonfall_ingest.levels import FRAMES
 from tonfall_ingest.tokens import read_label
 
@@ -23,7 +22,7 @@ _LONGEST = 15 * FRAMES  # of an utterance, since the decoder's tables grow with 
 _REPORT = 5  # between looks at the best words
 _SETTLING = 40  # after its end, when a word is settled
 
-Report = tuple[float, list[Said], list[Said]]
+Report = tuple[float, list[TimedWord], list[TimedWord]]
 """The seconds heard, the newly settled words, and the rest."""
 
 _open: weakref.WeakSet["Following"] = weakref.WeakSet()
@@ -46,7 +45,7 @@ class Following:
         """The frame at which the open utterance began."""
         self._settled = 0.0
         """The end of the last settled word."""
-        self._partial: list[Said] = []
+        self._partial: list[TimedWord] = []
 
     def feed(self, pcm: bytes, *, last: bool) -> Iterator[Report]:
         heard = 0.0
@@ -102,7 +101,7 @@ class Following:
                 token := read_label(found.word, recognised=True)
             ).spoken:
                 words.append(
-                    Said(word=token.word, start=round(max(start, self._settled), 2), end=round(end, 2))
+                    TimedWord(word=token.word, start=round(max(start, self._settled), 2), end=round(end, 2))
                 )
         old = (self._frames - _SETTLING * (not closing)) / FRAMES
         settled = [word for word in words if closing or word.end <= old]

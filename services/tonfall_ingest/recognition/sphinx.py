@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 from tonfall_ingest.building import pruned
 from tonfall_ingest.formats import slf
 from tonfall_ingest.lattice import Arc, Lattice, Source

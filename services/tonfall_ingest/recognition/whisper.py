@@ -6,9 +6,8 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from tonfall.stage._audio import RATE, Samples
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import RATE, Samples, Settings
+from tonfall.turn import TonfallError
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition.whisper_models import model_folder
 from tonfall_ingest.transcript import Entry, path_lattice

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.corpus import read_development
-from tonfall._formats.request import read_file
-from tonfall.stage._audio import read_audio
-from tonfall.turn._errors import TonfallError
+from tonfall._formats.files import read_file
+from tonfall.stage import read_audio
+from tonfall.turn import TonfallError
 from tonfall_prosody.context import Hypotheses, Times
 from tonfall_prosody.examples import check_records, from_record
 from tonfall_prosody.models import PROSODIC, Odds

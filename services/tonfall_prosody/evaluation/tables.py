@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._formats.request import attach
-from tonfall.stage._definition import run_stage
-from tonfall.turn import Turn
-from tonfall.turn._errors import TonfallError
+from tonfall._formats.files import read_file
+from tonfall.stage import Attachments, installed_stage
+from tonfall.turn import TonfallError, Turn
 from tonfall_prosody import scoring
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.evaluation.cases import Case, rates
@@ -98,9 +97,14 @@ def graph_table(cases: Cases) -> str:
 
 
 def _with_graph(case: Case) -> tuple[Case, list[int], Evidence, list[int]]:
-    turn = run_stage("ingest", Turn(language=case.evidence.language), attach(None, case.lattice))
-    if turn.error or turn.graph is None:
-        raise TonfallError("bad_corpus", turn.error.message if turn.error else f"{case.lattice} has no graph")
+    assert case.lattice is not None
+    files = Attachments(lattice=read_file(case.lattice), lattice_name=case.lattice.name)
+    try:
+        turn = installed_stage("ingest").process(Turn(language=case.evidence.language), files)
+    except TonfallError as error:
+        raise TonfallError("bad_corpus", error.message) from error
+    if turn.graph is None:
+        raise TonfallError("bad_corpus", f"{case.lattice} has no graph")
     spoken, words, edges = [edge for edge in turn.graph.edges if edge.kind == "word"], [], []
     for place, word in enumerate(case.evidence.hypotheses.words):
         fitting = [

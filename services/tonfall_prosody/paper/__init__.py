@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall.stage._model_files import load_model
+from tonfall.stage import load_model
 from tonfall.turn import Graph
 from tonfall_prosody.context import Hypotheses, Times
 from tonfall_prosody.models import FORMAT, model_path, syllabifier

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tonfall.stage._audio import RATE, Samples
-from tonfall.turn._layers.signal import Cue
+from tonfall.stage import RATE, Samples
+from tonfall.turn import Cue
 from tonfall_prosody.signal.features import Features
 from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, Meter, span
 from tonfall_prosody.signal.model import Classifier, Network

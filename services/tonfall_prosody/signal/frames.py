@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 from tonfall_prosody import pitch
 from tonfall_prosody.pitch import Floats
 from tonfall_prosody.signal.filters import Peak

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from tonfall.stage._model_files import load_model
+from tonfall.stage import load_model
 from tonfall_prosody.models import model_path
 from tonfall_prosody.network import Weights, linear, sigmoid
 from tonfall_prosody.pitch import Floats

@@ -5,8 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from tonfall.turn._layers.graph import Mood
-from tonfall.turn._layers.signal import Cue
+from tonfall.turn import Cue, Mood
 from tonfall_prosody.pitch import Floats
 from tonfall_prosody.signal.focus import find_focus
 from tonfall_prosody.signal.model import Verdict

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from tonfall.turn import LANGUAGES
+from tonfall._lang.languages import LANGUAGES
 from tonfall_prosody.models import (
     SOUND_FILE,
     SoundModel,

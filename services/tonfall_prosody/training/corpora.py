@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.corpus import Record, read_training
-from tonfall.stage._audio import Samples
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Samples
+from tonfall.turn import TonfallError
 from tonfall_prosody.examples import Example, capitals_only, check_records, from_record
 from tonfall_prosody.track import Track, measure
 from tonfall_prosody.training.recordings import load_recording

@@ -10,7 +10,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from tonfall.stage._model_files import save_model
+from tonfall.stage import save_model
 from tonfall_prosody.models import FORMAT, PROSODIC, Odds
 from tonfall_prosody.network import sigmoid
 from tonfall_prosody.paper import PERCEPTRON_KIND, TASKS, run_perceptrons

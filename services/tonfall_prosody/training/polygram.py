@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall.stage._model_files import save_model
+from tonfall.stage import save_model
 from tonfall_prosody.examples import Example
 from tonfall_prosody.models import FORMAT, Odds
 from tonfall_prosody.paper import POLYGRAM_KIND

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.corpus import Record
-from tonfall._formats.request import read_file
-from tonfall.stage._audio import RATE, Samples, read_audio, to_samples
-from tonfall.turn._errors import TonfallError
+from tonfall._formats.files import read_file
+from tonfall.stage import RATE, Samples, read_audio, to_samples
+from tonfall.turn import TonfallError
 from tonfall_prosody.context import Times
 from tonfall_prosody.examples import Example, from_record
 from tonfall_prosody.track import Track, measure

@@ -12,7 +12,7 @@ from torch.nn import functional
 from torch.nn.utils.rnn import pad_sequence
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
-from tonfall.stage._model_files import save_model
+from tonfall.stage import save_model
 from tonfall_prosody.signal import features, windows
 from tonfall_prosody.signal.model import FORMAT, KIND, STRIDE, Verdict
 from tonfall_prosody.training.recordings import Recording

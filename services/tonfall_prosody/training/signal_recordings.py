@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.models import PROSODIC, Odds, SoundModel, Speech, WordModel
 from tonfall_prosody.network import sigmoid

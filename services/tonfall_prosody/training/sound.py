@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from tonfall.stage._model_files import save_model
+from tonfall.stage import save_model
 from tonfall_prosody.models import FORMAT, SOUND_INPUTS, SOUND_KIND, SoundModel, sound_inputs
 from tonfall_prosody.network import sigmoid
 from tonfall_prosody.pitch import Floats

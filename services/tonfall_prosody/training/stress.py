@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall.stage._model_files import save_model
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import save_model
+from tonfall.turn import TonfallError
 from tonfall_prosody.lexical import word_lists
 from tonfall_prosody.models import FORMAT, STRESS_KIND
 from tonfall_prosody.syllables import STRESS_CUES, find_nuclei, stress_cues

@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.corpus import Record
-from tonfall._formats.request import read_file
-from tonfall.stage._audio import read_audio
-from tonfall.stage._model_files import load_model, save_model
+from tonfall._formats.files import read_file
+from tonfall.stage import load_model, read_audio, save_model
 from tonfall_prosody.accurate import load_witness
 from tonfall_prosody.examples import Example, from_text
 from tonfall_prosody.models import Odds

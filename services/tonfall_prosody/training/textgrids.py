@@ -6,10 +6,9 @@ from typing import Any
 
 from tonfall._formats.corpus import Record
 from tonfall._formats.encoding import decode_text
-from tonfall._formats.request import read_file
+from tonfall._formats.files import AUDIO_ENDINGS, read_file
 from tonfall._formats.textgrid import Mark, Tier, named, read_textgrid, word_tiers
-from tonfall._pipeline.batch.manifest import AUDIO_ENDINGS
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _NO_WORD = re.compile(r"sil|sp|<(?!unk|äh|uh|um).*>|\[.*\]|\{.*\}|\W+", re.I)
 _SLACK = 0.02  # seconds by which a point label may miss a word's end

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall.stage._model_files import load_model, save_model
+from tonfall.stage import load_model, save_model
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.examples import Example, from_text, unlabelled
 from tonfall_prosody.lexical import coarse_classes, cues, word_lists

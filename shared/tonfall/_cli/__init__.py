@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from tonfall._cli.arguments import build_parser
-from tonfall.turn._errors import TonfallError
 
 _FOLDERS = {
     **dict.fromkeys(("analyse", "batch", "convert", "parse", "stream"), "analysis"),
@@ -20,14 +19,15 @@ _FOLDERS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """0 for success, 1 for input or a set-up that cannot be used, 2 for a wrong command line."""
     arguments = build_parser().parse_args(argv)
+    from tonfall.turn import TonfallError  # only now, since `--help` need not wait for pydantic
+
     logging.basicConfig(format="%(message)s")
     logging.getLogger("tonfall").setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        status: int = import_module(f"tonfall._cli.{_FOLDERS[arguments.command]}.{arguments.command}").run(
-            arguments
-        )
+        command = import_module(f"{__name__}.{_FOLDERS[arguments.command]}.{arguments.command}")
+        status: int = command.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tonfall._formats.encoding import decode_text
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 Record = dict[str, Any]
 

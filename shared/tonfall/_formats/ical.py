@@ -4,8 +4,7 @@ import re
 import uuid
 from datetime import UTC, date, datetime, time, timedelta
 
-from tonfall.turn import Memory
-from tonfall.turn._layers.dialogue import Interval, PartOfDay
+from tonfall.turn import Interval, Memory, PartOfDay
 
 _HOURS: dict[PartOfDay, tuple[int, int]] = {
     "morning": (9, 12),

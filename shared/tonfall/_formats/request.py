@@ -8,9 +8,11 @@ from typing import Any
 
 from pydantic import ConfigDict, Field, ValidationError
 
-from tonfall.stage._definition import Attachments
-from tonfall.turn import Language, Options, Turn
-from tonfall.turn._errors import TonfallError, describe_invalid
+from tonfall._formats.files import printable, read_file
+from tonfall._lang.languages import Language
+from tonfall.stage import Attachments
+from tonfall.turn import Options, TonfallError, Turn
+from tonfall.turn._errors import describe_invalid
 
 File = str | os.PathLike[str] | bytes
 """A file's path, or its content."""
@@ -74,16 +76,3 @@ def attach(audio: File | None, lattice: File | None) -> Attachments:
         elif file is not None:
             files[role], files[f"{role}_name"] = read_file(Path(file)), printable(Path(file).name)
     return Attachments(**files)
-
-
-def read_file(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except (OSError, ValueError) as error:
-        reason = error.strerror if isinstance(error, OSError) else "not a possible file name"
-        raise TonfallError("bad_file", f"cannot read {printable(str(path))}: {reason}") from error
-
-
-def printable(name: str) -> str:
-    """A file's name may hold bytes that are not UTF-8, which JSON cannot carry."""
-    return name.encode(errors="replace").decode()

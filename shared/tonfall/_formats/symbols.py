@@ -4,8 +4,9 @@ import gzip
 from dataclasses import replace
 from pathlib import Path
 
-from tonfall._formats.request import File, read_file
-from tonfall.stage._definition import Attachments
+from tonfall._formats.files import read_file
+from tonfall._formats.request import File
+from tonfall.stage import Attachments
 
 _GZIP = b"\x1f\x8b"
 _OPENING = b"\n\n<eps> 0\n"  # ingest finds the table by this row

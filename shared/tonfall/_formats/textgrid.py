@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 # Names such as `xmin =`, indices in brackets and comments after `!` are decoration.
 _TOKEN = re.compile(

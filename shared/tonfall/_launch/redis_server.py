@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 
 def redis_command(socket: Path, data: Path, *, durable: bool = True) -> list[str]:

@@ -19,9 +19,9 @@ from redis.retry import Retry
 from tonfall._launch.children import STOP_SIGNALS, Child, service
 from tonfall._launch.redis_server import redis_command
 from tonfall._server.sockets import INHERITED, LOOPBACK, address_of, listen
-from tonfall.stage._settings import Settings
-from tonfall.turn import STAGES
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError
+from tonfall.turn._document import STAGES
 
 logger = logging.getLogger("tonfall")
 

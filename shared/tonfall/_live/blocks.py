@@ -7,7 +7,7 @@ import soxr
 
 from tonfall._live.listening import block_bytes, heard_after
 from tonfall._live.messages import WIDTH
-from tonfall.stage._audio import RATE, Samples
+from tonfall.stage import RATE, Samples
 
 _FULL_SCALE = 2**15
 

@@ -1,7 +1,7 @@
 """What a listener is: the part of ingest, prosody or syntax that follows one stream.
 
 A listener does its work at the ends of fixed blocks of sound, so its results do not depend on how the sound
-was cut into portions. Each `heard` is the seconds of sound up to such an end.
+was cut into chunks. Each `heard` is the seconds of sound up to such an end.
 """
 
 from collections.abc import Sequence
@@ -11,17 +11,17 @@ from pydantic import BaseModel, Field
 
 from tonfall._live.events import Timed
 from tonfall._live.messages import WIDTH, Partial, Settled, Start
-from tonfall.stage._definition import load_internal
+from tonfall.stage._plugins import load_internal
 from tonfall.turn import Edge, Graph, Node
 
-Listening = Literal["ingest", "prosody", "syntax"]
+LiveStage = Literal["ingest", "prosody", "syntax"]
 Slot = list[Edge]
 """A word's rival hypotheses, the best first."""
 
 _BLOCKS_A_SECOND = 50
 
 
-class Guess(BaseModel):
+class RecognisedWords(BaseModel):
     """From ingest: the newly settled words, and all that follow them."""
 
     heard: float
@@ -29,7 +29,7 @@ class Guess(BaseModel):
     partial: list[Slot]
 
 
-class Scoring(BaseModel):
+class ScoredWords(BaseModel):
     """From prosody: the words from number `first` on."""
 
     heard: float
@@ -41,7 +41,7 @@ class Scoring(BaseModel):
     """Whether they are all settled, and the signal has a boundary after the last."""
 
 
-class Cut(BaseModel):
+class ClosedUnit(BaseModel):
     """From syntax: the words up to a sure boundary."""
 
     heard: float
@@ -49,25 +49,25 @@ class Cut(BaseModel):
     slots: list[Slot]
 
 
-class Portion(BaseModel):
+class Chunk(BaseModel):
     """What a listener is given, or gives back."""
 
     sound: bytes = Field(b"", exclude=True)
     said: list[Settled | Partial] = Field(default_factory=list)
     heard: float = 0.0
     """When those were said."""
-    guesses: list[Guess] = Field(default_factory=list)
-    scorings: list[Scoring] = Field(default_factory=list)
-    cuts: list[Cut] = Field(default_factory=list)
+    guesses: list[RecognisedWords] = Field(default_factory=list)
+    scorings: list[ScoredWords] = Field(default_factory=list)
+    cuts: list[ClosedUnit] = Field(default_factory=list)
     events: list[Timed] = Field(default_factory=list)
     last: bool = False
 
 
 class Listener(Protocol):
-    def hear(self, portion: Portion) -> Portion: ...
+    def hear(self, chunk: Chunk) -> Chunk: ...
 
 
-def new_listener(stage: Listening, start: Start) -> Listener:
+def new_listener(stage: LiveStage, start: Start) -> Listener:
     """Always Tonfall's own: a stage that replaces one takes whole Turns only."""
     listener: Listener = load_internal(f"listen_{stage}")(start)
     return listener

@@ -13,9 +13,10 @@ from pydantic import (
     model_validator,
 )
 
-from tonfall._formats.request import printable
-from tonfall.turn import LANGUAGES, Options, StageName, Turn
-from tonfall.turn._errors import TonfallError, describe_invalid
+from tonfall._formats.files import printable
+from tonfall._lang.languages import LANGUAGES
+from tonfall.turn import Options, StageName, TonfallError, Turn
+from tonfall.turn._errors import describe_invalid
 from tonfall.turn._layers.base import Probability, Seconds, read_moment
 
 LARGEST = 1 << 20
@@ -70,19 +71,19 @@ class Start(_Message):
         return Turn.model_validate({"language": self.language, "options": options, **names})
 
 
-class Rival(_Message):
+class WordAlternative(_Message):
     word: _Spelling
     confidence: Probability
 
 
-class Said(_Message):
+class TimedWord(_Message):
     """A word, and the others that the recogniser heard in its place."""
 
     word: _Spelling
     start: Seconds
     end: Seconds
     confidence: Probability | None = None
-    alternatives: list[Rival] = Field(default_factory=list, max_length=4)
+    alternatives: list[WordAlternative] = Field(default_factory=list, max_length=4)
 
     @model_validator(mode="after")
     def _check_times(self) -> Self:
@@ -91,7 +92,7 @@ class Said(_Message):
         return self
 
 
-class Settled(Said):
+class Settled(TimedWord):
     type: Literal["word"] = "word"
 
 
@@ -99,7 +100,7 @@ class Partial(_Message):
     """The recogniser's guess at all that follows the settled words. It replaces the guess before."""
 
     type: Literal["partial"] = "partial"
-    words: list[Said] = Field(max_length=50)
+    words: list[TimedWord] = Field(max_length=50)
 
 
 class End(_Message):

@@ -9,12 +9,10 @@ from typing import IO
 
 from pydantic import TypeAdapter
 
-from tonfall._live.listening import Guess, Slot, graph_of
+from tonfall._live.listening import RecognisedWords, Slot, graph_of
 from tonfall._live.messages import WIDTH, Partial, Settled, Start
-from tonfall.stage._definition import Attachments, Job
-from tonfall.stage._settings import Settings
-from tonfall.turn import Cue, Sound
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Job, Settings
+from tonfall.turn import Cue, Sound, TonfallError
 
 _SLOT = TypeAdapter(Slot)
 _AHEAD = 30.0  # seconds that a word may end after the sound so far
@@ -75,7 +73,7 @@ class Record(ExitStack):
         if self._words > _FIRST_WORDS + _WORDS_A_SECOND * self.seconds or len(self._ahead) > _MOST_AHEAD:
             raise TonfallError("too_large", "far more words have come than the sound can hold")
 
-    def add_words(self, guesses: list[Guess]) -> None:
+    def add_words(self, guesses: list[RecognisedWords]) -> None:
         for guess in guesses:
             self._write(self._settled, b"".join(_SLOT.dump_json(slot) + b"\n" for slot in guess.settled))
             self._partial = guess.partial

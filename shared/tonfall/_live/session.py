@@ -5,16 +5,13 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Protocol
 
-from tonfall._lang.punctuation import punctuate
 from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
-from tonfall._live.listening import Cut, Listening, Portion, graph_of, heard_after
+from tonfall._live.listening import Chunk, ClosedUnit, LiveStage, graph_of, heard_after
 from tonfall._live.messages import WIDTH, End, Message, Partial, Settled, Start
 from tonfall._live.record import Record
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn import STAGES, Cue, Memory, Notice, Turn, new_id
-from tonfall.turn._errors import TonfallError
-from tonfall.turn._paths import best_words
+from tonfall.stage import Attachments, Settings, punctuate
+from tonfall.turn import Cue, Memory, Notice, TonfallError, Turn, best_words
+from tonfall.turn._document import STAGES, new_id
 
 _MOST_WAITING = 20  # segments; beyond them the stream waits for the chain
 
@@ -22,7 +19,7 @@ _MOST_WAITING = 20  # segments; beyond them the stream waits for the chain
 class Chain(Protocol):
     """The stages, as one stream reaches them."""
 
-    async def listen(self, stage: Listening, portion: Portion) -> Portion: ...
+    async def listen(self, stage: LiveStage, chunk: Chunk) -> Chunk: ...
 
     async def memory(self, dialogue: str) -> Memory | None: ...
 
@@ -40,19 +37,19 @@ class Session:
         """`send` raises TonfallError if the client cannot be reached."""
         self._start, self._chain, self._send = start, chain, send
         self._record = Record(start, settings)
-        self._cuts: asyncio.Queue[Cut | None] = asyncio.Queue(_MOST_WAITING)
+        self._cuts: asyncio.Queue[ClosedUnit | None] = asyncio.Queue(_MOST_WAITING)
         self._fault: TonfallError | None = None
 
     async def run(self, receive: Callable[[], Awaitable[Message | bytes]]) -> None:
         """However a stream ends, what has come of it becomes a Turn. Then its first fault is raised."""
         with self._record:
-            await self._pass(Portion())  # a stage that cannot listen says so before `ready`
+            await self._pass(Chunk())  # a stage that cannot listen says so before `ready`
             await self._send(Ready(id=self._record.turn.id))
             try:
                 async with asyncio.TaskGroup() as tasks:
                     tasks.create_task(self._translate())
                     await self._noting_fault(self._listen(receive))
-                    await self._noting_fault(self._pass(Portion(last=True)))
+                    await self._noting_fault(self._pass(Chunk(last=True)))
                     await self._cuts.put(None)
             except ExceptionGroup as errors:
                 raise errors.exceptions[0] from None
@@ -73,26 +70,26 @@ class Session:
                 # A second at a time, so that a listener soon gets to its other streams.
                 for first in range(0, len(message), WIDTH * rate):
                     record.add_sound(sound := message[first : first + WIDTH * rate])
-                    await self._pass(Portion(sound=sound))
+                    await self._pass(Chunk(sound=sound))
             elif isinstance(message, Settled | Partial):
                 record.check(message)
-                await self._pass(Portion(said=[message], heard=heard_after(record.size, rate)))
+                await self._pass(Chunk(said=[message], heard=heard_after(record.size, rate)))
             else:
                 raise TonfallError("bad_message", "the stream has started already; open another for the next")
 
-    async def _pass(self, portion: Portion) -> None:
-        """Takes a portion down the listeners, and sends what they make of it."""
+    async def _pass(self, chunk: Chunk) -> None:
+        """Takes a chunk down the listeners, and sends what they make of it."""
         guesses = []
-        if portion.said or self._start.recogniser != "none":
-            guesses = (await self._chain.listen("ingest", portion)).guesses
+        if chunk.said or self._start.recogniser != "none":
+            guesses = (await self._chain.listen("ingest", chunk)).guesses
             self._record.add_words(guesses)
         scored = await self._chain.listen(
-            "prosody", portion.model_copy(update={"said": [], "guesses": guesses})
+            "prosody", chunk.model_copy(update={"said": [], "guesses": guesses})
         )
         self._record.add_cues([event for event in scored.events if isinstance(event, Cue)])
-        parsed = Portion()
+        parsed = Chunk()
         if scored.scorings and self._reaches("syntax"):
-            onward = Portion(scorings=scored.scorings, last=portion.last)
+            onward = Chunk(scorings=scored.scorings, last=chunk.last)
             parsed = await self._chain.listen("syntax", onward)
         for event in sorted([*scored.events, *parsed.events], key=lambda event: event.heard):
             await self._noting_fault(self._send(event))
@@ -123,7 +120,7 @@ class Session:
             except TonfallError as fault:
                 self._fault = self._fault or fault
 
-    def _turn_of(self, cut: Cut, memory: Memory | None) -> Turn:
+    def _turn_of(self, cut: ClosedUnit, memory: Memory | None) -> Turn:
         """It reads the dialogue's memory, but only the whole Turn adds to it."""
         words = best_words(graph := graph_of(cut.slots))
         layers = {"graph": graph, "words": words, "text": punctuate(words), "memory": memory}

@@ -14,9 +14,8 @@ import numpy as np
 
 from tonfall._live.blocks import to_pcm
 from tonfall._live.messages import WIDTH, Settled
-from tonfall.stage._audio import RATE, Samples
-from tonfall.turn import Word
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import RATE, Samples
+from tonfall.turn import TonfallError, Word
 
 Source = AsyncIterator[Settled | bytes]
 

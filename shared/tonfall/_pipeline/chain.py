@@ -4,10 +4,12 @@ from datetime import datetime
 
 from tonfall._formats.request import File, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
+from tonfall._lang.languages import Language
 from tonfall._pipeline.memories import place_of
-from tonfall.stage._definition import Attachments, remembering, run_stage, split_job
-from tonfall.turn import STAGES, Language, Memory, StageName, Turn
-from tonfall.turn._document import Recogniser
+from tonfall._pipeline.running import remembering, run_stage, split_job
+from tonfall.stage import Attachments
+from tonfall.turn import Memory, Recogniser, StageName, Turn
+from tonfall.turn._document import STAGES
 from tonfall.turn._errors import unless_failed
 
 

@@ -13,13 +13,13 @@ from pydantic import BaseModel, SecretStr, ValidationError
 from tonfall._formats.exports import ExportFormat
 from tonfall._formats.request import File, Request, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
+from tonfall._lang.languages import Language
 from tonfall._remote.dialogue import Dialogue
 from tonfall._remote.status import Status
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn import Language, StageName, Turn, new_id
-from tonfall.turn._document import Recogniser
-from tonfall.turn._errors import TonfallError, unless_failed
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import Recogniser, StageName, TonfallError, Turn
+from tonfall.turn._document import new_id
+from tonfall.turn._errors import unless_failed
 
 _Document = TypeVar("_Document", bound=BaseModel)
 

@@ -2,8 +2,8 @@
 
 from pydantic import BaseModel, ConfigDict
 
-from tonfall.turn import Proposal, Status, Turn
-from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn import Interval, Proposal, Turn
+from tonfall.turn._document import Status
 
 
 class Dialogue(BaseModel):

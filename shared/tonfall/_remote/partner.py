@@ -9,10 +9,9 @@ from typing import Any
 import httpx
 
 from tonfall._remote.client import http_client, uploads
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings, variable
-from tonfall.turn import StageName, Turn, load_turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.stage._settings import variable
+from tonfall.turn import StageName, TonfallError, Turn, load_turn
 
 _PAUSES = (0.5, 2.0)  # seconds before the second try and the third
 _LARGEST = 500 << 20  # bytes of a reply; Redis holds no value over 512 MB

@@ -13,8 +13,8 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 from tonfall._live.events import ErrorEvent, Event, TurnEvent
 from tonfall._live.messages import End, Message, Start
 from tonfall._remote.client import LOCAL_HOSTS
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError
 
 _EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="type")])
 

@@ -10,8 +10,8 @@ from prometheus_client import CollectorRegistry, Histogram
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError
 
 OPEN_PATHS = ("/healthz", "/readyz")
 PAGE = "/"

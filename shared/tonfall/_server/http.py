@@ -12,12 +12,11 @@ from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from tonfall._formats.request import printable
+from tonfall._formats.files import printable
 from tonfall._server.admission import MB, OPEN_PATHS, Doorway, refusal
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn import Notice
-from tonfall.turn._errors import INTERNAL, TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import Notice, TonfallError
+from tonfall.turn._errors import INTERNAL
 
 _STATUS = {
     "not_found": 404,

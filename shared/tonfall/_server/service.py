@@ -9,12 +9,12 @@ from fastapi import FastAPI, Request, Response
 from prometheus_client import CollectorRegistry, Histogram
 from starlette.concurrency import run_in_threadpool
 
+from tonfall._pipeline.running import run_stage
+from tonfall._pipeline.stages import load_stage
 from tonfall._server.http import FILE_FIELDS, create_base_app, is_callers_fault, json_response, read_form
 from tonfall._server.queue.worker import Worker
-from tonfall.stage._definition import Attachments, installed_stage, load_stage, run_stage
-from tonfall.stage._settings import Settings
-from tonfall.turn import StageName, Turn, load_turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Settings, installed_stage
+from tonfall.turn import StageName, TonfallError, Turn, load_turn
 
 _TURN = {"$ref": "#/components/schemas/Turn"}
 _FORM = {"type": "object", "required": ["turn"], "properties": {"turn": _TURN, **FILE_FIELDS}}

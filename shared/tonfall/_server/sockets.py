@@ -3,8 +3,8 @@
 import ipaddress
 import socket
 
-from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError
 
 INHERITED = "_TONFALL_SOCKET"
 """The environment variable that names a socket which the parent process opened."""

@@ -13,7 +13,7 @@ import soundfile
 import soxr
 from numpy.typing import NDArray
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 Samples = NDArray[np.float32]
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall.stage._settings import Settings
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _HEADER = "_header"
 

@@ -13,7 +13,8 @@ from pydantic import (
     field_validator,
 )
 
-from tonfall.turn._errors import TonfallError, describe_invalid
+from tonfall.turn import TonfallError
+from tonfall.turn._errors import describe_invalid
 
 _Url = Annotated[str, StringConstraints(pattern=r"^https?://[^\s/]\S*$")]
 _SHORTEST_KEY = 16
@@ -97,6 +98,11 @@ class Settings(BaseModel):
         if key is not None and len(key) < _SHORTEST_KEY:
             raise ValueError(f"needs {_SHORTEST_KEY} characters or more; try `openssl rand -hex 24`")
         return key
+
+    @staticmethod
+    def variable(name: str) -> str:
+        """A setting's environment variable."""
+        return variable(name)
 
     @classmethod
     def from_environment(cls, *names: str) -> Self:

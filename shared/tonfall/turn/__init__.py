@@ -1,35 +1,45 @@
-"""The Turn and its layers, one module for each stage's share."""
+"""The Turn and its layers, the error, and walks over the word graph. docs/turn.md describes the fields."""
 
-from tonfall.turn._document import (
-    LANGUAGES,
-    STAGES,
-    Language,
-    Notice,
-    Options,
-    Sound,
-    StageName,
-    Status,
-    Turn,
-    load_turn,
-    new_id,
+from tonfall.turn._dag import NO_EDGE, BestPaths, CycleError, Dag
+from tonfall.turn._document import Contour, Notice, Options, Recogniser, Sound, StageName, Turn
+from tonfall.turn._errors import TonfallError
+from tonfall.turn._layers.dialogue import Grain, Interval, PartOfDay, Segment, Time
+from tonfall.turn._layers.graph import Edge, Graph, Mood, MoodName, Node, Phone, Word
+from tonfall.turn._layers.meaning import (
+    Condition,
+    Decision,
+    Engine,
+    Presupposition,
+    Referent,
+    Semantics,
+    Translation,
 )
-from tonfall.turn._layers.dialogue import Segment
-from tonfall.turn._layers.graph import Edge, Graph, Hypothesis, Mood, MoodName, Node, Word
-from tonfall.turn._layers.meaning import Semantics, Translation
-from tonfall.turn._layers.memory import Clarification, Memory, Proposal
+from tonfall.turn._layers.memory import Act, Choice, Clarification, Doubt, Memory, Proposal, Reason, Stance
 from tonfall.turn._layers.signal import Cue
-from tonfall.turn._layers.syntax import Clause, Parse, Tree
+from tonfall.turn._layers.syntax import Alternative, Clause, Parse, Tree
+from tonfall.turn._loading import load_turn
+from tonfall.turn._paths import best_paths, best_words, words_on
 
 __all__ = [
-    "LANGUAGES",
-    "STAGES",
+    "NO_EDGE",
+    "Act",
+    "Alternative",
+    "BestPaths",
+    "Choice",
     "Clarification",
     "Clause",
+    "Condition",
+    "Contour",
     "Cue",
+    "CycleError",
+    "Dag",
+    "Decision",
+    "Doubt",
     "Edge",
+    "Engine",
+    "Grain",
     "Graph",
-    "Hypothesis",
-    "Language",
+    "Interval",
     "Memory",
     "Mood",
     "MoodName",
@@ -37,16 +47,26 @@ __all__ = [
     "Notice",
     "Options",
     "Parse",
+    "PartOfDay",
+    "Phone",
+    "Presupposition",
     "Proposal",
+    "Reason",
+    "Recogniser",
+    "Referent",
     "Segment",
     "Semantics",
     "Sound",
     "StageName",
-    "Status",
+    "Stance",
+    "Time",
+    "TonfallError",
     "Translation",
     "Tree",
     "Turn",
     "Word",
+    "best_paths",
+    "best_words",
     "load_turn",
-    "new_id",
+    "words_on",
 ]

@@ -5,9 +5,8 @@ import secrets
 from datetime import datetime
 from typing import Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from tonfall.turn._errors import TonfallError, describe_invalid
 from tonfall.turn._layers.base import Layer, Probability, Seconds, read_moment
 from tonfall.turn._layers.dialogue import Segment
 from tonfall.turn._layers.graph import Graph, Word
@@ -18,8 +17,6 @@ from tonfall.turn._layers.syntax import Clause
 SCHEMA = 1
 StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "transfer"]
 STAGES: tuple[StageName, ...] = get_args(StageName)
-Language = Literal["de", "en"]
-LANGUAGES: tuple[str, ...] = get_args(Language)
 Recogniser = Literal["pocketsphinx", "whisper", "none"]
 Status = Literal["queued", "running", "done", "failed"]
 
@@ -166,16 +163,3 @@ class Turn(Layer):
             ):
                 raise ValueError(f"`{name}` must cover `words` in order, without gaps")
         return self
-
-
-def load_turn(document: str | bytes, place: str = "the Turn") -> Turn:
-    """Read a Turn from JSON. Migrations from earlier schemas belong here."""
-    try:
-        return Turn.model_validate_json(document)
-    except ValidationError as invalid:
-        faults = invalid.errors()
-    if any(fault["loc"] == ("schema",) for fault in faults):
-        reason = f"its `schema` is not one that this release reads (up to {SCHEMA}); upgrade Tonfall"
-    else:
-        reason = describe_invalid(faults)
-    raise TonfallError("bad_turn", f"{place} is not valid: {reason}")

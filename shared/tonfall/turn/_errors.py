@@ -1,14 +1,9 @@
 """The one exception that Tonfall raises for a fault its caller can mend."""
 
-from __future__ import annotations
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
-    from typing import Any
-
-    from tonfall.turn import Turn
+from tonfall.turn._document import Turn
 
 INTERNAL = "internal"
 """The code of a fault that is Tonfall's own, not the caller's."""

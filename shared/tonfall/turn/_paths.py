@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from tonfall.turn import Edge, Graph, Hypothesis, Word
 from tonfall.turn._dag import BestPaths
+from tonfall.turn._layers.graph import Edge, Graph, Hypothesis, Word
 
 
 def best_paths(graph: Graph) -> BestPaths:

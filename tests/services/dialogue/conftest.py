@@ -4,7 +4,8 @@ from datetime import datetime
 
 import pytest
 
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 from tonfall.turn import Options, Turn, load_turn
 
 

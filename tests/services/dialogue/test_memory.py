@@ -7,9 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from tonfall.stage._definition import Attachments
-from tonfall.turn import Memory
-from tonfall.turn._layers.memory import Act
+from tonfall.stage import Attachments
+from tonfall.turn import Act, Memory
 from tonfall_dialogue import stage
 
 INTARC = """GUTEN TAG HERR KLEIN

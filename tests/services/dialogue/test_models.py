@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from builders import scored_turn
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_dialogue import network
 from tonfall_dialogue.acts import act_probabilities
 from tonfall_dialogue.model import Model

@@ -3,7 +3,8 @@
 import pytest
 
 from builders import scored_turn
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 from tonfall.turn import Clause, Parse, Tree, load_turn
 from tonfall_dialogue.seams import parted, seams_of
 

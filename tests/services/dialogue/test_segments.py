@@ -6,10 +6,9 @@ from itertools import pairwise
 import pytest
 
 from builders import scored_turn, turn_of
-from tonfall._lang.punctuation import punctuate
-from tonfall.stage._definition import Attachments, run_stage
-from tonfall.turn import Clause, Edge, Parse, Turn, load_turn
-from tonfall.turn._errors import TonfallError
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments, punctuate
+from tonfall.turn import Clause, Edge, Parse, TonfallError, Turn, load_turn
 from tonfall_dialogue import stage
 
 

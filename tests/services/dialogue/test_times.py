@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from builders import scored_turn
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 from tonfall.turn import Mood, Options, Turn, load_turn
 from tonfall_dialogue.times import mentions_in, resolve
 from tonfall_dialogue.times.days import easter

@@ -9,8 +9,8 @@ import pytest
 
 from builders import ROOT
 from processes import clip, eventually, tonfall
-from tonfall.stage._audio import write_wav
-from tonfall.turn import STAGES
+from tonfall.stage import write_wav
+from tonfall.turn._document import STAGES
 
 CYCLIC = b"N=2 L=2\nI=0 t=0\nI=1 t=0\nJ=0 S=0 E=1 W=ja\nJ=1 S=1 E=0 W=nein\n"
 TWO_SIDES = b"f A 0.2 .9 hallo\nf B 1.5 .4 guten\nf B 1.9 .4 tag\nf A 2.6 .4 danke\n"

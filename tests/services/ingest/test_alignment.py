@@ -11,7 +11,7 @@ import pytest
 from builders import OUTSIDE, ROOT, needs_outside_data
 from tonfall import Attachments, Turn, analyse
 from tonfall._pipeline.chain import run_file
-from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.stage import RATE, read_audio, write_wav
 from tonfall.turn import Sound
 from tonfall_ingest import stage
 from tonfall_ingest.alignment.espeak import transcribe

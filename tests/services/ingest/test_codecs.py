@@ -21,7 +21,7 @@ from graphs import all_paths
 from tonfall import Attachments, TonfallError, Turn, analyse
 from tonfall._cli import main
 from tonfall._pipeline.chain import run_file
-from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.stage import RATE, read_audio, write_wav
 from tonfall.turn import Options
 from tonfall_ingest import split
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from graphs import all_paths, weighted_dags
 from tonfall import Attachments, TonfallError, Turn, analyse
-from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.stage import RATE, read_audio, write_wav
 from tonfall_ingest import split
 from tonfall_ingest.levels import loudness
 from tonfall_ingest.pruning import prune

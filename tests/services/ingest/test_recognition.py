@@ -11,7 +11,7 @@ import pytest
 from builders import OUTSIDE, needs_outside_data
 from processes import DEMO, tonfall
 from tonfall import TonfallError, Turn, analyse
-from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.stage import RATE, read_audio, write_wav
 
 needs_whisper = pytest.mark.skipif(not find_spec("faster_whisper"), reason="needs the `whisper` extra")
 SPEECH = read_audio((DEMO / "termin-still.flac").read_bytes(), "demo")

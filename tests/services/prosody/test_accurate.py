@@ -8,7 +8,7 @@ import pytest
 
 from processes import DEMO, tonfall
 from tonfall import Turn, analyse
-from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage import RATE, read_audio
 from tonfall_prosody.accurate import _windows, load_witness
 
 needs_whisper = pytest.mark.skipif(

@@ -7,7 +7,7 @@ import pytest
 
 import tonfall
 from processes import DEMO
-from tonfall.stage._audio import RATE, write_wav
+from tonfall.stage import RATE, write_wav
 
 QUESTION = {"statement": 0.05, "question": 0.9, "continuation": 0.05}
 STATEMENT = {"statement": 0.9, "question": 0.05, "continuation": 0.05}

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from graphs import all_paths, weighted_dags
 from processes import DEMO
 from tonfall import TonfallError, analyse
-from tonfall.turn import Edge, Graph, Node
-from tonfall.turn._layers.graph import Phone
+from tonfall.turn import Edge, Graph, Node, Phone
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.models import syllabifier
 from tonfall_prosody.network import sigmoid

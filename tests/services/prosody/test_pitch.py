@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from tonfall.stage._audio import RATE
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import RATE, Attachments
 from tonfall.turn import Turn
 
 WORDS = b"a 1 1.0 0.2 ja\na 1 1.2 0.3 gut\n"

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from graphs import all_paths, weighted_dags
 from processes import DEMO
 from tonfall import analyse
-from tonfall.stage._audio import RATE, read_audio, write_wav
+from tonfall.stage import RATE, read_audio, write_wav
 
 
 def scored(audio=None, **options):

@@ -14,8 +14,7 @@ from corpora import timed_words
 from processes import DEMO
 from sounds import saved
 from tonfall import TonfallError
-from tonfall.stage._audio import RATE, read_audio
-from tonfall.stage._model_files import save_model
+from tonfall.stage import RATE, read_audio, save_model
 from tonfall_prosody.signal import Detector
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from processes import DEMO
-from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage import RATE, read_audio
 from tonfall_prosody.signal.features import DECIBELS, SEMITONES, Features
 from tonfall_prosody.signal.filters import LowPasses
 from tonfall_prosody.signal.focus import falls, find_focus

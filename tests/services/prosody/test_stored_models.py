@@ -8,7 +8,7 @@ import pytest
 from builders import ROOT
 from processes import tonfall
 from tonfall import Turn
-from tonfall.stage._model_files import save_model
+from tonfall.stage import save_model
 
 STORED = ROOT / "tests" / "stored" / "prosody-1"
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from processes import DEMO
-from tonfall.stage._audio import RATE, read_audio
+from tonfall.stage import RATE, read_audio
 from tonfall_prosody.track import measure
 
 

@@ -8,7 +8,7 @@ from corpora import timed_words, write_corpora
 from processes import DEMO, tonfall
 from textgrids import textgrid
 from tonfall import TonfallError, Turn
-from tonfall.stage._audio import read_audio
+from tonfall.stage import read_audio
 from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.examples import from_text
 from tonfall_prosody.network import run_network, sigmoid

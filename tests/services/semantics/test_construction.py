@@ -1,7 +1,8 @@
 import pytest
 
 from builders import turn_of
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 from tonfall.turn import Clause, Edge, Parse, load_turn
 from tonfall_semantics import render_boxes
 from tonfall_semantics.numerals import cardinal, clock, ordinal

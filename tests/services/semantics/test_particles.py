@@ -1,6 +1,7 @@
 import pytest
 
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 
 NOCH = "dann müssen wir noch einen Termin ausmachen."
 

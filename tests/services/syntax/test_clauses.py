@@ -7,9 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from builders import scored_edge, scored_turn, turn_of
-from tonfall.stage._definition import Attachments
-from tonfall.turn import Edge, Mood, Turn, load_turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments
+from tonfall.turn import Edge, Mood, TonfallError, Turn, load_turn
 from tonfall_syntax import stage
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.settings import Settings

@@ -8,7 +8,7 @@ import nltk
 import pytest
 
 from builders import OUTSIDE, needs_outside_data
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_syntax.counting import count_parses
 
 GRAMMARS = {

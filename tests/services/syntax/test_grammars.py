@@ -6,9 +6,9 @@ import nltk
 import pytest
 
 from builders import ROOT, scored_turn
-from tonfall.stage._definition import Attachments
-from tonfall.turn import LANGUAGES
-from tonfall.turn._errors import TonfallError
+from tonfall._lang.languages import LANGUAGES
+from tonfall.stage import Attachments
+from tonfall.turn import TonfallError
 from tonfall_syntax import stage
 from tonfall_syntax.language import GRAMMARS, load_language
 from tonfall_syntax.lexicon import Lexicon

@@ -6,8 +6,8 @@ import math
 import pytest
 
 from builders import scored_turn
-from tonfall.stage._definition import Attachments
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments
+from tonfall.turn import TonfallError
 from tonfall_syntax import stage
 from tonfall_syntax.chart import Arc, Chart
 from tonfall_syntax.clauses import parse_turn

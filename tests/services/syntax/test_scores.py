@@ -7,8 +7,7 @@ import random
 import pytest
 
 from builders import scored_edge, turn_of
-from tonfall.turn import Edge
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Edge, TonfallError
 from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.ngram import Ngram, load_ngram, ngram_name, train_ngram
 from tonfall_syntax.pieces import cut

@@ -1,8 +1,9 @@
 import pytest
 
 from builders import scored_turn
-from tonfall._lang.punctuation import likeliest_mood, tokens
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._lang.punctuation import tokens
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments, likeliest_mood
 from tonfall.turn import Segment
 
 

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 
 LINES = (Path(__file__).parent / "minimal_pairs.txt").read_text(encoding="utf-8").splitlines()
 READINGS = [line.split(" | ") for line in LINES if line and not line.startswith("#")]

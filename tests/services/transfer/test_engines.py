@@ -4,9 +4,9 @@ import random
 import pytest
 
 from builders import OUTSIDE, needs_outside_data, turn_of
-from tonfall.stage._definition import Attachments, run_stage
-from tonfall.turn import Edge, Turn
-from tonfall.turn._layers.meaning import Condition
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
+from tonfall.turn import Condition, Edge, Turn
 
 
 def result(turn):

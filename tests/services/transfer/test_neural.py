@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 from tonfall_transfer import engines
 
 needs_extra = pytest.mark.skipif(not find_spec("transformers"), reason="the `neural` extra is not installed")

@@ -1,6 +1,6 @@
 import pytest
 
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 from tonfall_transfer import english
 from tonfall_transfer.lexicon import entries
 from tonfall_transfer.notation import parse_rule

@@ -11,7 +11,8 @@ import soxr
 from pocketsphinx import Decoder
 
 from tonfall import TonfallError
-from tonfall.stage._definition import Attachments, run_stage
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
 from tonfall_prosody.track import measure
 from tonfall_transfer.speech import speak
 from tonfall_transfer.ssml import ssml

@@ -14,9 +14,8 @@ from tonfall._formats.request import attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
 from tonfall._formats.views.summary import summarise
 from tonfall._pipeline.chain import last_memory, run_file
-from tonfall.stage._definition import load_internal
-from tonfall.turn import Options, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage._plugins import load_internal
+from tonfall.turn import Options, TonfallError, Turn
 
 
 def _summary(turn: Turn) -> str:

@@ -15,7 +15,7 @@ from tonfall._pipeline.batch.lanes import cores, results_in_order
 from tonfall._pipeline.batch.manifest import Item, read_folder, read_manifest
 from tonfall._pipeline.batch.output import Output, opened, opened_folder
 from tonfall._pipeline.batch.work import Plan
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 
 def run(arguments: Namespace) -> int:

@@ -8,8 +8,8 @@ from tonfall._cli.analysis.analyse import given_options, report
 from tonfall._formats.request import attach
 from tonfall._formats.symbols import with_symbols
 from tonfall._pipeline.chain import run_file
-from tonfall.turn import Options, Turn
-from tonfall.turn._errors import TonfallError, describe_invalid
+from tonfall.turn import Options, TonfallError, Turn
+from tonfall.turn._errors import describe_invalid
 
 
 def run(arguments: Namespace) -> int:

@@ -5,8 +5,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from tonfall._formats.encoding import decode_text
-from tonfall.stage._definition import load_internal
-from tonfall.turn._errors import TonfallError
+from tonfall.stage._plugins import load_internal
+from tonfall.turn import TonfallError
 
 
 def run(arguments: Namespace) -> int:

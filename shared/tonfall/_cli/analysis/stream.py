@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tonfall._cli.analysis.analyse import report
-from tonfall._formats.request import printable, read_file
+from tonfall._formats.files import printable, read_file
 from tonfall._formats.views.decisions import strongest_mood
 from tonfall._live.events import Event, PrefixEvent, SegmentEvent, TurnEvent, WordEvent
 from tonfall._live.messages import End, Message, Start, read_start
@@ -16,10 +16,8 @@ from tonfall._live.session import Session
 from tonfall._live.sources import Source, piped, played
 from tonfall._pipeline.chain import analyse
 from tonfall._pipeline.stream import LocalChain
-from tonfall.stage._audio import RATE, read_audio
-from tonfall.stage._settings import Settings
-from tonfall.turn import Cue, Mood, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import RATE, Settings, read_audio
+from tonfall.turn import Cue, Mood, TonfallError, Turn
 
 
 def run(arguments: Namespace) -> int:

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from tonfall._cli.arguments import TABLES
 from tonfall._cli.models.train import require_torch
-from tonfall.stage._definition import load_internal
+from tonfall.stage._plugins import load_internal
 
 
 def run(arguments: Namespace) -> int:

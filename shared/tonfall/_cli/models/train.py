@@ -4,8 +4,8 @@ import logging
 from argparse import Namespace
 from importlib.util import find_spec
 
-from tonfall.stage._definition import load_internal
-from tonfall.turn._errors import TonfallError
+from tonfall.stage._plugins import load_internal
+from tonfall.turn import TonfallError
 
 
 def require_torch(purpose: str) -> None:

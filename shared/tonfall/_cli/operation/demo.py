@@ -10,7 +10,7 @@ from tonfall._formats.request import Request, attach
 from tonfall._formats.views.summary import summarise
 from tonfall._launch.supervisor import running_services
 from tonfall._remote.client import Connection
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _CLIPS = Path(__file__).parents[2] / "demo"
 _READINGS = {

@@ -9,11 +9,12 @@ from argparse import Namespace
 import uvicorn
 
 from tonfall._live.messages import LARGEST
+from tonfall._pipeline.stages import load_stage
 from tonfall._server.logs import log_as_json
 from tonfall._server.service import create_stage_app
 from tonfall._server.sockets import INHERITED, address_of, chosen_host, listen
-from tonfall.stage._definition import load_internal, load_stage
-from tonfall.stage._settings import Settings
+from tonfall.stage import Settings
+from tonfall.stage._plugins import load_internal
 
 
 class _Server(uvicorn.Server):

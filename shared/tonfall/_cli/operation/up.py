@@ -8,8 +8,8 @@ from contextlib import suppress
 from tonfall._launch.supervisor import running_services
 from tonfall._server.logs import log_as_json
 from tonfall._server.sockets import chosen_host
-from tonfall.stage._settings import Settings
-from tonfall.turn import STAGES
+from tonfall.stage import Settings
+from tonfall.turn._document import STAGES
 
 
 def run(arguments: Namespace) -> int:

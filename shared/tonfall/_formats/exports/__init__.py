@@ -9,9 +9,8 @@ from importlib import import_module
 from typing import Literal
 
 from tonfall._formats.ical import calendar
-from tonfall.stage._definition import load_internal
-from tonfall.turn import Memory, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage._plugins import load_internal
+from tonfall.turn import Memory, TonfallError, Turn
 
 ExportFormat = Literal["textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "svg", "ssml", "wav"]
 

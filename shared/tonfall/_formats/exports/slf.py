@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from tonfall.turn import Graph, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Graph, TonfallError, Turn
 
 _SPECIAL = re.compile(r"""^['"]|[\s\\\x00-\x1f\x7f-\x9f]""")
 

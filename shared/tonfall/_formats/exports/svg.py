@@ -19,8 +19,7 @@ from tonfall._formats.views.decisions import (
 )
 from tonfall._formats.views.tiers import turn_stretches
 from tonfall._formats.views.timeline import SECOND, Stretch, is_timed, stretch, word_times
-from tonfall.turn import Turn
-from tonfall.turn._document import Contour
+from tonfall.turn import Contour, Turn
 
 _Thing = TypeVar("_Thing")
 

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from tonfall._lang.punctuation import likeliest_mood, tokens
+from tonfall._lang.punctuation import tokens
+from tonfall.stage import likeliest_mood
 from tonfall.turn import Cue, Mood, MoodName, Turn, Word
 
 LIKELY = 0.5

@@ -14,8 +14,7 @@ from tonfall._formats.views.decisions import (
     standing_cues,
     written_text,
 )
-from tonfall.turn import Turn, Word
-from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn import Interval, Turn, Word
 
 _MOST_ROWS = 30  # of words; a longer table would push the text off the screen
 

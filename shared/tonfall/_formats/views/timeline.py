@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from tonfall.turn import Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError, Turn
 
 SECOND = 1_000_000
 SHORTEST = 1_000  # ELAN and subtitles count in milliseconds, and no format takes an empty interval

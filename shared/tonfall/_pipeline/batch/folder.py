@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tonfall._pipeline.batch.manifest import EXPORTS_MARK, Item, usable_files
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 _UNFIT = re.compile(r'[\x00-\x1f\x7f\\:*?"<>|]|^\.')  # in a file's name on some system, or hiding it
 _LONGEST = 200  # bytes of a name, which leaves room for a number and the ending

@@ -13,8 +13,8 @@ from typing import Any
 
 from tonfall._pipeline.batch.manifest import Item
 from tonfall._pipeline.batch.work import Plan, Result, Task, failure, work
-from tonfall.turn import Memory
-from tonfall.turn._errors import INTERNAL, TonfallError
+from tonfall.turn import Memory, TonfallError
+from tonfall.turn._errors import INTERNAL
 
 _MOST_WAITING = 256 << 20  # bytes of results that wait for an earlier one
 

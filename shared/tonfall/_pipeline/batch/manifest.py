@@ -8,14 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from tonfall._formats.encoding import decode_text
-from tonfall._formats.request import printable, read_file
-from tonfall.turn._errors import TonfallError
+from tonfall._formats.files import AUDIO_ENDINGS, printable, read_file
+from tonfall.turn import TonfallError
 
 logger = logging.getLogger("tonfall")
 
-AUDIO_ENDINGS = (
-    ".wav", ".flac", ".ogg", ".opus", ".mp3", ".sph", ".aiff", ".aif", ".m4a", ".mp4", ".aac", ".webm",
-)  # fmt: skip
 _LATTICES = (  # the richest first
     ".slf", ".lat", ".htk", ".mesh", ".sau", ".cons", ".nbest", ".json", ".textgrid", ".par", ".ctm", ".mlf",
     ".rec", ".vtt", ".srt", ".txt", ".lab",

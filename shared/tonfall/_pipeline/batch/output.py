@@ -16,8 +16,8 @@ from pydantic import BaseModel, Field, ValidationError
 from tonfall._pipeline.batch.folder import Folder
 from tonfall._pipeline.batch.manifest import Item
 from tonfall._pipeline.batch.work import Plan, Result
-from tonfall.turn import Memory, Notice, new_id
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Memory, Notice, TonfallError
+from tonfall.turn._document import new_id
 
 _PASSING = ("unavailable", "overloaded", "unauthorised", "bad_setup", "partner_failed")
 """Errors that are not the item's fault, and worth another try."""

@@ -12,8 +12,7 @@ from tonfall._formats.request import Request, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
 from tonfall._pipeline.batch.manifest import Item
 from tonfall._pipeline.chain import last_memory, run_file
-from tonfall.turn import Memory, Notice, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Memory, Notice, TonfallError, Turn
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from tonfall._live.listening import Listening, Portion
+from tonfall._live.listening import Chunk, LiveStage
 from tonfall._live.messages import Start
 from tonfall._server.queue import layout
 from tonfall._server.queue.intake import reachable
 from tonfall._server.queue.subscription import Subscription
-from tonfall.turn import Notice, new_id
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import Notice, TonfallError
+from tonfall.turn._document import new_id
 
 _LOOK = 1.0  # seconds between looks at whether a worker that is silent is still there
 _PATIENCE = 60.0  # seconds; a worker's listeners share the processor with its turns
@@ -31,13 +31,13 @@ class Call(BaseModel):
     reply_to: str
     start: Start | None = None
     """In a stream's first call."""
-    portion: Portion | None = None
+    portion: Chunk | None = None
     """None to forget the stream, which gets no reply."""
 
 
 class Reply(BaseModel):
     stream: str
-    portion: Portion = Field(default_factory=Portion)
+    portion: Chunk = Field(default_factory=Chunk)
     error: Notice | None = None
 
 
@@ -58,12 +58,12 @@ class Switchboard:
 class Line:
     """One stream's connection to one worker of a stage."""
 
-    def __init__(self, board: Switchboard, stage: Listening, start: Start) -> None:
+    def __init__(self, board: Switchboard, stage: LiveStage, start: Start) -> None:
         self._board, self._stage, self._start = board, stage, start
         self._stream, self._broken = new_id(), False
         self._channel: str | None = None
 
-    async def call(self, portion: Portion) -> Portion:
+    async def call(self, portion: Chunk) -> Chunk:
         if self._broken:
             raise self._lost()
         self._broken = True  # a listener that missed a portion, or failed on it, cannot go on
@@ -91,7 +91,7 @@ class Line:
             with suppress(TonfallError):
                 await self._publish(self._channel, None)
 
-    async def _open(self, portion: Portion) -> str:
+    async def _open(self, portion: Chunk) -> str:
         async with reachable():
             await self._board.replies.active.wait()
             now = (await self._board.redis.time())[0]
@@ -101,7 +101,7 @@ class Line:
                 return channel
         raise TonfallError("unavailable", f"no {self._stage} worker is listening; try again shortly")
 
-    async def _publish(self, channel: str, portion: Portion | None, start: Start | None = None) -> bool:
+    async def _publish(self, channel: str, portion: Chunk | None, start: Start | None = None) -> bool:
         """Whether anybody got it."""
         call = Call(stream=self._stream, reply_to=self._board.replies.channel, start=start, portion=portion)
         message = (

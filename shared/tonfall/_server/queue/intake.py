@@ -16,10 +16,9 @@ from tonfall._server.queue import layout, steps
 from tonfall._server.queue.layout import Receipt
 from tonfall._server.queue.steps import Command
 from tonfall._server.queue.subscription import Subscription
-from tonfall.stage._definition import Attachments
-from tonfall.stage._settings import Settings
-from tonfall.turn import STAGES, StageName, Turn
-from tonfall.turn._errors import TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import StageName, TonfallError, Turn
+from tonfall.turn._document import STAGES
 
 _CONNECTIONS = 50
 _PATIENCE = 3.0  # seconds for Redis to answer

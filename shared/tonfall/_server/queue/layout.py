@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from tonfall.stage._definition import Attachments
+from tonfall.stage import Attachments
 from tonfall.turn import StageName
 
 GROUP = "workers"

@@ -8,12 +8,12 @@ from typing import Any
 
 from redis.exceptions import RedisError
 
-from tonfall._live.listening import Listener, Listening, Portion, new_listener
+from tonfall._live.listening import Chunk, Listener, LiveStage, new_listener
+from tonfall._pipeline.running import notice_of
 from tonfall._server.queue import layout
 from tonfall._server.queue.calls import Call, Reply
 from tonfall._server.queue.consumer import BLOCK
-from tonfall.stage._definition import notice_of
-from tonfall.turn._errors import TonfallError
+from tonfall.turn import TonfallError
 
 logger = logging.getLogger("tonfall")
 
@@ -21,7 +21,7 @@ _SWEEP = 5.0  # seconds between looks for the streams of gateways that have died
 
 
 class Listeners:
-    def __init__(self, stage: Listening, redis: Any, worker: str) -> None:
+    def __init__(self, stage: LiveStage, redis: Any, worker: str) -> None:
         self._stage, self._redis, self._channel = stage, redis, layout.listener(worker)
         self._open: dict[tuple[str, str], Listener] = {}
         """By the gateway's channel, and the stream."""
@@ -62,7 +62,7 @@ class Listeners:
             reply = Reply(stream=call.stream, error=notice_of(error, self._stage, None))
         self._redis.publish(call.reply_to, reply.model_dump_json())
 
-    def _hear(self, call: Call, portion: Portion) -> Portion:
+    def _hear(self, call: Call, portion: Chunk) -> Chunk:
         key = call.reply_to, call.stream
         if call.start:
             self._open[key] = new_listener(self._stage, call.start)

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from tonfall._server.queue import layout
-from tonfall.stage._definition import Attachments, Job
-from tonfall.turn import STAGES, StageName, Turn
+from tonfall.stage import Attachments, Job
+from tonfall.turn import StageName, Turn
+from tonfall.turn._document import STAGES
 
 Command = tuple[Any, ...]
 

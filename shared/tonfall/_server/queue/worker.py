@@ -12,14 +12,15 @@ from typing import Literal
 from redis.exceptions import ConnectionError as RedisConnectionError
 from redis.exceptions import RedisError
 
+from tonfall._pipeline.running import fail, remembering, split_job
+from tonfall._pipeline.stages import load_stage
 from tonfall._server.queue import layout, steps
 from tonfall._server.queue.consumer import BLOCK, Consumer, Entry
 from tonfall._server.queue.listeners import Listeners
 from tonfall._server.queue.steps import Command
-from tonfall.stage._definition import Attachments, fail, load_stage, remembering, split_job
-from tonfall.stage._settings import Settings
-from tonfall.turn import Memory, StageName, Turn, load_turn
-from tonfall.turn._errors import INTERNAL, TonfallError
+from tonfall.stage import Attachments, Settings
+from tonfall.turn import Memory, StageName, TonfallError, Turn, load_turn
+from tonfall.turn._errors import INTERNAL
 
 logger = logging.getLogger("tonfall")
 

@@ -1,0 +1,68 @@
+"""The one way in which a stage is run, in this process or in a worker."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from tonfall._pipeline.stages import load_stage
+from tonfall.stage import Attachments, Job, Stage
+from tonfall.turn import Memory, Notice, StageName, TonfallError, Turn
+from tonfall.turn._document import STAGES, new_id
+from tonfall.turn._errors import INTERNAL
+
+logger = logging.getLogger("tonfall")
+
+
+def next_stage(name: StageName, turn: Turn) -> StageName | None:
+    place = STAGES.index(name)
+    if name == "prosody" and turn.options.recogniser == "none" and turn.graph is None:
+        return None  # the later stages need words
+    return STAGES[place + 1] if place < STAGES.index(turn.options.stop_after) else None
+
+
+def remembering(turn: Turn, memory: Memory | None) -> Turn:
+    """The Turn as the dialogue stage gets it."""
+    return turn.model_copy(update={"memory": memory})
+
+
+def notice_of(error: Exception, stage: StageName, turn_id: str | None) -> Notice:
+    if isinstance(error, TonfallError):
+        return Notice(code=error.code, message=error.message)
+    logger.error("the %s stage failed", stage, exc_info=error, extra={"facts": {"turn": turn_id}})
+    message = f"the {stage} stage failed with {type(error).__name__}; this is a fault in the stage"
+    return Notice(code=INTERNAL, message=message)
+
+
+def fail(turn: Turn, error: Exception, stage: StageName) -> Turn:
+    """The Turn with its layers so far, marked as failed."""
+    return turn.model_copy(update={"status": "failed", "error": notice_of(error, stage, turn.id)})
+
+
+def run_stage(
+    name: StageName, turn: Turn, attachments: Attachments, load: Callable[[StageName], Stage] = load_stage
+) -> Turn:
+    """Run one stage, time it and set the status. A fault gives a `failed` Turn, never an exception."""
+    try:
+        stage = load(name)
+        began = time.perf_counter()
+        result = stage.process(turn, attachments)
+        timings = {**result.timings, name: round(time.perf_counter() - began, 4)}
+    except Exception as error:
+        return fail(turn, error, name)
+    status = "running" if next_stage(name, turn) else "done"
+    # The queue finds a turn by these two, so a replaced stage cannot change them.
+    names = {"id": turn.id, "dialogue": turn.dialogue or result.dialogue}
+    return result.model_copy(update={**names, "status": status, "timings": timings, "error": None})
+
+
+def split_job(turn: Turn, attachments: Attachments) -> list[Job]:
+    """One job for each utterance, all in one dialogue; the first keeps the `id`. A fault fails that one."""
+    try:
+        jobs = load_stage("ingest").split(turn, attachments)
+    except Exception as error:
+        return [(fail(turn, error, "ingest"), attachments)]
+    dialogue = turn.dialogue or new_id()
+    return [
+        (part.model_copy(update={"id": new_id() if place else turn.id, "dialogue": dialogue}), files)
+        for place, (part, files) in enumerate(jobs)
+    ]
