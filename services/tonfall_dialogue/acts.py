@@ -9,6 +9,7 @@ import numpy as np
 from tonfall.stage import read_sections
 from tonfall.turn import Word
 from tonfall_dialogue.features import Spans, Token
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.model import Model, Reading
 from tonfall_dialogue.network import Floats
 
@@ -46,7 +47,7 @@ def _question_probability(word: Word, *, final: bool) -> float:
 
 @cache
 def _openings(language: str) -> dict[str, list[str]]:
-    return read_sections(_DATA / f"{language}-questions.txt")
+    return read_sections(language_file(language, "questions.txt"))
 
 
 def _worded_as_question(unit: Sequence[Token], language: str) -> bool:

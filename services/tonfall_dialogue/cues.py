@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tonfall.stage import is_spoken_word, read_sections
 from tonfall.turn import Word
+from tonfall_dialogue.lang import language_file
 
 DATA = Path(__file__).parent / "data"
 TIME = "@"
@@ -14,7 +15,7 @@ TIME = "@"
 
 @cache
 def cues_of(language: str) -> dict[str, re.Pattern[str]]:
-    sections = read_sections(DATA / f"{language}-cues.txt")
+    sections = read_sections(language_file(language, "keywords.txt"))
     return {
         name: re.compile(
             rf"(?<![^ ])(?:{'|'.join(items)})(?![^ ])".replace("~", "(?: [^ ]+){0,4}? ").replace("_", " ")

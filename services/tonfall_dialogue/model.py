@@ -22,6 +22,7 @@ from tonfall_dialogue.features import (
     unit_features,
     word_features,
 )
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.network import Floats
 
 KIND = "dialogue"
@@ -92,4 +93,4 @@ def file_name(language: str) -> str:
 
 @cache
 def model_for(language: str) -> Model:
-    return Model.load(find_model(Path(__file__).parent / "models" / file_name(language)))
+    return Model.load(find_model(language_file(language, file_name(language))))

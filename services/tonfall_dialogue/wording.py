@@ -5,15 +5,18 @@ from functools import cache
 
 from tonfall.stage import read_sections
 from tonfall.turn import Choice, Clarification, Interval, Reason, Turn
-from tonfall_dialogue.cues import DATA
 from tonfall_dialogue.doubts import Doubtful
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.extents import extent_of
 
 
 @cache
 def wordings_of(language: str) -> dict[str, str]:
-    return {name: " ".join(words) for name, words in read_sections(DATA / f"{language}-wordings.txt").items()}
+    return {
+        name: " ".join(words)
+        for name, words in read_sections(language_file(language, "clarifications.txt")).items()
+    }
 
 
 def ask_again(reason: Reason, language: str) -> Clarification:

@@ -8,12 +8,12 @@ from tonfall.stage import find_model, is_spoken_word
 from tonfall.turn import TonfallError
 from tonfall_syntax.features import NAME, Node
 from tonfall_syntax.grammar import Category, Grammar, Rule, make_rule
+from tonfall_syntax.lang import language_file
 from tonfall_syntax.lexicon import Entry, Lexicon, fold
 from tonfall_syntax.notation import Production, read_grammar, terminal
 from tonfall_syntax.prediction import Predictor
 from tonfall_syntax.probabilities import read_counts, set_surprisals
 
-GRAMMARS = Path(__file__).parent / "grammars"
 BOUNDARY = "PSCB"
 LETTER = "Letter"
 DETERMINER = "Det"
@@ -24,8 +24,8 @@ Reading = tuple[Category, str, float]
 
 class Language:
     def __init__(self, code: str) -> None:
-        self._lexicon = Lexicon(find_model(GRAMMARS / f"{code}.lexicon"), code)
-        start, productions = read_grammar(path := find_model(GRAMMARS / f"{code}.fcfg"))
+        self._lexicon = Lexicon(find_model(language_file(code, f"{code}.lexicon")), code)
+        start, productions = read_grammar(path := find_model(language_file(code, f"{code}.fcfg")))
         rules = [_annotated(production, path) for production in productions]
         self.grammar = Grammar(start, [*rules, *self._phrase_rules()])
         if BOUNDARY not in self.grammar.daughters or self.grammar.start.name.startswith("_"):
@@ -76,7 +76,7 @@ class Language:
 @cache
 def load_language(code: str) -> Language:
     language = Language(code)
-    set_surprisals(language.grammar.rules, read_counts(find_model(GRAMMARS / f"{code}.counts")))
+    set_surprisals(language.grammar.rules, read_counts(find_model(language_file(code, f"{code}.counts"))))
     return language
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall.stage import find_model, load_model, save_model
-from tonfall_syntax.language import GRAMMARS
+from tonfall_syntax.lang import language_file
 from tonfall_syntax.lexicon import fold
 
 _KIND, _FORMAT = "syntax-ngram", 1
@@ -90,7 +90,7 @@ def ngram_name(language: str) -> str:
 
 @cache
 def load_ngram(language: str) -> Ngram:
-    return Ngram(find_model(GRAMMARS / ngram_name(language)))
+    return Ngram(find_model(language_file(language, ngram_name(language))))
 
 
 def train_ngram(turns: Iterable[Sequence[str]], path: Path, sources: Sequence[str]) -> None:

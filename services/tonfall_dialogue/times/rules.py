@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.numbers import ORDINAL, read_numbers
 
-_DATA = Path(__file__).parent / "data"
+_WRITTEN = Path(__file__).with_name("written.txt")
 _END = rf"(?![^\W_]|{ORDINAL}|[.:,]\d|(?<!:\d\d)/\d|-[^\W\d]|'[a-z])"
 """Not in the middle of a word or a number."""
 
@@ -46,10 +47,10 @@ class Rule:
 class Knowledge:
     def __init__(self, language: str) -> None:
         sections: dict[str, list[str]] = {}
-        for name in ("written", language, f"{language}-feasts"):
-            _read(_DATA / f"{name}.txt", sections)
+        for path in (_WRITTEN, language_file(language, "times.txt"), language_file(language, "feasts.txt")):
+            _read(path, sections)
         lines = sections.pop("rules")
-        self.numbers = read_numbers(_DATA / f"{language}-numbers.txt")
+        self.numbers = read_numbers(language_file(language, "numbers.txt"))
         self.tables = {name: Table(entries) for name, entries in sections.items()}
         self.rules = [self._rule(line) for line in lines]
         unnamed = (re.sub(r"\(\?P<\w+>", "(?:", rule.pattern.pattern) for rule in self.rules)

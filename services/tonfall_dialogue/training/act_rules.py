@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from tonfall.stage import read_sections
-
-DATA = Path(__file__).parent / "data"
+from tonfall_dialogue.lang import language_file
 
 
 class ActRules:
     def __init__(self) -> None:
-        self.contractions = read_sections(DATA / "en-contractions.txt")
-        self._ami = read_sections(DATA / "en-ami-acts.txt")
+        self.contractions = read_sections(language_file("en", "training/contractions.txt"))
+        self._ami = read_sections(language_file("en", "training/ami-acts.txt"))
         self._rules: list[tuple[str, re.Pattern[str]]] = []
         names: dict[str, str] = {}
-        text = re.sub(r"\n +", "", (DATA / "en-act-rules.txt").read_text(encoding="utf-8"))
+        text = re.sub(
+            r"\n +", "", (language_file("en", "training/act-rules.txt")).read_text(encoding="utf-8")
+        )
         for name, sign, body in re.findall(r"^(\w+)( =|:) (.*)", text, re.MULTILINE):
             expression = re.sub(r"\{([A-Z_]+)\}", lambda found: f"(?:{names[found[1]]})", body)
             if sign == ":":

@@ -21,8 +21,8 @@ from tonfall_dialogue.features import (
     unit_features,
     word_features,
 )
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.model import FORMAT, HISTORY_SCALE, KIND
-from tonfall_dialogue.training.act_rules import DATA
 from tonfall_dialogue.training.examples import Example
 from tonfall_dialogue.training.linear import fit_linear
 from tonfall_dialogue.training.network import HISTORY_COLUMNS, TIME_COLUMNS, Encoded, fit_network
@@ -33,7 +33,7 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def fit(examples: Sequence[Example], language: str, recipe: Recipe, path: Path) -> None:
-    reader = Reader(language, read_sections(DATA / f"{language}-groups.txt"))
+    reader = Reader(language, read_sections(language_file(language, "training/groups.txt")))
     acts = sorted({act for example in examples if example.weight for act in example.acts})
     arrays = _networks(examples, reader, acts, recipe) | _linear(examples, reader, acts, recipe)
     halved = {name: a.astype(np.float16) if a.dtype.kind == "f" else a for name, a in arrays.items()}

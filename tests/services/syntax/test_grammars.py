@@ -10,7 +10,8 @@ from tonfall._lang.languages import LANGUAGES
 from tonfall.stage import Attachments
 from tonfall.turn import TonfallError
 from tonfall_syntax import stage
-from tonfall_syntax.language import GRAMMARS, load_language
+from tonfall_syntax.lang import language_file
+from tonfall_syntax.language import load_language
 from tonfall_syntax.lexicon import Lexicon
 
 
@@ -231,7 +232,7 @@ def test_wrong_agreement_case_or_order_is_not_one_full_clause(notation, language
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_nltk_reads_the_shipped_grammar(language):
     assert nltk.grammar.FeatureGrammar.fromstring(
-        (GRAMMARS / f"{language}.fcfg").read_text("utf-8")
+        language_file(language, f"{language}.fcfg").read_text("utf-8")
     ).productions()
 
 
