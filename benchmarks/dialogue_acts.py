@@ -23,9 +23,9 @@ from tonfall.stage import Attachments
 from tonfall.turn import Memory, Turn
 from tonfall.turn._document import STAGES
 from tonfall_dialogue import stage
-from tonfall_dialogue.acts import act_probabilities
-from tonfall_dialogue.model import model_for
-from tonfall_dialogue.segments import history_of, timing_of
+from tonfall_dialogue.acts.model import model_for
+from tonfall_dialogue.acts.probabilities import act_probabilities
+from tonfall_dialogue.stage import history_of, timing_of
 
 Guess = tuple[str, str, float]
 """The true act, the product's, and its probability."""

@@ -17,14 +17,14 @@ from syntax_inputs import from_sound, read_dev, scored
 
 from tonfall.stage import Attachments, is_spoken_word
 from tonfall.turn import Edge, Tree, Turn
-from tonfall_syntax.clauses import parse_turn
-from tonfall_syntax.incremental import Follower, Prefix
-from tonfall_syntax.language import load_language
-from tonfall_syntax.lexicon import fold
-from tonfall_syntax.ngram import load_ngram
-from tonfall_syntax.offers import MOST_WORDS
+from tonfall_syntax.grammar.language import load_language
+from tonfall_syntax.grammar.lexicon import fold
+from tonfall_syntax.lattice.ngram import load_ngram
+from tonfall_syntax.parser.trees import QUOTED, public_name
 from tonfall_syntax.settings import Settings
-from tonfall_syntax.trees import QUOTED, public_name
+from tonfall_syntax.stage import parse_turn
+from tonfall_syntax.streaming.incremental import Follower, Prefix
+from tonfall_syntax.streaming.next_words import MOST_WORDS
 
 _LONGEST = 60  # words in a live segment
 _FREE = replace(Settings(), prosody_weight=0.0)

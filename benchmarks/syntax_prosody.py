@@ -14,14 +14,14 @@ from pathlib import Path
 from syntax_inputs import Case, from_lattices, from_sound, from_words, unit_ends
 
 from tonfall.turn import Turn
-from tonfall_syntax.chart import undisturbed
-from tonfall_syntax.clauses import parse_turn
-from tonfall_syntax.forest import count_trees
-from tonfall_syntax.language import load_language
-from tonfall_syntax.lattice import Lattice
-from tonfall_syntax.pieces import cut
-from tonfall_syntax.search import first_pass
+from tonfall_syntax.grammar.language import load_language
+from tonfall_syntax.lattice.subgraphs import cut
+from tonfall_syntax.lattice.tokens import Lattice
+from tonfall_syntax.parser.chart import undisturbed
+from tonfall_syntax.parser.forest import count_trees
+from tonfall_syntax.robust.search import first_pass
 from tonfall_syntax.settings import Settings
+from tonfall_syntax.stage import parse_turn
 
 _RUNS = {"prosody": Settings(), "free": replace(Settings(), prosody_weight=0.0)}
 _TOLERANCE = 0.15  # seconds between a labelled end and a clause's, where the words differ

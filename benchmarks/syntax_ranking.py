@@ -16,8 +16,8 @@ from tonfall._formats.corpus import read_development
 from tonfall.stage import Attachments, is_spoken_word
 from tonfall.turn import Tree, Turn
 from tonfall.turn._layers.base import Span
-from tonfall_syntax.clauses import parse_turn
 from tonfall_syntax.settings import Settings
+from tonfall_syntax.stage import parse_turn
 
 Constituents = frozenset[tuple[str | None, Span]]
 _MOST_TREES = 100

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import nltk
 
-from tonfall_syntax.counting import count_parses
+from tonfall_syntax.parser.counting import count_parses
 
 
 def give_up(*_: object) -> None:

@@ -1,6 +1,6 @@
 """The syntax stage: a unification parser over the word graph, guided by prosody."""
 
 from tonfall.stage import Stage
-from tonfall_syntax.clauses import process, warm_up
+from tonfall_syntax.stage import process, warm_up
 
 stage = Stage(process, warm_up)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from tonfall.turn import Interval, Time, Word
+from tonfall_dialogue.segmentation.units import sentence_ends
 from tonfall_dialogue.times.intervals import Resolver
 from tonfall_dialogue.times.mentions import Mention, find_mentions
 from tonfall_dialogue.times.rules import knowledge_of
 from tonfall_dialogue.times.scanning import Script
-from tonfall_dialogue.units import sentence_ends
 
 __all__ = ["Dated", "Mention", "knowledge_of", "mentions_in", "resolve", "script_of"]
 

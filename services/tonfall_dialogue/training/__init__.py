@@ -5,7 +5,7 @@ from pathlib import Path
 
 import torch
 
-from tonfall_dialogue.model import file_name
+from tonfall_dialogue.acts.model import file_name
 from tonfall_dialogue.training.examples import read_examples
 from tonfall_dialogue.training.fitting import fit
 from tonfall_dialogue.training.recipe import RECIPES

@@ -11,7 +11,7 @@ from pathlib import Path
 from tonfall._formats.corpus import Record, read_training
 from tonfall.stage import Attachments, installed_stage
 from tonfall.turn import TonfallError, Turn
-from tonfall_dialogue.features import HISTORY, History, Spans, Timing, is_same
+from tonfall_dialogue.acts.features import HISTORY, History, Spans, Timing, is_same
 from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly

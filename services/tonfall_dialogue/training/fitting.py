@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall.stage import read_sections, save_model
-from tonfall_dialogue.features import (
+from tonfall_dialogue.acts.features import (
     Reader,
     Vocabulary,
     answer_features,
@@ -21,8 +21,8 @@ from tonfall_dialogue.features import (
     unit_features,
     word_features,
 )
+from tonfall_dialogue.acts.model import FORMAT, HISTORY_SCALE, KIND
 from tonfall_dialogue.lang import language_file
-from tonfall_dialogue.model import FORMAT, HISTORY_SCALE, KIND
 from tonfall_dialogue.training.examples import Example
 from tonfall_dialogue.training.linear import fit_linear
 from tonfall_dialogue.training.network import HISTORY_COLUMNS, TIME_COLUMNS, Encoded, fit_network

@@ -34,7 +34,7 @@ class Encoded:
 
 
 class Network(nn.Module):
-    """tonfall_dialogue.network is the same computation in numpy."""
+    """tonfall_dialogue.acts.network is the same computation in numpy."""
 
     def __init__(self, features: int, acts: int, recipe: Recipe) -> None:
         super().__init__()

@@ -1,0 +1,96 @@
+"""One language's trained model: where units end, and which acts they are, from the words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from tonfall.stage import ModelFile, find_model, load_model
+from tonfall_dialogue.acts import network
+from tonfall_dialogue.acts.features import (
+    History,
+    Reader,
+    Spans,
+    Timing,
+    Token,
+    Vocabulary,
+    answer_features,
+    history_features,
+    time_features,
+    unit_features,
+    word_features,
+)
+from tonfall_dialogue.acts.network import Floats
+from tonfall_dialogue.lang import language_file
+
+KIND = "dialogue"
+FORMAT = 1
+HISTORY_SCALE = 0.15
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A turn's words, as the model has read them."""
+
+    tokens: list[Token]
+    states: Floats
+    history: list[str]
+    """The features of the acts before the turn."""
+
+
+class Model:
+    def __init__(self, file: ModelFile) -> None:
+        self.acts: list[str] = file.header["acts"]
+        self.reader = Reader(file.header["language"], file.header["groups"])
+        self._weights = file.arrays
+        self._word_features = Vocabulary(file.arrays["word_features"])
+        self._unit_features = Vocabulary(file.arrays["unit_features"])
+
+    @classmethod
+    def load(cls, path: Path) -> "Model":
+        return cls(load_model(path, kind=KIND, version=FORMAT))
+
+    @property
+    def transitions(self) -> Floats:
+        """(previous act, act): what to add to a unit's act scores."""
+        return self._weights["transitions"]
+
+    def read(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Reading:
+        tokens = [self.reader.token(word) for word in words]
+        before = history_features(history)
+        features = [word_features(token) for token in tokens]
+        if timing:
+            features = [
+                own + timed for own, timed in zip(features, time_features(tokens, timing), strict=True)
+            ]
+        shared = self._word_features.rows(before)
+        rows = np.array([self._word_features.rows(word) + shared for word in features])
+        return Reading(tokens, network.read_turn(self._weights, rows), before)
+
+    def end_logits(self, reading: Reading) -> Floats:
+        """The log odds that a unit ends after each word but the last."""
+        return network.end_logits(self._weights, reading.states)
+
+    def act_scores(self, reading: Reading, spans: Spans) -> Floats:
+        """(unit, act): unnormalised log probabilities, from the networks and the log-linear model."""
+        linear = []
+        for span in spans:
+            own = self._unit_features.rows(unit_features(reading.tokens, span))
+            before = self._unit_features.rows(answer_features(reading.history, span))
+            table = self._weights["linear"]
+            linear.append(
+                table[own].sum(axis=0) / np.sqrt(len(own)) + HISTORY_SCALE * table[before].sum(axis=0)
+            )
+        scores: Floats = network.act_logits(self._weights, reading.states, spans) + np.array(linear)
+        return scores
+
+
+def file_name(language: str) -> str:
+    return f"dialogue-{language}.npz"
+
+
+@cache
+def model_for(language: str) -> Model:
+    return Model.load(find_model(language_file(language, file_name(language))))

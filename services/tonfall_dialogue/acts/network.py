@@ -1,0 +1,47 @@
+"""The forward pass of the recurrent networks, in numpy. All members of the ensemble run at once."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tonfall_dialogue.acts.features import Spans
+
+Floats = NDArray[np.floating]
+
+
+def read_turn(weights: Mapping[str, Floats], rows: NDArray[np.int64]) -> Floats:
+    """From the feature rows of each word to a bidirectional LSTM's states: (member, word, state)."""
+    words = weights["embedding"][:, rows].sum(axis=2)
+    both_ways = np.stack([words, words[:, ::-1]], axis=1)
+    inputs = both_ways @ weights["input"] + weights["bias"][:, :, None]
+    members, _, size, _ = weights["recurrent"].shape
+    state = cell = np.zeros((members, 2, 1, size), np.float32)
+    states = np.empty((members, 2, len(rows), size), np.float32)
+    for step in range(len(rows)):
+        gates = inputs[:, :, step : step + 1] + state @ weights["recurrent"]
+        opened = 0.5 + 0.5 * np.tanh(0.5 * gates)
+        # The order is torch's: input, forget, candidate, output.
+        cell = opened[..., size : 2 * size] * cell + opened[..., :size] * np.tanh(
+            gates[..., 2 * size : -size]
+        )
+        state = opened[..., -size:] * np.tanh(cell)
+        states[:, :, step : step + 1] = state
+    return np.concatenate([states[:, 0], states[:, 1, ::-1]], axis=-1)
+
+
+def end_logits(weights: Mapping[str, Floats], states: Floats) -> Floats:
+    """The log odds that a unit ends after each word but the last."""
+    sides = np.concatenate([states[:, :-1], states[:, 1:]], axis=-1)
+    hidden = np.maximum(sides @ weights["gap"] + weights["gap_bias"][:, None], 0)
+    logits: Floats = (hidden @ weights["end"] + weights["end_bias"][:, None]).mean(axis=0)[:, 0]
+    return logits
+
+
+def act_logits(weights: Mapping[str, Floats], states: Floats, spans: Spans) -> Floats:
+    """(unit, act). The spans cover the words in order."""
+    firsts, ends = np.array(spans).T
+    means = np.add.reduceat(states, firsts, axis=1) / (ends - firsts)[:, None]
+    units = np.concatenate([np.maximum.reduceat(states, firsts, axis=1), means], axis=-1)
+    logits: Floats = (units @ weights["act"] + weights["act_bias"][:, None]).mean(axis=0)
+    return logits

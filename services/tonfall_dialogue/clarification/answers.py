@@ -1,0 +1,101 @@
+"""Reads a turn as the answer to the question about a date that the stage asked before it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from tonfall.turn import Doubt, Interval, Turn
+from tonfall_dialogue.keywords import cues_of, forms_of, joined
+from tonfall_dialogue.times import Mention, resolve, script_of
+from tonfall_dialogue.times.days import DAY
+from tonfall_dialogue.times.expression import Expression
+from tonfall_dialogue.times.extents import at_hour_of, bare, extent_of, has_clock
+from tonfall_dialogue.times.numbers import ORDINAL
+
+_OPENING = 6  # words; an answer comes first
+
+
+@dataclass(frozen=True)
+class Settlement:
+    time: Interval | None
+    """None if the date is withdrawn."""
+    answered: bool = True
+    """False where the turn goes on to something else, and the date stands as it was heard."""
+    mention: Mention | None = None
+    """The one that gave the answer."""
+    denied: Sequence[Mention] = ()
+    """As in "nicht den dreizehnten"."""
+
+
+def settle(doubt: Doubt, turn: Turn, mentions: Sequence[Mention], now: datetime) -> Settlement:
+    """Anyone may name one of the alternatives. Any other answer must come from the speaker who was asked."""
+    cues, alternatives = cues_of(turn.language), doubt.alternatives
+    asked = None in (doubt.speaker, turn.speaker) or doubt.speaker == turn.speaker
+    forms = forms_of(turn.words, ())
+    dates = [mention for mention in mentions if not mention.expression.is_duration]
+    denied = [date for date in dates if date.span[0] and cues["not"].fullmatch(forms[date.span[0] - 1])]
+    if named := next((date for date in dates if date not in denied), None):
+        fitting = _fitting(named, alternatives, now)
+        if len(fitting) == 1:
+            return Settlement(fitting[0], mention=named, denied=denied)
+        if asked and not fitting and (named.expression.names_date or any(map(has_clock, alternatives))):
+            return Settlement(_restated(named, alternatives, now), mention=named, denied=denied)
+    if asked and denied:
+        rest = [time for time in alternatives if not any(_fitting(date, [time], now) for date in denied)]
+        return Settlement(rest[0] if len(rest) == 1 else None, denied=denied)
+    if asked and (found := _by_opening(doubt, turn, dates, now)):
+        return found
+    heard = alternatives[0] if alternatives and doubt.reason != "impossible_date" else None
+    return Settlement(heard, answered=False)
+
+
+def _by_opening(doubt: Doubt, turn: Turn, dates: Sequence[Mention], now: datetime) -> Settlement | None:
+    """A bare number, a place in the question, or yes or no."""
+    cues, alternatives = cues_of(turn.language), doubt.alternatives
+    words = turn.words[: min([_OPENING, *(date.span[0] for date in dates[:1])])]
+    text = joined(forms_of(words, ()))
+    number = re.search(rf"(?<![^ ])(\d\d?)([.{ORDINAL}]?) ", script_of(words, turn.language).text)
+    named = None
+    if number and (number[2] or not cues["second"].search(text)):  # "the other one" is not one o'clock
+        is_day = number[2] or len({(time.start or "")[:10] for time in alternatives}) > 1
+        named = Mention(0, 0, 0, Expression.model_validate({"day" if is_day else "hour": number[1]}), True)
+        if len(fitting := _fitting(named, alternatives, now)) == 1:
+            return Settlement(fitting[0])
+    if cues["neither"].search(text):
+        return Settlement(None)
+    for name, time in zip(("first", "second", "third"), alternatives, strict=False):
+        if cues[name].search(text):
+            return Settlement(time)
+    if named and number and number[2]:
+        return Settlement(_restated(named, alternatives, now))
+    if cues["no"].search(text):
+        return Settlement(
+            alternatives[1] if len(alternatives) == 2 and doubt.reason != "impossible_date" else None
+        )
+    if alternatives and cues["yes"].search(text):
+        return Settlement(alternatives[0])
+    return None
+
+
+def _fitting(mention: Mention, alternatives: Sequence[Interval], now: datetime) -> list[Interval]:
+    """The alternatives that the mention can mean, with whatever it adds to them."""
+    whole, ends, parts = [], [], []
+    for alternative in alternatives:
+        if time := resolve([mention], now, alternative)[0].time:
+            said, offered = extent_of(time), extent_of(alternative)
+            if said.holds(offered):
+                whole.append(alternative)
+            elif offered.length > DAY and (said.first == offered.first or said.end == offered.end):
+                ends.append(alternative)
+            elif offered.holds(said):
+                parts.append(bare(time))
+    return whole or ends or parts
+
+
+def _restated(mention: Mention, alternatives: Sequence[Interval], now: datetime) -> Interval | None:
+    """Another date altogether. It keeps the month and the hour, unless it names its own."""
+    near = alternatives[0] if alternatives else None
+    if (time := resolve([mention], now, near)[0].time) is None:
+        return None
+    return at_hour_of(bare(time), near) if near else bare(time)

@@ -1,0 +1,1 @@
+"""Cutting a turn into dialogue-act units, which become its segments."""

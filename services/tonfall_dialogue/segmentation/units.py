@@ -1,0 +1,88 @@
+"""Decides where dialogue-act units end: at the ends of clauses, or at their seams."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tonfall._lang.punctuation import marks_after
+from tonfall.turn import Turn, Word
+from tonfall_dialogue.acts.features import Spans
+from tonfall_dialogue.acts.network import Floats
+from tonfall_dialogue.segmentation.splitting import seams_of
+
+_SURE = 0.85
+"""A sentence end that prosody gives this probability ends a unit, whatever the words say."""
+_COMMA_SHARE = 0.35
+"""About this share of the boundaries that only continue a sentence end a unit."""
+_CLIP = 0.01
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A unit ends where the weighted sum of log odds is above zero."""
+
+    words: float
+    prosody: float
+    seam: float
+    """Added where a clause comes apart with no loss."""
+    bias: float
+
+
+# Without sound or punctuation, prosody knows little that the word model does not.
+_BY_WORDS = {
+    "de": Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.8),
+    "en": Weights(words=0.7, prosody=0.3, seam=-0.1, bias=0.55),
+}
+_BY_DELIVERY = Weights(words=0.6, prosody=0.5, seam=-1.0, bias=0.75)
+
+
+def sentence_ends(words: Sequence[Word]) -> set[int]:
+    """The places of the words after which prosody is sure that a sentence ends."""
+    return {place for place, word in enumerate(words) if _sentence_end(word) >= _SURE}
+
+
+def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
+    """`word_logits` are the word model's log odds of a unit end after each word but the last.
+
+    No unit ends inside one of the `phrases`.
+    """
+    inside = {gap for first, end in phrases for gap in range(first + 1, end)}
+    delivered = bool({"sound", "punctuation", "given"} & set(turn.evidence))
+    weights = _BY_DELIVERY if delivered else _BY_WORDS[turn.language]
+    sure = _changes_of_mood(turn) if delivered else set()
+    ends = []
+    for clause in turn.clauses:
+        by_parse = dict.fromkeys(seams_of(clause, turn.words), weights.seam) | {clause.span[1]: 0.0}
+        for end, parse in sorted(by_parse.items()):
+            possible = end not in inside and end < len(turn.words)
+            if possible and (
+                end in sure or _ends_unit(turn.words[end - 1], word_logits[end - 1], parse, weights)
+            ):
+                ends.append(end)
+    return list(pairwise([0, *ends, len(turn.words)]))
+
+
+def _changes_of_mood(turn: Turn) -> set[int]:
+    """Where a statement meets a question. A segment has one mood, so it could not hold both."""
+    marks = [
+        (end, mark) for end, mark in enumerate(marks_after(turn.words, turn.clauses), 1) if mark in (".", "?")
+    ]
+    return {end for (end, mark), (_, following) in pairwise(marks) if mark != following}
+
+
+def _ends_unit(word: Word, word_logit: float, parse: float, weights: Weights) -> bool:
+    if word.boundary is None:
+        return word_logit > 0
+    if (sentence := _sentence_end(word)) >= _SURE:
+        return True
+    heard = _logit(sentence + _COMMA_SHARE * (word.boundary - sentence))
+    return weights.words * word_logit + weights.prosody * heard + parse + weights.bias > 0
+
+
+def _sentence_end(word: Word) -> float:
+    return (word.boundary or 0.0) * (1 - word.mood.continuation) if word.mood else 0.0
+
+
+def _logit(probability: float) -> float:
+    return math.log((probability + _CLIP) / (1 - probability + _CLIP))

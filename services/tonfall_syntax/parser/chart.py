@@ -1,0 +1,225 @@
+"""The A* chart parser: from left to right over a graph of symbols, into a packed forest.
+
+Costs are regrets: an arc's cost is how much worse the best path on through it is than the best path on
+from its start. So the backward estimate is built in. An item's priority is its own regret plus that of the
+best parsed beginning that expects it (Stolcke's forward score): how far the best hypothesis with this item
+falls behind the best path of all.
+"""
+
+import gc
+import heapq
+import itertools
+import math
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from tonfall_syntax.grammar.automaton import Category, Grammar, Rule, State
+from tonfall_syntax.grammar.prediction import Predictor
+
+_LOCK = threading.Lock()
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """One thread at a time, since a grammar grows its tables while it is used. And no cycle collection:
+    a chart is freed by its reference counts, and scanning it meanwhile takes a quarter of the time."""
+    with _LOCK:
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Arc:
+    """One symbol of the input: a word, one of its lexicon entries, or a clause boundary."""
+
+    start: int
+    end: int
+    category: Category
+    regret: float = 0.0
+    cost: float = 0.0
+    """What the grammar adds. It ranks trees and does not steer the search."""
+    lemma: str | None = None
+    token: int | None = None
+    """Which of the caller's words this is."""
+
+
+class Item:
+    """A constituent (labelled with a category) or the beginning of one (with a state), in all its ways."""
+
+    __slots__ = ("arcs", "done", "end", "label", "priority", "regret", "start", "ways")
+
+    def __init__(self, label: Category | State, start: int, end: int) -> None:
+        self.label, self.start, self.end = label, start, end
+        self.regret = self.priority = math.inf
+        self.done = False
+        self.ways: list[Way] = []
+        self.arcs: tuple[Arc, ...] = ()
+
+
+Way = tuple[Rule, Item | None, Item | None]
+"""A rule, its earlier daughters, and its latest daughter. An empty rule has neither."""
+
+
+class Chart:
+    """Without a `predictor`, every rule may begin at each of the positions 0 to `size` - 1.
+
+    With one, a rule begins only where it can lead to something that `expect` has asked for, and
+    wherever the grammar's start symbol ends, it is expected again.
+    """
+
+    def __init__(
+        self, grammar: Grammar, arcs: Sequence[Arc], size: int, predictor: Predictor | None = None
+    ) -> None:
+        self.grammar, self._predictor = grammar, predictor
+        self.expected = [0] * size
+        """The rules that may begin at each position."""
+        self._reasons: list[dict[float, int]] = [{} for _ in range(size)]
+        """The expected rules, by the regret of the best path that expects them."""
+        self.steps = 0
+        self.items: dict[tuple[Category | State, int, int], Item] = {}
+        self._agenda: list[tuple[float, int, Item]] = []
+        self._ticket = itertools.count()
+        self.found: list[dict[str, list[tuple[Category, Item]]]] = [{} for _ in range(size)]
+        """The constituents, by their start and their name."""
+        self.waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in range(size)]
+        """The unfinished rules, by their end and the name of the daughter that they want."""
+        self._ahead = [set(grammar.nullable) for _ in range(size)]
+        for start, name in {(arc.start, arc.category.name) for arc in arcs}:
+            self._ahead[start] |= grammar.begun_by(name)
+        self._arcs: list[list[Arc]] = [[] for _ in range(size)]
+        for arc in arcs:
+            self._arcs[arc.start].append(arc)
+        if predictor is None:
+            for position in range(size):
+                self.expect(position, ~0, 0.0)
+
+    def grow(self) -> int:
+        """A new position. What will follow it is unknown, so no rule is dropped there by looking ahead."""
+        self.expected.append(0)
+        self._reasons.append({})
+        self.found.append({})
+        self.waiting.append({})
+        self._ahead.append(self.grammar.daughters)
+        self._arcs.append([])
+        return len(self._arcs) - 1
+
+    def add(self, arc: Arc) -> None:
+        """One more symbol, from a position that `grow` made."""
+        self._arcs[arc.start].append(arc)
+        if self._reasons[arc.start]:
+            self._enter(arc, self.before(arc.start))
+
+    def before(self, position: int) -> float:
+        """The least regret of the beginnings that expect anything here."""
+        return min(self._reasons[position], default=math.inf)
+
+    def _enter(self, arc: Arc, before: float) -> None:
+        self._reach(arc.category, arc.start, arc.end, before, arc.regret).arcs += (arc,)
+
+    def _reach(self, label: Category | State, start: int, end: int, before: float, regret: float) -> Item:
+        key = (label, start, end)
+        if (item := self.items.get(key)) is None:
+            item = self.items[key] = Item(label, start, end)
+        if regret < item.regret:
+            item.regret = regret
+        if (priority := before + regret) < item.priority:
+            item.priority = priority
+            heapq.heappush(self._agenda, (priority, next(self._ticket), item))
+        return item
+
+    def run(self, beam: float = math.inf, steps: float = math.inf, deadline: float = math.inf) -> bool:
+        """Build all items within the beam, best first; False if a limit came first. May be called again.
+
+        A step is one pairing of a rule with a constituent, whether or not the grammar remembers the
+        outcome, so results do not depend on what was parsed before. `deadline` is on `time.monotonic`.
+        """
+        agenda = self._agenda
+        while agenda and agenda[0][0] <= beam:
+            if self.steps > steps or time.monotonic() > deadline:
+                return False
+            item = heapq.heappop(agenda)[2]
+            if not item.done:
+                item.done = True
+                if isinstance(item.label, State):
+                    self._extend(item.label, item)
+                else:
+                    self._use(item.label, item)
+        return True
+
+    def give_up(self) -> None:
+        """Drops the items that are still to be built."""
+        self._agenda.clear()
+
+    def expect(self, position: int, rules: int, before: float) -> None:
+        """Let these rules begin here, with the constituents already found too. `before` is a regret."""
+        if not self._reasons[position]:
+            self._reasons[position][before] = 0
+            for arc in self._arcs[position]:
+                self._enter(arc, before)
+            for rule, category in self.grammar.empty:
+                self._reach(category, position, position, before, 0.0).ways.append((rule, None, None))
+        if new := rules & ~self.expected[position]:
+            self.expected[position] |= new
+            self._reasons[position][before] = self._reasons[position].get(before, 0) | new
+            for found in self.found[position].values():
+                for category, item in found:
+                    if category.opens & new:
+                        self._begin(category, item, new, before)
+
+    def _extend(self, state: State, item: Item) -> None:
+        if self._predictor is not None:
+            self.expect(item.end, self._predictor.for_state(state), item.priority)
+        self.waiting[item.end].setdefault(state.wants, []).append((state, item))
+        found = self.found[item.end].get(state.wants, ())
+        self.steps += len(found)
+        known, bits = state.known, state.bits
+        for category, daughter in found:
+            if not (bits ^ category.bits) & known & category.known:
+                self._combine(state, item, category, daughter, item.priority - item.regret)
+
+    def _use(self, category: Category, item: Item) -> None:
+        self.found[item.start].setdefault(category.name, []).append((category, item))
+        waiting = self.waiting[item.start].get(category.name, ())
+        self.steps += len(waiting)
+        known, bits = category.known, category.bits
+        for state, earlier in waiting:
+            if not (bits ^ state.bits) & known & state.known:
+                self._combine(state, earlier, category, item, earlier.priority - earlier.regret)
+        for before, rules in self._reasons[item.start].items():
+            self._begin(category, item, rules, before)
+        if self._predictor is not None and category.name == self.grammar.start.name:
+            self.expect(item.end, self._predictor.for_name(category.name), item.priority)
+
+    def _begin(self, category: Category, item: Item, rules: int, before: float) -> None:
+        for state in self.grammar.openings(category):
+            if state.rule.bit & rules:
+                self.steps += 1
+                self._combine(state, None, category, item, before)
+
+    def _combine(
+        self, state: State, earlier: Item | None, category: Category, daughter: Item, before: float
+    ) -> None:
+        if state.then is not None and state.then not in self._ahead[daughter.end]:
+            return
+        moves = state.moves
+        label = moves[category] if category in moves else self.grammar.advance(state, category)
+        if label is None:
+            return
+        if earlier is None:
+            item = self._reach(label, daughter.start, daughter.end, before, daughter.regret)
+        else:
+            item = self._reach(label, earlier.start, daughter.end, before, earlier.regret + daughter.regret)
+        item.ways.append((state.rule, earlier, daughter))
+
+    def wholes(self, start: int) -> list[Item]:
+        """The constituents of the grammar's start symbol that begin here."""
+        found = self.found[start].get(self.grammar.start.name, ())
+        return [item for category, item in found if self.grammar.is_start(category)]

@@ -1,0 +1,64 @@
+"""Reading a packed forest: its items in order, and how many trees it holds."""
+
+import math
+from collections.abc import Callable, Container, Iterable, Iterator
+
+from tonfall_syntax.grammar.automaton import Category, Rule, instance
+from tonfall_syntax.parser.chart import Arc, Item, Way
+
+
+def bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Iterator[Item]:
+    """Each item after its parts, except where a rule cycle makes it a part of itself."""
+    seen: set[Item] = set()
+    stack = [(root, False) for root in roots]
+    while stack:
+        item, ready = stack.pop()
+        if ready:
+            yield item
+        elif item not in seen and item not in known:
+            seen.add(item)
+            stack.append((item, True))
+            for _, earlier, daughter in item.ways:
+                if earlier is not None:
+                    stack.append((earlier, False))
+                if daughter is not None:
+                    stack.append((daughter, False))
+
+
+def count_trees(roots: list[Item], allowed: Callable[[Arc], bool] = lambda arc: True) -> int:
+    """The number of trees over the allowed arcs, without listing them. A cycle is not gone round."""
+    counts: dict[Item | None, int] = {None: 1}
+    for item in bottom_up(roots):
+        total = sum(map(allowed, item.arcs))
+        for _, earlier, daughter in item.ways:
+            total += counts.get(earlier, 0) * counts.get(daughter, 0)
+        if len(item.ways) > 1:
+            total -= sum(math.prod(counts.get(part, 0) for part in parts) for parts in _repeats(item))
+        counts[item] = total
+    return sum(counts[root] for root in roots)
+
+
+def _repeats(item: Item) -> Iterator[tuple[Item, ...]]:
+    """Daughters that two rules, once their variables are bound, join in the same way: that is one tree."""
+    alike: dict[object, list[Way]] = {}
+    for way in item.ways:
+        alike.setdefault((way[0].names, way[0].functions, way[2]), []).append(way)
+    for ways in alike.values():
+        if len({way[0] for way in ways}) < 2:
+            continue
+        rules: dict[tuple[Item, ...], list[Rule]] = {}
+        for way in ways:
+            for parts in _daughters(way):
+                rules.setdefault(parts, []).append(way[0])
+        for parts, rivals in rules.items():
+            if len(rivals) > 1:
+                labels = [part.label for part in parts if isinstance(part.label, Category)]
+                yield from [parts] * (len(rivals) - len({instance(rule, labels) for rule in rivals}))
+
+
+def _daughters(way: Way) -> list[tuple[Item, ...]]:
+    _, earlier, daughter = way
+    last = () if daughter is None else (daughter,)
+    if earlier is None:
+        return [last]
+    return [parts + last for earlier_way in earlier.ways for parts in _daughters(earlier_way)]

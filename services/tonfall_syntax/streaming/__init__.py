@@ -1,0 +1,1 @@
+"""Parsing word by word, for live streams."""
