@@ -1,4 +1,4 @@
-"""The parser word by word: the chart edges that prosody saves (INTARC 2.0), its time, and what it offers.
+"""The parser word by word: the chart edges that prosody saves (INTARC 2.0), its time, and what it predicts.
 
 python benchmarks/live_chart.py words CORPORA/de-verbmobil
 """
@@ -23,7 +23,7 @@ from tonfall_syntax.lattice.ngram import load_ngram
 from tonfall_syntax.parser.trees import QUOTED, public_name
 from tonfall_syntax.settings import Settings
 from tonfall_syntax.stage import parse_turn
-from tonfall_syntax.streaming.incremental import Follower, Prefix
+from tonfall_syntax.streaming.incremental import IncrementalParser, Prefix
 from tonfall_syntax.streaming.next_words import MOST_WORDS
 
 _LONGEST = 60  # words in a live segment
@@ -46,9 +46,9 @@ def slots_of(turn: Turn) -> list[list[Edge]]:
 
 def count_edges(turn: Turn, settings: Settings) -> Counter[str]:
     """INTARC's `all` adds the word hypotheses and the rule edges without a span to those that are `built`."""
-    follower = Follower(turn.language, settings=settings)
-    prefix, chart = follower.follow(slots_of(turn)), follower.chart
-    built = sum(bool(item.ways) for item in chart.items.values())
+    parser = IncrementalParser(turn.language, settings=settings)
+    prefix, chart = parser.parse(slots_of(turn)), parser.chart
+    built = sum(bool(item.backpointers) for item in chart.items.values())
     language = load_language(turn.language)
     words = sum(len(part) for word in turn.words for part in language.readings(word.normal))
     rules = sum(expected.bit_count() for expected in chart.expected)
@@ -78,11 +78,11 @@ def savings(turns: list[Turn]) -> dict[str, object]:
 
 def word_by_word(turn: Turn, seconds: list[float]) -> list[Prefix]:
     """The reports before each word, and after the last."""
-    follower, slots = Follower(turn.language), slots_of(turn)
-    prefixes = [follower.follow([])]
+    parser, slots = IncrementalParser(turn.language), slots_of(turn)
+    prefixes = [parser.parse([])]
     for count in range(1, len(slots) + 1):
         began = time.process_time()
-        prefixes.append(follower.follow(slots[:count]))
+        prefixes.append(parser.parse(slots[:count]))
         seconds.append(time.process_time() - began)
     return prefixes
 
@@ -94,7 +94,7 @@ def _leaves(tree: Tree) -> Iterator[Tree]:
         yield from _leaves(child)
 
 
-def judge_offers(parsed: Turn, prefixes: list[Prefix], hits: dict[str, list[float]]) -> None:
+def judge_predictions(parsed: Turn, prefixes: list[Prefix], hits: dict[str, list[float]]) -> None:
     """A word's true category is that of its leaf in a full batch parse; set phrases have none."""
     language, ngram = load_language(parsed.language), load_ngram(parsed.language)
     trees = [each.parse.tree for each in parsed.clauses if each.parse.status == "full" and each.parse.tree]
@@ -110,15 +110,15 @@ def judge_offers(parsed: Turn, prefixes: list[Prefix], hits: dict[str, list[floa
             continue
         firsts = (min(language.readings(each)[0], key=lambda r: r[2], default=None) for each in alone)
         names = list(dict.fromkeys(public_name(reading[0]) for reading in firsts if reading))
-        offers = {"": ([*map(fold, prefix.next)], prefix.categories), "_ngram": (alone, names)}
-        for suffix, (words, offered) in offers.items():
+        predictions = {"": ([*map(fold, prefix.next)], prefix.categories), "_ngram": (alone, names)}
+        for suffix, (words, predicted) in predictions.items():
             outcomes: dict[str, float] = {"word": fold(word.normal) in words}
             if place not in starts:
                 outcomes["word_in_clause"] = outcomes["word"]
             if place in categories:
-                outcomes["category"] = categories[place] in offered
-                outcomes["category_in_first_3"] = categories[place] in offered[:3]
-                outcomes["categories_offered"] = len(offered)
+                outcomes["category"] = categories[place] in predicted
+                outcomes["category_in_first_3"] = categories[place] in predicted[:3]
+                outcomes["categories_predicted"] = len(predicted)
             for name, outcome in outcomes.items():
                 hits.setdefault(name + suffix, []).append(outcome)
 
@@ -132,7 +132,7 @@ def measure(turns: list[Turn]) -> dict[str, object]:
     for turn, prefixes in zip(turns, reports, strict=True):
         parsed = parse_turn(turn, Settings())
         agreed += prefixes[-1].complete == all(clause.parse.status == "full" for clause in parsed.clauses)
-        judge_offers(parsed, prefixes, hits)
+        judge_predictions(parsed, prefixes, hits)
     cuts = statistics.quantiles(seconds, n=100)
     times = {"median": cuts[49], "95": cuts[94], "most": max(seconds)}
     return {
@@ -140,7 +140,7 @@ def measure(turns: list[Turn]) -> dict[str, object]:
         "words": len(seconds),
         "ms_per_word": {name: round(1000 * value, 1) for name, value in times.items()},
         "complete_as_in_batch": agreed,
-        "offers": {name: round(statistics.fmean(values), 3) for name, values in sorted(hits.items())},
+        "predictions": {name: round(statistics.fmean(values), 3) for name, values in sorted(hits.items())},
         **savings(turns),
     }
 

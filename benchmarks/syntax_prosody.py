@@ -15,9 +15,9 @@ from syntax_inputs import Case, from_lattices, from_sound, from_words, unit_ends
 
 from tonfall.turn import Turn
 from tonfall_syntax.grammar.language import load_language
-from tonfall_syntax.lattice.subgraphs import cut
+from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.lattice.tokens import Lattice
-from tonfall_syntax.parser.chart import undisturbed
+from tonfall_syntax.parser.chart import parser_lock
 from tonfall_syntax.parser.forest import count_trees
 from tonfall_syntax.robust.search import first_pass
 from tonfall_syntax.settings import Settings
@@ -48,23 +48,23 @@ def run(turn: Turn, settings: Settings) -> Outcome:
     return Outcome(parsed, *_readings(turn, settings), hard, seconds)
 
 
-@undisturbed()
+@parser_lock()
 def _readings(turn: Turn, settings: Settings) -> tuple[int, float]:
     assert turn.graph is not None
     language, total, seconds = load_language(turn.language), 1, 0.0
-    for piece in cut(turn.graph, turn.language, settings):
-        if any(link.spoken for link in piece.best):
-            lattice = Lattice(piece, language, settings)
+    for subgraph in split_graph(turn.graph, turn.language, settings):
+        if any(link.spoken for link in subgraph.best):
+            lattice = Lattice(subgraph, language, settings)
             began = time.process_time()
             chart = first_pass(lattice, language)
             chart.run(settings.beams[0])
             seconds += time.process_time() - began
             ways = [1] + [0] * lattice.end
             for node in range(lattice.end):
-                for item in chart.wholes(node):
+                for item in chart.roots(node):
                     ways[item.end] += ways[node] * count_trees([item])
             total *= ways[-1]
-            del chart  # or the next piece's clock would count its freeing
+            del chart  # or the next subgraph's clock would count its freeing
     return total, seconds
 
 

@@ -15,7 +15,7 @@ import nltk
 from tonfall_syntax.parser.counting import count_parses
 
 
-def give_up(*_: object) -> None:
+def clear_agenda(*_: object) -> None:
     raise TimeoutError
 
 
@@ -43,7 +43,7 @@ def main() -> None:
         nltk.grammar.FeatureGrammar.fromstring(options.grammar.read_text("latin-1")), max_time=None
     )
     finished: dict[int, tuple[int, float]] = {}
-    signal.signal(signal.SIGVTALRM, give_up)
+    signal.signal(signal.SIGVTALRM, clear_agenda)
     signal.setitimer(signal.ITIMER_VIRTUAL, options.seconds)
     try:
         for number, sentence in enumerate(sentences):

@@ -9,11 +9,11 @@ from tonfall.stage import Attachments, punctuate, require
 from tonfall.turn import Alternative, Clause, Edge, Notice, Parse, Tree, Turn, words_on
 from tonfall_syntax.grammar.language import load_language
 from tonfall_syntax.lattice.ngram import load_ngram
-from tonfall_syntax.lattice.subgraphs import cut
+from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.lattice.tokens import Lattice, Token
-from tonfall_syntax.parser.chart import undisturbed
+from tonfall_syntax.parser.chart import parser_lock
 from tonfall_syntax.parser.trees import build, shape
-from tonfall_syntax.robust.search import Analysis, analyse
+from tonfall_syntax.robust.search import ClauseAnalysis, best_clauses
 from tonfall_syntax.settings import Settings
 
 _MOST_READINGS = 2**53 - 1  # what every JSON reader holds exactly
@@ -32,7 +32,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     return parse_turn(turn, Settings(trees=turn.options.trees))
 
 
-@undisturbed()
+@parser_lock()
 def parse_turn(turn: Turn, settings: Settings) -> Turn:
     graph = turn.graph
     scored = graph is not None and all(
@@ -44,11 +44,11 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     path: list[Edge] = []
     clauses: list[Clause] = []
     within_limits = True
-    for piece in cut(graph, turn.language, settings):
-        said = [link.edge for link in piece.best if link.edge.kind == "word"]
-        if any(link.spoken for link in piece.best):
-            lattice = Lattice(piece, language, settings)
-            analyses, finished = analyse(lattice, language, settings, len(said))
+    for subgraph in split_graph(graph, turn.language, settings):
+        said = [link.edge for link in subgraph.best if link.edge.kind == "word"]
+        if any(link.spoken for link in subgraph.best):
+            lattice = Lattice(subgraph, language, settings)
+            analyses, finished = best_clauses(lattice, language, settings, len(said))
             within_limits &= finished
             for analysis in analyses:
                 clauses.append(_clause(analysis, lattice.tokens, len(path), settings.trees))
@@ -63,7 +63,7 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     return turn.model_copy(update=changes)
 
 
-def _clause(analysis: Analysis, tokens: Sequence[Token], first: int, most_trees: int) -> Clause:
+def _clause(analysis: ClauseAnalysis, tokens: Sequence[Token], first: int, most_trees: int) -> Clause:
     places, last = {}, first
     for number in analysis.tokens:
         places[number] = last + tokens[number].place
@@ -78,7 +78,7 @@ def _clause(analysis: Analysis, tokens: Sequence[Token], first: int, most_trees:
     return Clause(span=(first, last), parse=parse)
 
 
-def _full_parse(analysis: Analysis, places: Mapping[int, int], most_trees: int) -> Parse:
+def _full_parse(analysis: ClauseAnalysis, places: Mapping[int, int], most_trees: int) -> Parse:
     distinct: dict[object, tuple[float, Tree]] = {}
     for cost, derivation in itertools.islice(analysis.trees, _TRIES_PER_TREE * most_trees):
         (tree,) = build(derivation, places)

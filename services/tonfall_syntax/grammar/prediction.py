@@ -9,7 +9,7 @@ from tonfall_syntax.grammar.features import NAME, Heap, Node, extract, unify_fea
 Goal = tuple[tuple[str, str], ...]
 """A category's name and atomic features."""
 
-_PASSED_DOWN = frozenset({NAME, "type", "sub", "wh", "form", "gap", "sort", "time", "pro"})
+_RESTRICTOR = frozenset({NAME, "type", "sub", "wh", "form", "gap", "sort", "time", "pro"})
 """Shieber's restrictor. Agreement would multiply the goals, and rules out few rules."""
 
 
@@ -59,4 +59,4 @@ class Predictor:
 
 def _goal(node: Node) -> Goal:
     features = (node or {}).items()
-    return tuple((name, value) for name, value in features if name in _PASSED_DOWN and isinstance(value, str))
+    return tuple((name, value) for name, value in features if name in _RESTRICTOR and isinstance(value, str))

@@ -15,7 +15,7 @@ from tonfall_syntax.grammar.automaton import Rule
 from tonfall_syntax.grammar.features import NAME, Node, Value
 from tonfall_syntax.grammar.notation import read_text
 
-_PRIOR_USES = 3.0  # a rule that is new, or seldom offered, costs little more than the grammar says
+_PRIOR_USES = 3.0  # a rule that is new, or seldom possible, costs little more than the grammar says
 _LINE = re.compile(r"(\d+(?:\.\d+)?)\t(\d+)\t(.+)")
 _DEEPEST = 2
 _FORMAT = 1  # also of a file that names none
@@ -23,21 +23,21 @@ _FORMAT_LINE = re.compile(r"# Format (\d+)\s*")
 
 
 @dataclass
-class Tally:
+class RuleCount:
     used: float = 0.0
     """The expected number of clauses whose tree has the rule."""
-    offered: int = 0
+    possible: int = 0
     """The number of clauses with a reading that has it."""
 
 
-def set_surprisals(rules: Iterable[Rule], tallies: Mapping[str, Tally]) -> None:
+def set_surprisals(rules: Iterable[Rule], counts: Mapping[str, RuleCount]) -> None:
     for rule in rules:
-        tally = tallies.get(rule_text(rule), Tally())
-        rule.surprisal = math.log((tally.offered + _PRIOR_USES) / (tally.used + _PRIOR_USES))
+        count = counts.get(rule_text(rule), RuleCount())
+        rule.surprisal = math.log((count.possible + _PRIOR_USES) / (count.used + _PRIOR_USES))
 
 
-def read_counts(path: Path) -> dict[str, Tally]:
-    tallies = {}
+def read_counts(path: Path) -> dict[str, RuleCount]:
+    counts = {}
     for number, line in enumerate(read_text(path).splitlines(), 1):
         if (named := _FORMAT_LINE.fullmatch(line)) and int(named[1]) > _FORMAT:
             message = f"{path} has format {named[1]}, and this release reads up to {_FORMAT}; upgrade Tonfall"
@@ -46,17 +46,17 @@ def read_counts(path: Path) -> dict[str, Tally]:
             if (found := _LINE.fullmatch(line)) is None:
                 message = f"{path}, line {number}: expected two counts and a rule, with tabs; train it again"
                 raise TonfallError("bad_grammar", message)
-            tallies[found[3]] = Tally(float(found[1]), int(found[2]))
-    return tallies
+            counts[found[3]] = RuleCount(float(found[1]), int(found[2]))
+    return counts
 
 
-def write_counts(path: Path, tallies: Mapping[str, Tally], source: str) -> None:
+def write_counts(path: Path, counts: Mapping[str, RuleCount], source: str) -> None:
     lines = [
         f"# Format {_FORMAT}",
         f"# Learnt from {source}.",
         "# Clauses that use the rule, clauses that could, and the rule.",
     ]
-    lines += (f"{tallies[text].used:.1f}\t{tallies[text].offered}\t{text}" for text in sorted(tallies))
+    lines += (f"{counts[text].used:.1f}\t{counts[text].possible}\t{text}" for text in sorted(counts))
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 

@@ -50,9 +50,9 @@ class Ngram:
             context = self._shorter(context)
         return total + self._logs[key], self._known(key % self._base ** (_ORDER - 1))
 
-    def fit(self, context: Context, word: str = _EDGE) -> tuple[float, Context]:
-        """As `step`, less log P(word): so a word is no worse for being rare in the training text,
-        nor a path for having more words. Without a word, how well the turn's end fits."""
+    def pmi(self, context: Context, word: str = _EDGE) -> tuple[float, Context]:
+        """Pointwise mutual information: as `step`, less log P(word). So a word is no worse for being rare
+        in the training text, nor a path for having more words. Without a word, that of the turn's end."""
         score, after = self.step(context, word)
         return score - self.step(0, word)[0], after
 

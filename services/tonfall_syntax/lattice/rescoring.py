@@ -29,7 +29,7 @@ def is_spoken(edge: Edge) -> bool:
     return edge.kind == "word" and is_spoken_word(edge.spelling)
 
 
-def score(graph: Graph, language: str, settings: Settings) -> ScoredGraph:
+def rescore(graph: Graph, language: str, settings: Settings) -> ScoredGraph:
     dag, edges = graph.dag(), graph.edges
     weights = dag.weights([edge.posterior for edge in edges])
     if any(edge.lm for edge in edges):
@@ -40,7 +40,7 @@ def score(graph: Graph, language: str, settings: Settings) -> ScoredGraph:
     return ScoredGraph(dag, edges, weights)
 
 
-def behind(graph: ScoredGraph, paths: BestPaths, number: int) -> float:
+def distance_from_best(graph: ScoredGraph, paths: BestPaths, number: int) -> float:
     """The best path through this edge, against the best of all."""
     dag = graph.dag
     through = paths.before[dag.sources[number]] + graph.weights[number] + paths.after[dag.targets[number]]
@@ -60,7 +60,8 @@ def _with_ngram(graph: ScoredGraph, ngram: Ngram, settings: Settings) -> ScoredG
         onward = [
             number
             for number in dag.outgoing[node]
-            if number == paths.out_of[node] or behind(graph, paths, number) < settings.recogniser_beam
+            if number == paths.out_of[node]
+            or distance_from_best(graph, paths, number) < settings.recogniser_beam
         ]
         ranked = sorted(reached[node], key=reached[node].__getitem__, reverse=True)
         kept: dict[Context, tuple[int, float]] = {}
@@ -72,9 +73,9 @@ def _with_ngram(graph: ScoredGraph, ngram: Ngram, settings: Settings) -> ScoredG
             for number in onward:
                 edge, target, gain, after = graph.edges[number], dag.targets[number], 0.0, context
                 if is_spoken(edge):
-                    gain, after = ngram.fit(context, edge.spelling)
+                    gain, after = ngram.pmi(context, edge.spelling)
                 if target == dag.end:
-                    gain, after = gain + ngram.fit(after)[0], 0
+                    gain, after = gain + ngram.pmi(after)[0], 0
                 weight = graph.weights[number] + settings.ngram_weight * gain
                 made.append((state, (target, after), number, weight))
                 reached[target][after] = max(so_far + weight, reached[target].get(after, so_far + weight))

@@ -23,7 +23,7 @@ _LOCK = threading.Lock()
 
 
 @contextmanager
-def undisturbed() -> Iterator[None]:
+def parser_lock() -> Iterator[None]:
     """One thread at a time, since a grammar grows its tables while it is used. And no cycle collection:
     a chart is freed by its reference counts, and scanning it meanwhile takes a quarter of the time."""
     with _LOCK:
@@ -52,20 +52,20 @@ class Arc:
 
 
 class Item:
-    """A constituent (labelled with a category) or the beginning of one (with a state), in all its ways."""
+    """A constituent (labelled with a category) or the beginning of one (with a state), however derived."""
 
-    __slots__ = ("arcs", "done", "end", "label", "priority", "regret", "start", "ways")
+    __slots__ = ("arcs", "backpointers", "done", "end", "label", "priority", "regret", "start")
 
     def __init__(self, label: Category | State, start: int, end: int) -> None:
         self.label, self.start, self.end = label, start, end
         self.regret = self.priority = math.inf
         self.done = False
-        self.ways: list[Way] = []
+        self.backpointers: list[Backpointer] = []
         self.arcs: tuple[Arc, ...] = ()
 
 
-Way = tuple[Rule, Item | None, Item | None]
-"""A rule, its earlier daughters, and its latest daughter. An empty rule has neither."""
+Backpointer = tuple[Rule, Item | None, Item | None]
+"""One way to build an item: a rule, its earlier daughters, and its latest daughter. An empty rule has neither."""
 
 
 class Chart:
@@ -81,7 +81,7 @@ class Chart:
         self.grammar, self._predictor = grammar, predictor
         self.expected = [0] * size
         """The rules that may begin at each position."""
-        self._reasons: list[dict[float, int]] = [{} for _ in range(size)]
+        self._expected_by_regret: list[dict[float, int]] = [{} for _ in range(size)]
         """The expected rules, by the regret of the best path that expects them."""
         self.steps = 0
         self.items: dict[tuple[Category | State, int, int], Item] = {}
@@ -104,7 +104,7 @@ class Chart:
     def grow(self) -> int:
         """A new position. What will follow it is unknown, so no rule is dropped there by looking ahead."""
         self.expected.append(0)
-        self._reasons.append({})
+        self._expected_by_regret.append({})
         self.found.append({})
         self.waiting.append({})
         self._ahead.append(self.grammar.daughters)
@@ -114,12 +114,12 @@ class Chart:
     def add(self, arc: Arc) -> None:
         """One more symbol, from a position that `grow` made."""
         self._arcs[arc.start].append(arc)
-        if self._reasons[arc.start]:
+        if self._expected_by_regret[arc.start]:
             self._enter(arc, self.before(arc.start))
 
     def before(self, position: int) -> float:
         """The least regret of the beginnings that expect anything here."""
-        return min(self._reasons[position], default=math.inf)
+        return min(self._expected_by_regret[position], default=math.inf)
 
     def _enter(self, arc: Arc, before: float) -> None:
         self._reach(arc.category, arc.start, arc.end, before, arc.regret).arcs += (arc,)
@@ -154,21 +154,23 @@ class Chart:
                     self._use(item.label, item)
         return True
 
-    def give_up(self) -> None:
+    def clear_agenda(self) -> None:
         """Drops the items that are still to be built."""
         self._agenda.clear()
 
     def expect(self, position: int, rules: int, before: float) -> None:
         """Let these rules begin here, with the constituents already found too. `before` is a regret."""
-        if not self._reasons[position]:
-            self._reasons[position][before] = 0
+        if not self._expected_by_regret[position]:
+            self._expected_by_regret[position][before] = 0
             for arc in self._arcs[position]:
                 self._enter(arc, before)
             for rule, category in self.grammar.empty:
-                self._reach(category, position, position, before, 0.0).ways.append((rule, None, None))
+                self._reach(category, position, position, before, 0.0).backpointers.append((rule, None, None))
         if new := rules & ~self.expected[position]:
             self.expected[position] |= new
-            self._reasons[position][before] = self._reasons[position].get(before, 0) | new
+            self._expected_by_regret[position][before] = (
+                self._expected_by_regret[position].get(before, 0) | new
+            )
             for found in self.found[position].values():
                 for category, item in found:
                     if category.opens & new:
@@ -193,7 +195,7 @@ class Chart:
         for state, earlier in waiting:
             if not (bits ^ state.bits) & known & state.known:
                 self._combine(state, earlier, category, item, earlier.priority - earlier.regret)
-        for before, rules in self._reasons[item.start].items():
+        for before, rules in self._expected_by_regret[item.start].items():
             self._begin(category, item, rules, before)
         if self._predictor is not None and category.name == self.grammar.start.name:
             self.expect(item.end, self._predictor.for_name(category.name), item.priority)
@@ -217,9 +219,9 @@ class Chart:
             item = self._reach(label, daughter.start, daughter.end, before, daughter.regret)
         else:
             item = self._reach(label, earlier.start, daughter.end, before, earlier.regret + daughter.regret)
-        item.ways.append((state.rule, earlier, daughter))
+        item.backpointers.append((state.rule, earlier, daughter))
 
-    def wholes(self, start: int) -> list[Item]:
+    def roots(self, start: int) -> list[Item]:
         """The constituents of the grammar's start symbol that begin here."""
         found = self.found[start].get(self.grammar.start.name, ())
         return [item for category, item in found if self.grammar.is_start(category)]

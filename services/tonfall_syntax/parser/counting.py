@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tonfall_syntax.grammar.automaton import Grammar, make_rule
 from tonfall_syntax.grammar.notation import read_grammar, terminal
-from tonfall_syntax.parser.chart import Arc, Chart, undisturbed
+from tonfall_syntax.parser.chart import Arc, Chart, parser_lock
 from tonfall_syntax.parser.forest import count_trees
 
 
@@ -20,11 +20,11 @@ def count_parses(grammar: Path, sentences: Iterable[str]) -> Iterator[int]:
     return (_count(compiled, unicodedata.normalize("NFC", sentence).split()) for sentence in sentences)
 
 
-@undisturbed()
+@parser_lock()
 def _count(grammar: Grammar, words: list[str]) -> int:
     if not grammar.daughters.issuperset(map(terminal, words)):
         return 0
     arcs = [Arc(place, place + 1, grammar.symbol(terminal(word))) for place, word in enumerate(words)]
     chart = Chart(grammar, arcs, len(words) + 1)
     chart.run()
-    return count_trees([item for item in chart.wholes(0) if item.end == len(words)])
+    return count_trees([item for item in chart.roots(0) if item.end == len(words)])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Container, Iterable, Iterator
 
 from tonfall_syntax.grammar.automaton import Category, Rule, instance
-from tonfall_syntax.parser.chart import Arc, Item, Way
+from tonfall_syntax.parser.chart import Arc, Backpointer, Item
 
 
 def bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Iterator[Item]:
@@ -18,7 +18,7 @@ def bottom_up(roots: Iterable[Item], known: Container[Item | None] = ()) -> Iter
         elif item not in seen and item not in known:
             seen.add(item)
             stack.append((item, True))
-            for _, earlier, daughter in item.ways:
+            for _, earlier, daughter in item.backpointers:
                 if earlier is not None:
                     stack.append((earlier, False))
                 if daughter is not None:
@@ -30,9 +30,9 @@ def count_trees(roots: list[Item], allowed: Callable[[Arc], bool] = lambda arc: 
     counts: dict[Item | None, int] = {None: 1}
     for item in bottom_up(roots):
         total = sum(map(allowed, item.arcs))
-        for _, earlier, daughter in item.ways:
+        for _, earlier, daughter in item.backpointers:
             total += counts.get(earlier, 0) * counts.get(daughter, 0)
-        if len(item.ways) > 1:
+        if len(item.backpointers) > 1:
             total -= sum(math.prod(counts.get(part, 0) for part in parts) for parts in _repeats(item))
         counts[item] = total
     return sum(counts[root] for root in roots)
@@ -40,25 +40,27 @@ def count_trees(roots: list[Item], allowed: Callable[[Arc], bool] = lambda arc: 
 
 def _repeats(item: Item) -> Iterator[tuple[Item, ...]]:
     """Daughters that two rules, once their variables are bound, join in the same way: that is one tree."""
-    alike: dict[object, list[Way]] = {}
-    for way in item.ways:
-        alike.setdefault((way[0].names, way[0].functions, way[2]), []).append(way)
-    for ways in alike.values():
-        if len({way[0] for way in ways}) < 2:
+    alike: dict[object, list[Backpointer]] = {}
+    for backpointer in item.backpointers:
+        alike.setdefault((backpointer[0].names, backpointer[0].functions, backpointer[2]), []).append(
+            backpointer
+        )
+    for backpointers in alike.values():
+        if len({backpointer[0] for backpointer in backpointers}) < 2:
             continue
         rules: dict[tuple[Item, ...], list[Rule]] = {}
-        for way in ways:
-            for parts in _daughters(way):
-                rules.setdefault(parts, []).append(way[0])
+        for backpointer in backpointers:
+            for parts in _daughters(backpointer):
+                rules.setdefault(parts, []).append(backpointer[0])
         for parts, rivals in rules.items():
             if len(rivals) > 1:
                 labels = [part.label for part in parts if isinstance(part.label, Category)]
                 yield from [parts] * (len(rivals) - len({instance(rule, labels) for rule in rivals}))
 
 
-def _daughters(way: Way) -> list[tuple[Item, ...]]:
-    _, earlier, daughter = way
+def _daughters(backpointer: Backpointer) -> list[tuple[Item, ...]]:
+    _, earlier, daughter = backpointer
     last = () if daughter is None else (daughter,)
     if earlier is None:
         return [last]
-    return [parts + last for earlier_way in earlier.ways for parts in _daughters(earlier_way)]
+    return [parts + last for earlier_pointer in earlier.backpointers for parts in _daughters(earlier_pointer)]

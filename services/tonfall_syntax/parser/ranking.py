@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from tonfall_syntax.grammar.automaton import Category, Rule
-from tonfall_syntax.parser.chart import Arc, Item, Way
+from tonfall_syntax.parser.chart import Arc, Backpointer, Item
 from tonfall_syntax.parser.forest import bottom_up
 
 
@@ -25,14 +25,14 @@ class Derivation:
 
 
 _Choice = tuple[float, int, int, int]
-"""A cost, the number of an item's arc or way, and the ranks of that way's two parts."""
+"""A cost, the number of an item's arc or backpointer, and the ranks of the latter's two parts."""
 
 
 @dataclass(slots=True)
 class _Queue:
     ranked: list[_Choice]
     candidates: list[_Choice]
-    offered: set[tuple[int, int, int]] = field(default_factory=set)
+    seen: set[tuple[int, int, int]] = field(default_factory=set)
     expanded: int = 0
     """How many of `ranked` have put their successors among the candidates."""
 
@@ -79,10 +79,10 @@ class Ranking:
             rank += 1
 
     def _source_costs(self, item: Item) -> list[float]:
-        """The least cost through each arc, then through each way."""
+        """The least cost through each arc, then through each backpointer."""
         known, learnt = self._costs, self._learnt
         costs = [arc.regret + arc.cost if self._allowed(arc) else math.inf for arc in item.arcs]
-        for rule, earlier, daughter in item.ways:
+        for rule, earlier, daughter in item.backpointers:
             head = rule.cost + learnt * rule.surprisal if earlier is None else known.get(earlier, math.inf)
             costs.append(head + known.get(daughter, math.inf))
         return costs
@@ -95,7 +95,7 @@ class Ranking:
         while len(queue.ranked) <= rank:
             if queue.expanded < len(queue.ranked):
                 queue.expanded += 1
-                self._offer_successors(item, queue)
+                self._push_successors(item, queue)
             if not queue.candidates:
                 return None
             queue.ranked.append(heapq.heappop(queue.candidates))
@@ -113,12 +113,12 @@ class Ranking:
         self._queues[item] = _Queue([(self._costs[item], best, 0, 0)], sorted(candidates))
         return self._queues[item]
 
-    def _offer_successors(self, item: Item, queue: _Queue) -> None:
+    def _push_successors(self, item: Item, queue: _Queue) -> None:
         cost, number, *ranks = queue.ranked[-1]
         for side, part in enumerate(_parts(item, number)):
             key = (number, ranks[0] + (side == 0), ranks[1] + (side == 1))
-            if part is not None and key not in queue.offered:
-                queue.offered.add(key)
+            if part is not None and key not in queue.seen:
+                queue.seen.add(key)
                 now, then = self._choice(part, ranks[side]), self._choice(part, ranks[side] + 1)
                 if now is not None and then is not None:
                     heapq.heappush(queue.candidates, (cost + then[0] - now[0], *key))
@@ -139,8 +139,8 @@ class Ranking:
         return Derivation(item.label, rule, daughters[::-1])
 
 
-def _source(item: Item, number: int) -> Arc | Way:
-    return item.arcs[number] if number < len(item.arcs) else item.ways[number - len(item.arcs)]
+def _source(item: Item, number: int) -> Arc | Backpointer:
+    return item.arcs[number] if number < len(item.arcs) else item.backpointers[number - len(item.arcs)]
 
 
 def _parts(item: Item, number: int) -> tuple[Item | None, Item | None]:

@@ -1,4 +1,4 @@
-"""Finds the cheapest sequence of clauses through a piece: full parses, or else fragments."""
+"""Finds the cheapest sequence of clauses through a subgraph: full parses, or else fragments."""
 
 import itertools
 import math
@@ -19,7 +19,7 @@ _WHOLE_CLAUSE_COST = 1.0  # two clauses in a row are likelier a missed boundary 
 
 
 @dataclass(frozen=True)
-class Analysis:
+class ClauseAnalysis:
     """A clause."""
 
     tokens: list[int]
@@ -53,13 +53,13 @@ def _expect_anywhere(chart: Chart, lattice: Lattice, language: Language) -> None
     for node, name in itertools.product(range(lattice.end), FRAGMENTS):
         chart.expect(node, language.predictor.for_name(name), lattice.before[node])
     clause = language.predictor.for_name(language.grammar.start.name)
-    for token in sorted(lattice.tokens, key=lambda token: lattice.before[token.pause]):
-        chart.expect(token.end, clause, lattice.before[token.pause])
+    for token in sorted(lattice.tokens, key=lambda token: lattice.before[token.boundary_position]):
+        chart.expect(token.end, clause, lattice.before[token.boundary_position])
 
 
-def analyse(
+def best_clauses(
     lattice: Lattice, language: Language, settings: Settings, words: int
-) -> tuple[list[Analysis], bool]:
+) -> tuple[list[ClauseAnalysis], bool]:
     """The clauses, and whether the search ended before its limits."""
     chart = first_pass(lattice, language)
     allowance = settings.steps_per_word * (words + 5)
@@ -81,12 +81,14 @@ def analyse(
             tokens.append(step.part)
         if step.closes:
             whole = step.part if step.full and isinstance(step.part, Item) else None
-            clauses.append(_full(whole, tokens, settings) if whole else Analysis(tokens, fragments=parts))
+            clauses.append(
+                _full(whole, tokens, settings) if whole else ClauseAnalysis(tokens, fragments=parts)
+            )
             tokens, parts = [], []
     return clauses, finished
 
 
-def _full(whole: Item, tokens: list[int], settings: Settings) -> Analysis:
+def _full(whole: Item, tokens: list[int], settings: Settings) -> ClauseAnalysis:
     own = {None, *tokens}
 
     def allowed(arc: Arc) -> bool:
@@ -94,7 +96,7 @@ def _full(whole: Item, tokens: list[int], settings: Settings) -> Analysis:
         return arc.token in own
 
     ranking = Ranking(learnt=settings.learnt_weight, allowed=allowed)
-    return Analysis(tokens, count_trees([whole], allowed), ranking.trees(whole))
+    return ClauseAnalysis(tokens, count_trees([whole], allowed), ranking.trees(whole))
 
 
 def _cheapest(lattice: Lattice, chart: Chart, best: Ranking, settings: Settings) -> list[_Step]:
@@ -102,34 +104,34 @@ def _cheapest(lattice: Lattice, chart: Chart, best: Ranking, settings: Settings)
     leaving: dict[int, list[tuple[int, Token]]] = {}
     for number, token in enumerate(lattice.tokens):
         leaving.setdefault(token.start, []).append((number, token))
-    after_pause = {token.pause: token.end for token in lattice.tokens}
-    ways = {(0, True): _Step(0.0)}
+    after_boundary = {token.boundary_position: token.end for token in lattice.tokens}
+    cheapest = {(0, True): _Step(0.0)}
 
-    def offer(node: int, step: _Step) -> None:
-        if step.cost < ways.get((node, step.closes), _Step(math.inf)).cost:
-            ways[node, step.closes] = step
+    def relax(node: int, step: _Step) -> None:
+        if step.cost < cheapest.get((node, step.closes), _Step(math.inf)).cost:
+            cheapest[node, step.closes] = step
 
     for node in range(lattice.end):
-        if between := ways.get((node, True)):
-            for item in chart.wholes(node):
+        if between := cheapest.get((node, True)):
+            for item in chart.roots(node):
                 cost = between.cost + settings.clause_cost + best.cost(item)
-                offer(item.end, _Step(cost, between, item, closes=True, full=True))
-            offer(node, _Step(between.cost + settings.partial_cost, between))
-        if (among := ways.get((node, False))) is None:
+                relax(item.end, _Step(cost, between, item, closes=True, full=True))
+            relax(node, _Step(between.cost + settings.partial_cost, between))
+        if (among := cheapest.get((node, False))) is None:
             continue
         base = among.cost + settings.fragment_cost
         for name in FRAGMENTS:
             for _, item in chart.found[node].get(name, ()):
-                if item.end <= lattice.end or item.end in after_pause:
+                if item.end <= lattice.end or item.end in after_boundary:
                     cost = base + best.cost(item) + _WHOLE_CLAUSE_COST * (name == "S")
-                    step = _Step(cost, among, item, closes=item.end in after_pause)
-                    offer(after_pause.get(item.end, item.end), step)
+                    step = _Step(cost, among, item, closes=item.end in after_boundary)
+                    relax(after_boundary.get(item.end, item.end), step)
         for number, token in leaving.get(node, ()):
             cost = base + token.cost + _LONE_WORD_COST
-            offer(token.end, _Step(cost + token.joined, among, number))
-            offer(token.end, _Step(cost + token.parted, among, number, closes=True))
+            relax(token.end, _Step(cost + token.without_boundary, among, number))
+            relax(token.end, _Step(cost + token.with_boundary, among, number, closes=True))
 
-    steps, last = [], ways[lattice.end, True]
+    steps, last = [], cheapest[lattice.end, True]
     while last.previous is not None:
         steps.append(last)
         last = last.previous

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from tonfall.turn import Edge
 from tonfall_syntax.grammar.language import load_language
-from tonfall_syntax.parser.chart import Arc, Chart, undisturbed
+from tonfall_syntax.parser.chart import Arc, Chart, parser_lock
 from tonfall_syntax.parser.ranking import Ranking
 from tonfall_syntax.settings import Settings
-from tonfall_syntax.streaming.next_words import offer
-from tonfall_syntax.streaming.prefixes import Outlook, Past
-from tonfall_syntax.streaming.slots import Feeder, Tip
+from tonfall_syntax.streaming.next_words import predict_next
+from tonfall_syntax.streaming.prefixes import LeftContext, PrefixChecker
+from tonfall_syntax.streaming.slots import ActiveNode, SlotFeeder
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,15 @@ class _Hypothesis:
     """The best analysis of the first `length` slots."""
 
     length: int
-    tips: list[Tip]
+    active: list[ActiveNode]
     regret: float
-    tip: Tip
-    past: Past
+    node: ActiveNode
+    left_context: LeftContext
     last: Arc | None = None
 
 
-class Follower:
-    """Follows one speaker. Not for several threads at once."""
+class IncrementalParser:
+    """For one speaker. Not for several threads at once."""
 
     def __init__(self, language: str, *, settings: Settings | None = None) -> None:
         self._code, self._settings = language, settings or Settings()
@@ -51,30 +51,30 @@ class Follower:
     def _restart(self) -> None:
         grammar, predictor = self._language.grammar, self._language.predictor
         self.chart = Chart(grammar, [], 0, predictor)
-        self._feeder = Feeder(self.chart, self._language, self._settings)
-        self._heard: list[list[str]] = []
-        self._best = _Hypothesis(0, self._feeder.tips, 0.0, self._feeder.tips[0], Past())
+        self._feeder = SlotFeeder(self.chart, self._language, self._settings)
+        self._spellings: list[list[str]] = []
+        self._best = _Hypothesis(0, self._feeder.active, 0.0, self._feeder.active[0], LeftContext())
         self._prefix: Prefix | None = None
 
-    def follow(self, slots: Sequence[Sequence[Edge]]) -> Prefix:
+    def parse(self, slots: Sequence[Sequence[Edge]]) -> Prefix:
         """`slots` are the segment's words so far, each as its rivals, the best first.
 
         If their spellings extend those of the last call, only the new slots are parsed. A word's boundary
         counts as it is scored when the next slot first appears.
         """
         spellings = [[edge.spelling for edge in slot] for slot in slots]
-        with undisturbed():
-            if spellings[: len(self._heard)] != self._heard:
+        with parser_lock():
+            if spellings[: len(self._spellings)] != self._spellings:
                 self._restart()
             if self._prefix is None:
                 start = self._language.predictor.for_name(self._language.grammar.start.name)
                 self.chart.expect(self._feeder.origin, start, 0.0)
                 self.chart.run(0.0, self._settings.steps_per_word)
-            elif len(slots) == len(self._heard):
+            elif len(slots) == len(self._spellings):
                 return self._prefix
-            for slot in range(len(self._heard), len(slots)):
+            for slot in range(len(self._spellings), len(slots)):
                 self._feeder.feed(slots, slot)
-                self._heard.append(spellings[slot])
+                self._spellings.append(spellings[slot])
                 self._extend()
             self._prefix = self._report()
             return self._prefix
@@ -91,42 +91,52 @@ class Follower:
             if best or not finished:
                 break
         if not finished:
-            self.chart.give_up()  # or the next words would spend their steps on this one
+            self.chart.clear_agenda()  # or the next words would spend their steps on this one
 
-    def _outlook(self) -> Outlook:
-        return Outlook(
+    def _checker(self) -> PrefixChecker:
+        return PrefixChecker(
             self.chart, self._language.predictor, self._feeder.origin, self._settings.steps_per_word
         )
 
     def _search(self, beam: float) -> _Hypothesis | None:
-        outlook, tips, best = self._outlook(), self._feeder.tips, None
-        for tip in tips:
-            lasts: Sequence[Arc | None] = self._feeder.arriving.get(tip.position, ())
-            for last in [None] if tip.position == self._feeder.origin else lasts:
-                own = tip.regret + (last.regret if last else 0.0)
-                past = outlook.past(last.category, last.start, beam - own) if last else Past()
-                if past and own <= beam and own + past.regret < (best.regret if best else math.inf):
-                    best = _Hypothesis(len(self._heard), tips, own + past.regret, tip, past, last)
+        checker, active, best = self._checker(), self._feeder.active, None
+        for node in active:
+            lasts: Sequence[Arc | None] = self._feeder.arriving.get(node.position, ())
+            for last in [None] if node.position == self._feeder.origin else lasts:
+                own = node.regret + (last.regret if last else 0.0)
+                left_context = (
+                    checker.left_context(last.category, last.start, beam - own) if last else LeftContext()
+                )
+                if (
+                    left_context
+                    and own <= beam
+                    and own + left_context.regret < (best.regret if best else math.inf)
+                ):
+                    best = _Hypothesis(
+                        len(self._spellings), active, own + left_context.regret, node, left_context, last
+                    )
                     beam = best.regret
         return best
 
     def _report(self) -> Prefix:
-        best, language, outlook = self._best, self._language, self._outlook()
-        places = [(tip.position, best.regret + self._settings.beams[0] - tip.regret) for tip in best.tips]
-        complete = best.length == len(self._heard) and any(
-            outlook.past(closer, position, beam)
+        best, language, checker = self._best, self._language, self._checker()
+        places = [
+            (node.position, best.regret + self._settings.beams[0] - node.regret) for node in best.active
+        ]
+        complete = best.length == len(self._spellings) and any(
+            checker.left_context(closer, position, beam)
             for position, beam in places
             for closer in (language.stop, language.question)
         )
         words = self._words(best)
-        return Prefix(best.length, words, complete, *offer(self._code, words, outlook, places))
+        return Prefix(best.length, words, complete, *predict_next(self._code, words, checker, places))
 
     def _words(self, best: _Hypothesis) -> list[str]:
-        heard = self._heard[: best.length]
-        chosen = dict(best.tip.choices)
+        heard = self._spellings[: best.length]
+        chosen = dict(best.node.choices)
         if any(len(rivals) > 1 for rivals in heard):
             ranking = Ranking()
-            arcs = [arc for item in best.past.items for arc in ranking.best_arcs(item)]
+            arcs = [arc for item in best.left_context.items for arc in ranking.best_arcs(item)]
             for arc in [*arcs, best.last]:
                 if arc is not None and arc.token is not None:
                     chosen.update(self._feeder.tokens[arc.token])

@@ -10,7 +10,7 @@ from tonfall_syntax.grammar.language import Reading, load_language
 from tonfall_syntax.grammar.lexicon import fold
 from tonfall_syntax.lattice.ngram import load_ngram
 from tonfall_syntax.parser.trees import QUOTED, public_name
-from tonfall_syntax.streaming.prefixes import Outlook
+from tonfall_syntax.streaming.prefixes import PrefixChecker
 
 MOST_WORDS = 20
 _MOST_TRIED = 300
@@ -21,8 +21,8 @@ Place = tuple[int, float]
 """A position, and how much regret an analysis that leads there may have."""
 
 
-def offer(
-    code: str, said: Sequence[str], outlook: Outlook, places: list[Place]
+def predict_next(
+    code: str, said: Sequence[str], checker: PrefixChecker, places: list[Place]
 ) -> tuple[list[str], list[str]]:
     """The categories and the words that continue the clause at one of the places, the likeliest first."""
     ngram = load_ngram(code)
@@ -33,32 +33,32 @@ def offer(
     shares: dict[str, float] = {}
     for word, score in ngram.likeliest(context, _MOST_TRIED):
         parts = _likely_readings(code, word)
-        if reading := _fitting(parts, outlook, places):
+        if reading := _fitting(parts, checker, places):
             name = public_name(reading[0])
             words.append(_spell(word, (parts[0][0] if name == QUOTED else reading)[1], ngram.spellings))
             shares[name] = shares.get(name, 0.0) + math.exp(score)
             if len(words) == MOST_WORDS:
                 break
     names = [name for name in sorted(shares, key=lambda name: -shares[name]) if name != QUOTED]
-    for name, categories in _inventory(code).items():
-        if name not in shares and any(_fits(category, outlook, places) for category in categories):
+    for name, categories in _common_categories(code).items():
+        if name not in shares and any(_fits(category, checker, places) for category in categories):
             names.append(name)
     return names, words
 
 
-def _fits(category: Category, outlook: Outlook, places: list[Place]) -> bool:
-    return any(outlook.past(category, position, beam) for position, beam in places)
+def _fits(category: Category, checker: PrefixChecker, places: list[Place]) -> bool:
+    return any(checker.left_context(category, position, beam) for position, beam in places)
 
 
-def _fitting(parts: list[list[Reading]], outlook: Outlook, places: list[Place]) -> Reading | None:
+def _fitting(parts: list[list[Reading]], checker: PrefixChecker, places: list[Place]) -> Reading | None:
     """The word's likeliest reading that fits. Of a word with a clitic, that of its host."""
     first, *rest = parts
     for reading in first:
-        if _fits(reading[0], outlook, places):
+        if _fits(reading[0], checker, places):
             if not rest:
                 return reading
-            after = [(outlook.suppose([reading[0]], position), beam) for position, beam in places]
-            if _fitting(rest, outlook, after):
+            after = [(checker.position_after([reading[0]], position), beam) for position, beam in places]
+            if _fitting(rest, checker, after):
                 return reading
     return None
 
@@ -75,7 +75,7 @@ def _likely_readings(code: str, word: str) -> list[list[Reading]]:
 
 
 @cache
-def _inventory(code: str) -> dict[str, list[Category]]:
+def _common_categories(code: str) -> dict[str, list[Category]]:
     """The categories of the common words, by their names in a tree, the commonest first.
 
     One that only adds features to another is left out, since it fits only where the other does.
@@ -85,8 +85,12 @@ def _inventory(code: str) -> dict[str, list[Category]]:
         for category, _, _ in _likely_readings(code, word)[0]:
             features.setdefault(public_name(category), {})[category] = set((category.nodes[-1] or {}).items())
     return {
-        name: [category for category, own in kin.items() if not any(other < own for other in kin.values())]
-        for name, kin in features.items()
+        name: [
+            category
+            for category, own in variants.items()
+            if not any(other < own for other in variants.values())
+        ]
+        for name, variants in features.items()
         if name != QUOTED
     }
 

@@ -24,42 +24,42 @@ _Waiting = dict[str, list[tuple[State, Item]]]
 
 
 @dataclass(frozen=True, slots=True)
-class Past:
+class LeftContext:
     """One analysis of all that stands before a constituent: whole clauses, then unfinished rules."""
 
     regret: float = 0.0
     items: tuple[Item, ...] = ()
 
-    def then(self, item: Item | None) -> "Past":
-        return self if item is None else Past(self.regret + item.regret, (*self.items, item))
+    def then(self, item: Item | None) -> "LeftContext":
+        return self if item is None else LeftContext(self.regret + item.regret, (*self.items, item))
 
 
-class Outlook:
+class PrefixChecker:
     """For a chart as it stands: it remembers its searches. After `steps` in all, it finds nothing new."""
 
     def __init__(self, chart: Chart, predictor: Predictor, origin: int, steps: int) -> None:
         self._chart, self._grammar, self._predictor, self._allowance = chart, chart.grammar, predictor, steps
         self._start = chart.grammar.start.name
         self._steps = 0
-        self._clauses = {origin: Past()}
+        self._clauses = {origin: LeftContext()}
         """Where a clause may start."""
         for position in range(origin, len(chart.found)):
-            for item in chart.wholes(position) if position in self._clauses else ():
-                past = self._clauses[position].then(item)
-                if item.end not in self._clauses or past.regret < self._clauses[item.end].regret:
-                    self._clauses[item.end] = past
-        self._found: dict[_Node, Past] = {}
+            for item in chart.roots(position) if position in self._clauses else ():
+                left_context = self._clauses[position].then(item)
+                if item.end not in self._clauses or left_context.regret < self._clauses[item.end].regret:
+                    self._clauses[item.end] = left_context
+        self._found: dict[_Node, LeftContext] = {}
         self._least: dict[_Node, float] = {}
-        """What earlier searches showed: no past of this node has less regret."""
+        """What earlier searches showed: no left context of this node has less regret."""
         self._above: dict[_Node, list[tuple[_Node, Item | None]]] = {}
-        self._supposed: dict[int, tuple[_Waiting, int]] = {}
+        self._hypothetical: dict[int, tuple[_Waiting, int]] = {}
         """The unfinished and the expected rules at positions that are not in the chart. They are negative."""
 
-    def past(self, category: Category, position: int, beam: float) -> Past | None:
+    def left_context(self, category: Category, position: int, beam: float) -> LeftContext | None:
         """The best analysis within the beam that this symbol continues. An A* search, from the bottom up."""
         first, beam = (category, position), beam + _ROUNDING
-        if (past := self._found.get(first)) is not None:
-            return past if past.regret <= beam else None
+        if (left_context := self._found.get(first)) is not None:
+            return left_context if left_context.regret <= beam else None
         if self._steps > self._allowance or self._estimate(first) > beam:
             return None
         reached: dict[_Node, tuple[float, _Node | None, Item | None]] = {first: (0.0, None, None)}
@@ -67,7 +67,7 @@ class Outlook:
         ticket, agenda = itertools.count(-1, -1), [(self._estimate(first), 0, first)]
         while agenda and agenda[0][0] <= beam and self._steps <= self._allowance:
             node = heapq.heappop(agenda)[2]
-            if (past := self._known(node)) is not None:
+            if (left_context := self._known(node)) is not None:
                 break
             for above, item in self._mothers(node):
                 self._steps += 1
@@ -75,22 +75,22 @@ class Outlook:
                 if above not in reached or regret < reached[above][0]:
                     reached[above] = regret, node, item
                     heapq.heappush(agenda, (regret + self._estimate(above), next(ticket), above))
-        if past is None:
+        if left_context is None:
             best = agenda[0][0] if agenda else math.inf
         else:
-            best = reached[node][0] + past.regret
+            best = reached[node][0] + left_context.regret
             below: _Node | None = node
             while below is not None:
-                self._found[below] = past
+                self._found[below] = left_context
                 _, below, item = reached[below]
-                past = past.then(item)
+                left_context = left_context.then(item)
         for node, (regret, _, _) in reached.items():
             self._least[node] = max(best - regret, self._estimate(node))
-        return past
+        return left_context
 
-    def suppose(self, categories: Sequence[Category], position: int) -> int:
+    def position_after(self, categories: Sequence[Category], position: int) -> int:
         """The position after a word with these readings, though the chart has no such word."""
-        waiting, expected, new = _Waiting(), 0, -1 - len(self._supposed)
+        waiting, expected, new = _Waiting(), 0, -1 - len(self._hypothetical)
         pending, seen = [(0.0, category, position) for category in categories], dict[_Node, float]()
         while pending and self._steps <= self._allowance:
             regret, category, start = pending.pop()
@@ -105,18 +105,18 @@ class Outlook:
                     expected |= self._predictor.for_state(label)
                 else:
                     pending.append((item.regret, label, item.start))
-        self._supposed[new] = waiting, expected
+        self._hypothetical[new] = waiting, expected
         return new
 
-    def _known(self, node: _Node) -> Past | None:
+    def _known(self, node: _Node) -> LeftContext | None:
         category, position = node
         if category.name == self._start and position in self._clauses and self._grammar.is_start(category):
             return self._clauses[position]
         return self._found.get(node)
 
     def _estimate(self, node: _Node) -> float:
-        if (past := self._known(node)) is not None:
-            return past.regret
+        if (left_context := self._known(node)) is not None:
+            return left_context.regret
         if (least := self._least.get(node)) is not None:
             return least
         return self._chart.before(node[1]) if node[1] >= 0 else 0.0
@@ -139,7 +139,7 @@ class Outlook:
     def _moves(self, category: Category, position: int) -> Iterator[tuple[State | Category, Item | None]]:
         """Each rule that takes the category here, as it is afterwards, and its earlier daughters."""
         chart, grammar = self._chart, self._grammar
-        waiting, expected = self._supposed.get(position) or (
+        waiting, expected = self._hypothetical.get(position) or (
             chart.waiting[position],
             chart.expected[position],
         )

@@ -1,6 +1,6 @@
 """Feeds a growing chart with words as they arrive: one slot of rival hypotheses after another.
 
-A word is parsed before its boundary is scored. So, unlike in `lattice`, it runs to one position only, and
+A word is parsed before its boundary is scored. So, unlike in a `Lattice`, it runs to one position only, and
 the next word pays: it starts there at the regret of no boundary, and again behind the boundary symbol.
 """
 
@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 from tonfall.turn import Edge
 from tonfall_syntax.grammar.language import Language
 from tonfall_syntax.grammar.lexicon import fold
-from tonfall_syntax.lattice.boundaries import surest, weigh
-from tonfall_syntax.lattice.repairs import abandoned
+from tonfall_syntax.lattice.boundaries import boundary_costs, strongest_boundary
+from tonfall_syntax.lattice.repairs import find_reparanda
 from tonfall_syntax.lattice.rescoring import is_spoken
 from tonfall_syntax.lattice.tokens import REPAIR_COST, UNKNOWN_COST
 from tonfall_syntax.parser.chart import Arc, Chart
 from tonfall_syntax.settings import Settings
 
-_MOST_TIPS = 4  # each multiplies the next word's arcs
+_MOST_ACTIVE = 4  # each multiplies the next word's arcs
 _TIE = 1e-6  # of equally likely rivals, the first wins
 
 Choices = tuple[tuple[int, str], ...]
@@ -26,7 +26,7 @@ Choices = tuple[tuple[int, str], ...]
 
 
 @dataclass(frozen=True)
-class Tip:
+class ActiveNode:
     """A position at which the next word may start, and the slots that were stepped over since."""
 
     position: int
@@ -38,32 +38,32 @@ class Tip:
 
 
 @dataclass(frozen=True)
-class _Read:
+class _ChartSlot:
     """A slot as the chart has it."""
 
     slot: int
     rivals: list[tuple[str, float]]
     """Spellings and their regrets."""
-    starts: list[Tip]
+    starts: list[ActiveNode]
     end: int
 
 
-class Feeder:
+class SlotFeeder:
     def __init__(self, chart: Chart, language: Language, settings: Settings) -> None:
         self._chart, self._language, self._settings = chart, language, settings
         self.origin = chart.grow()
-        self.tips = [Tip(self.origin)]
+        self.active = [ActiveNode(self.origin)]
         """Several, where the last slots may be words or may be stepped over."""
         self.arriving: dict[int, list[Arc]] = {}
         """The words that end at each position."""
         self.tokens: list[Choices] = []
         """What an arc's `token` stands for."""
-        self._spoken: list[_Read] = []
+        self._spoken: list[_ChartSlot] = []
         """The slots whose best rival is a spoken word."""
 
     def feed(self, slots: Sequence[Sequence[Edge]], slot: int) -> None:
         """Adds this slot, after the boundary that the one before it now has."""
-        tips = [_closed(tip, slots[slot - 1][0]) for tip in self.tips] if slot else self.tips
+        active = [_closed(node, slots[slot - 1][0]) for node in self.active] if slot else self.active
         words, skips = [], []
         for edge, regret in self._rivals(slots[slot]):
             unknown = self._language.is_unknown_word(edge.spelling)
@@ -71,20 +71,26 @@ class Feeder:
                 words.append((edge.spelling, regret))
             if not is_spoken(edge):
                 skips.append((regret, UNKNOWN_COST * unknown, ((slot, edge.spelling),)))
-        self.tips = []
+        self.active = []
         if words:
-            read = _Read(slot, words, self._starts(tips), self._chart.grow())
-            self._read(read, read.starts)
-            self.tips.append(Tip(read.end))
+            added = _ChartSlot(slot, words, self._starts(active), self._chart.grow())
+            self._add_arcs(added, added.starts)
+            self.active.append(ActiveNode(added.end))
             if is_spoken(slots[slot][0]):
-                self._spoken.append(read)
+                self._spoken.append(added)
                 self._repair()
         if skips:
             regret, cost, choices = min(skips)
-            kept = sorted(tips, key=lambda tip: tip.regret + tip.cost)[: _MOST_TIPS - len(self.tips)]
-            self.tips += [
-                Tip(tip.position, tip.regret + regret, tip.cost + cost, tip.choices + choices, tip.closing)
-                for tip in kept
+            kept = sorted(active, key=lambda node: node.regret + node.cost)[: _MOST_ACTIVE - len(self.active)]
+            self.active += [
+                ActiveNode(
+                    node.position,
+                    node.regret + regret,
+                    node.cost + cost,
+                    node.choices + choices,
+                    node.closing,
+                )
+                for node in kept
             ]
 
     def _rivals(self, edges: Sequence[Edge]) -> list[tuple[Edge, float]]:
@@ -97,47 +103,52 @@ class Feeder:
                 rivals.append((edge, settings.word_weight * max(behind, _TIE)))
         return rivals
 
-    def _starts(self, tips: list[Tip]) -> list[Tip]:
-        """Where the next word starts: at each tip, and behind the boundary symbols that this adds."""
-        starts = [Tip(behind := self._chart.grow())]
-        for tip in tips:
-            if tip.closing is None or tip.position == self.origin:
-                starts.append(tip)
+    def _starts(self, active: list[ActiveNode]) -> list[ActiveNode]:
+        """Where the next word starts: at each active node, and behind the boundary symbols that this adds."""
+        starts = [ActiveNode(behind := self._chart.grow())]
+        for node in active:
+            if node.closing is None or node.position == self.origin:
+                starts.append(node)
                 continue
-            boundary, token = weigh(tip.closing, self._language, self._settings), self._token(tip.choices)
-            starts.append(replace(tip, regret=tip.regret + boundary.joined))
-            for label, doubt, cost in boundary.symbols:
-                regret = tip.regret + boundary.parted + doubt
-                self._chart.add(Arc(tip.position, behind, label, regret, tip.cost + cost, token=token))
+            boundary, token = (
+                boundary_costs(node.closing, self._language, self._settings),
+                self._token(node.choices),
+            )
+            starts.append(replace(node, regret=node.regret + boundary.without_boundary))
+            for label, symbol_regret, cost in boundary.symbols:
+                regret = node.regret + boundary.with_boundary + symbol_regret
+                self._chart.add(Arc(node.position, behind, label, regret, node.cost + cost, token=token))
         return starts
 
-    def _read(self, read: _Read, starts: list[Tip]) -> None:
-        for spelling, regret in read.rivals:
-            parts, tips = self._language.readings(spelling), starts
-            ends = [*(self._chart.grow() for _ in parts[1:]), read.end]
+    def _add_arcs(self, added: _ChartSlot, starts: list[ActiveNode]) -> None:
+        for spelling, regret in added.rivals:
+            parts, active = self._language.readings(spelling), starts
+            ends = [*(self._chart.grow() for _ in parts[1:]), added.end]
             for readings, end in zip(parts, ends, strict=True):
-                for tip in tips:
-                    token = self._token((*tip.choices, (read.slot, spelling)))
+                for node in active:
+                    token = self._token((*node.choices, (added.slot, spelling)))
                     for label, lemma, own in readings:
-                        arc = Arc(tip.position, end, label, tip.regret + regret, tip.cost + own, lemma, token)
+                        arc = Arc(
+                            node.position, end, label, node.regret + regret, node.cost + own, lemma, token
+                        )
                         self._chart.add(arc)
                         self.arriving.setdefault(end, []).append(arc)
-                tips, regret = [Tip(end)], 0.0
+                active, regret = [ActiveNode(end)], 0.0
 
     def _repair(self) -> None:
         """A restart shows only at its last word. Then its first word may also start where the slip did."""
-        words = [fold(read.rivals[0][0]) for read in self._spoken]
-        for repair in abandoned(words, self._language.is_word, self._language.is_determiner):
+        words = [fold(added.rivals[0][0]) for added in self._spoken]
+        for repair in find_reparanda(words, self._language.is_word, self._language.is_determiner):
             if repair.stop + len(repair) == len(words):
                 starts = [
-                    replace(tip, cost=tip.cost + REPAIR_COST) for tip in self._spoken[repair.start].starts
+                    replace(node, cost=node.cost + REPAIR_COST) for node in self._spoken[repair.start].starts
                 ]
-                self._read(self._spoken[repair.stop], starts)
+                self._add_arcs(self._spoken[repair.stop], starts)
 
     def _token(self, choices: Choices) -> int:
         self.tokens.append(choices)
         return len(self.tokens) - 1
 
 
-def _closed(tip: Tip, edge: Edge) -> Tip:
-    return replace(tip, closing=surest([tip.closing, edge]) if tip.closing else edge)
+def _closed(node: ActiveNode, edge: Edge) -> ActiveNode:
+    return replace(node, closing=strongest_boundary([node.closing, edge]) if node.closing else edge)

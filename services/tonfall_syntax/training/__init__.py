@@ -13,11 +13,11 @@ from tonfall.stage import Attachments, installed_stage, is_spoken_word
 from tonfall.turn import Graph, Turn
 from tonfall_syntax.grammar.automaton import Rule
 from tonfall_syntax.grammar.language import Language
-from tonfall_syntax.grammar.probabilities import Tally, rule_text, set_surprisals, write_counts
+from tonfall_syntax.grammar.probabilities import RuleCount, rule_text, set_surprisals, write_counts
 from tonfall_syntax.lattice.ngram import ngram_name, train_ngram
-from tonfall_syntax.lattice.subgraphs import cut
+from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.lattice.tokens import Lattice
-from tonfall_syntax.parser.chart import Item, undisturbed
+from tonfall_syntax.parser.chart import Item, parser_lock
 from tonfall_syntax.parser.forest import bottom_up
 from tonfall_syntax.robust.search import first_pass
 from tonfall_syntax.settings import Settings
@@ -38,11 +38,11 @@ def train(corpora: Path, output: Path) -> None:
         language = Language(code)
         records = read_training(corpora, name)
         units = [unit for record in records for unit in _units(record)]
-        with undisturbed():
+        with parser_lock():
             forests = [forest for unit in units if (forest := _forest(unit, language, code))]
-            tallies = estimate(forests, language.grammar.rules, Settings().learnt_weight)
+            counts = estimate(forests, language.grammar.rules, Settings().learnt_weight)
         logger.info("syntax, %s: %d of %d units parse as one clause", code, len(forests), len(units))
-        write_counts(output / f"{code}.counts", tallies, f"{len(forests)} units of {name}")
+        write_counts(output / f"{code}.counts", counts, f"{len(forests)} units of {name}")
         more = [other for other in _MORE_TEXT[code] if (corpora / other).is_dir()]
         records += (record for other in more for record in read_training(corpora, other))
         logger.info("syntax, %s: the n-gram learns from %s", code, ", ".join([name, *more]))
@@ -75,29 +75,29 @@ def _forest(words: list[str], language: Language, code: str) -> Item | None:
     assert graph is not None
     edges = [edge.model_copy(update={"boundary": _INNER_BOUNDARY}) for edge in graph.edges]
     settings = Settings()
-    piece = next(cut(Graph(nodes=graph.nodes, edges=edges), code, settings))
-    if not any(link.spoken for link in piece.best):
+    subgraph = next(split_graph(Graph(nodes=graph.nodes, edges=edges), code, settings))
+    if not any(link.spoken for link in subgraph.best):
         return None
-    lattice = Lattice(piece, language, settings)
+    lattice = Lattice(subgraph, language, settings)
     chart = first_pass(lattice, language)
     chart.run(settings.beams[0])
-    return next((item for item in chart.wholes(0) if item.end == lattice.end), None)
+    return next((item for item in chart.roots(0) if item.end == lattice.end), None)
 
 
-def estimate(forests: Iterable[Item], rules: list[Rule], weight: float) -> dict[str, Tally]:
+def estimate(forests: Iterable[Item], rules: list[Rule], weight: float) -> dict[str, RuleCount]:
     """Trees are weighed as `Ranking` weighs them, so the first round rests on the grammar's own costs."""
     orders = [list(bottom_up([forest])) for forest in forests]
     texts = {rule: rule_text(rule) for rule in rules}
-    tallies: dict[str, Tally] = {}
+    counts: dict[str, RuleCount] = {}
     for _ in range(_ROUNDS):
-        set_surprisals(rules, tallies)
+        set_surprisals(rules, counts)
         factors = {rule: math.exp(-rule.cost - weight * rule.surprisal) for rule in rules}
-        tallies = defaultdict(Tally)
+        counts = defaultdict(RuleCount)
         for order in orders:
-            for rule, count in expected_counts(order, factors).items():
-                tallies[texts[rule]].used += min(count, 1.0)
-                tallies[texts[rule]].offered += 1
-    return dict(tallies)
+            for rule, uses in expected_counts(order, factors).items():
+                counts[texts[rule]].used += min(uses, 1.0)
+                counts[texts[rule]].possible += 1
+    return dict(counts)
 
 
 def expected_counts(order: list[Item], factors: Mapping[Rule, float]) -> dict[Rule, float]:
@@ -109,11 +109,11 @@ def expected_counts(order: list[Item], factors: Mapping[Rule, float]) -> dict[Ru
 
     for item in order:
         words = sum(math.exp(-arc.regret - arc.cost) for arc in item.arcs)
-        inside[item] = words + sum(weight(*way) for way in item.ways)
+        inside[item] = words + sum(weight(*backpointer) for backpointer in item.backpointers)
     used: dict[Item | None, float] = defaultdict(float, {order[-1]: 1.0})
     counts: dict[Rule, float] = defaultdict(float)
     for item in reversed(order):
-        for rule, earlier, daughter in item.ways if inside[item] else ():
+        for rule, earlier, daughter in item.backpointers if inside[item] else ():
             share = used[item] * weight(rule, earlier, daughter) / inside[item]
             used[earlier] += share
             used[daughter] += share

@@ -9,7 +9,7 @@ import pytest
 from builders import scored_edge, turn_of
 from tonfall.turn import Edge, TonfallError
 from tonfall_syntax.lattice.ngram import Ngram, load_ngram, ngram_name, train_ngram
-from tonfall_syntax.lattice.subgraphs import cut
+from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.settings import Settings
 from tonfall_syntax.stage import parse_turn
 
@@ -69,12 +69,12 @@ def test_the_best_path_is_the_one_that_brute_force_finds():
 
         def score(path, rivals=rivals):
             said = [word for word in path if word != "<äh>"]
-            fits = [ngram.fit(context_of(ngram, said[:n]), word)[0] for n, word in enumerate([*said, "<s>"])]
+            fits = [ngram.pmi(context_of(ngram, said[:n]), word)[0] for n, word in enumerate([*said, "<s>"])]
             heard = sum(math.log(slot[word]) for slot, word in zip(rivals, path, strict=True))
             return heard + 0.7 * sum(fits)
 
-        (piece,) = cut(slots(*rivals).graph, "de", settings)
-        assert tuple(link.edge.word for link in piece.best) == max(itertools.product(*rivals), key=score)
+        (subgraph,) = split_graph(slots(*rivals).graph, "de", settings)
+        assert tuple(link.edge.word for link in subgraph.best) == max(itertools.product(*rivals), key=score)
 
 
 def termin(posterior):
@@ -110,8 +110,8 @@ def test_the_ngram_looks_back_over_silence():
         scored_edge(3, 2, 3, "Dank.", 0.48),
     ]
     turn = turn_of([*edges, Edge(id=1, source=1, target=2, word="<sil>", kind="nonword")])
-    (piece,) = cut(turn.graph, "de", Settings())
-    assert piece.best[-1].edge.word == "Dank"
+    (subgraph,) = split_graph(turn.graph, "de", Settings())
+    assert subgraph.best[-1].edge.word == "Dank"
 
 
 def test_a_users_own_ngram_is_found(tmp_path, monkeypatch):

@@ -12,9 +12,9 @@ from tonfall_syntax import stage
 from tonfall_syntax.grammar.automaton import Grammar, make_rule
 from tonfall_syntax.grammar.language import load_language
 from tonfall_syntax.grammar.notation import read_grammar, terminal
-from tonfall_syntax.grammar.probabilities import Tally, read_counts, rule_text, set_surprisals
+from tonfall_syntax.grammar.probabilities import RuleCount, read_counts, rule_text, set_surprisals
 from tonfall_syntax.lattice.ngram import Ngram, ngram_name
-from tonfall_syntax.lattice.subgraphs import cut
+from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.lattice.tokens import Lattice
 from tonfall_syntax.parser.chart import Arc, Chart
 from tonfall_syntax.parser.forest import bottom_up, count_trees
@@ -39,7 +39,7 @@ def forest(grammar, words):
     arcs = [Arc(place, place + 1, grammar.symbol(terminal(word))) for place, word in enumerate(words)]
     chart = Chart(grammar, arcs, len(words) + 1)
     chart.run()
-    return next(item for item in chart.wholes(0) if item.end == len(words))
+    return next(item for item in chart.roots(0) if item.end == len(words))
 
 
 def brackets(derivation):
@@ -80,7 +80,7 @@ def test_unambiguous_text_decides_an_ambiguous_sentence(tmp_path, evidence, expe
 
 def test_a_rule_without_counts_costs_nothing_more(tmp_path):
     grammar = grammar_of(tmp_path, "S -> 'a' | 'b'")
-    set_surprisals(grammar.rules, {"S -> 'a": Tally(used=2, offered=17)})
+    set_surprisals(grammar.rules, {"S -> 'a": RuleCount(used=2, possible=17)})
     assert [rule.surprisal for rule in grammar.rules] == pytest.approx([math.log(20 / 5), 0])
 
 
@@ -93,9 +93,9 @@ def test_training_writes_counts_for_the_rules_of_its_text(tmp_path):
         (tmp_path / f"{code}-verbmobil").mkdir()
         (tmp_path / f"{code}-verbmobil/train.jsonl").write_text(json.dumps(record))
     train(tmp_path, tmp_path / "models")
-    tallies = read_counts(tmp_path / "models/de.counts")
-    assert tallies["Unit -> _Body[open=-] PSCB[asks=-,end=+]"] == Tally(used=1, offered=1)
-    assert tallies.keys() <= set(map(rule_text, load_language("de").grammar.rules))
+    counts = read_counts(tmp_path / "models/de.counts")
+    assert counts["Unit -> _Body[open=-] PSCB[asks=-,end=+]"] == RuleCount(used=1, possible=1)
+    assert counts.keys() <= set(map(rule_text, load_language("de").grammar.rules))
     assert read_counts(tmp_path / "models/en.counts")
     assert all(Ngram(tmp_path / "models" / ngram_name(code)) for code in records)
 
@@ -137,11 +137,13 @@ def test_a_clause_gets_as_many_trees_as_asked_for(trees):
 )
 def test_prediction_saves_steps_and_loses_no_reading(notation, code):
     language, settings = load_language(code), Settings()
-    lattice = Lattice(next(cut(scored_turn(notation, code).graph, code, settings)), language, settings)
+    lattice = Lattice(
+        next(split_graph(scored_turn(notation, code).graph, code, settings)), language, settings
+    )
     charts = first_pass(lattice, language), Chart(language.grammar, lattice.arcs, len(lattice.before))
     for chart in charts:
         chart.run()
-    predicted, plain = ({item.end: count_trees([item]) for item in chart.wholes(0)} for chart in charts)
+    predicted, plain = ({item.end: count_trees([item]) for item in chart.roots(0)} for chart in charts)
     assert predicted == plain
     assert lattice.end in plain
     assert charts[0].steps < charts[1].steps

@@ -12,7 +12,7 @@ from tonfall_syntax.lattice.ngram import load_ngram
 from tonfall_syntax.settings import Settings
 from tonfall_syntax.stage import parse_turn
 from tonfall_syntax.streaming import next_words
-from tonfall_syntax.streaming.incremental import Follower
+from tonfall_syntax.streaming.incremental import IncrementalParser
 
 NARROW = Settings(beams=(3.0,))
 """Takes no boundary that the notation does not mark."""
@@ -37,14 +37,14 @@ def slots_of(notation):
     ]
 
 
-def follow(notation, language="de", settings=None):
-    return Follower(language, settings=settings).follow(slots_of(notation))
+def parse(notation, language="de", settings=None):
+    return IncrementalParser(language, settings=settings).parse(slots_of(notation))
 
 
 @pytest.mark.parametrize(("language", "notation"), TURNS)
 def test_every_beginning_of_a_good_turn_is_valid_or_is_being_repaired(language, notation):
-    follower, slots = Follower(language), slots_of(notation)
-    lengths = [follower.follow(slots[:count]).length for count in range(len(slots) + 1)]
+    parser, slots = IncrementalParser(language), slots_of(notation)
+    lengths = [parser.parse(slots[:count]).length for count in range(len(slots) + 1)]
     assert lengths[-1] == len(slots)
     assert all(count - 1 <= length <= count for count, length in enumerate(lengths))
 
@@ -56,7 +56,7 @@ def test_complete_is_what_the_batch_parser_finds_in_the_same_beam(language, nota
         said = " ".join(tokens[:count])
         clauses = parse_turn(scored_turn(said, language), NARROW).clauses
         full = all(clause.parse.status == "full" for clause in clauses)
-        assert follow(said, language, NARROW).complete == full, said
+        assert parse(said, language, NARROW).complete == full, said
 
 
 @pytest.mark.parametrize(
@@ -64,57 +64,57 @@ def test_complete_is_what_the_batch_parser_finds_in_the_same_beam(language, nota
     [*TURNS, ("de", "ich kannst|kann <äh>|am Montag|Montage"), ("de", "am ob ob es")],
 )
 def test_word_by_word_equals_all_at_once(language, notation):
-    follower, slots = Follower(language), slots_of(notation)
+    parser, slots = IncrementalParser(language), slots_of(notation)
     for count in range(len(slots) + 1):
-        assert follower.follow(slots[:count]) == Follower(language).follow(slots[:count])
+        assert parser.parse(slots[:count]) == IncrementalParser(language).parse(slots[:count])
 
 
 def test_work_is_not_redone():
-    slots, stepwise, at_once = slots_of(TURNS[1][1]), Follower("de"), Follower("de")
+    slots, stepwise, at_once = slots_of(TURNS[1][1]), IncrementalParser("de"), IncrementalParser("de")
     chart = stepwise.chart
     for count in range(len(slots) + 1):
-        stepwise.follow(slots[:count])
-        stepwise.follow(slots[:count])
-    at_once.follow(slots)
+        stepwise.parse(slots[:count])
+        stepwise.parse(slots[:count])
+    at_once.parse(slots)
     assert stepwise.chart is chart
     assert (chart.steps, len(chart.items)) == (at_once.chart.steps, len(at_once.chart.items))
 
 
 @pytest.mark.parametrize("after", ["wir fahren zum", "wir", "", "wir fahren|fahre am"])
 def test_a_revised_or_shorter_segment_starts_again(after):
-    follower = Follower("de")
-    follower.follow(slots_of("wir fahren am Montag"))
-    assert follower.follow(slots_of(after)) == follow(after)
+    parser = IncrementalParser("de")
+    parser.parse(slots_of("wir fahren am Montag"))
+    assert parser.parse(slots_of(after)) == parse(after)
 
 
 def test_a_boundary_counts_as_it_was_when_the_next_word_came():
-    follower = Follower("de", settings=NARROW)
-    follower.follow(slots_of("ich"))
-    assert follower.follow(slots_of("ich. kannst")).length == 2
-    assert follower.follow(slots_of("ich kannst du")).length == 3
-    assert follow("ich kannst du", settings=NARROW).length == 1
+    parser = IncrementalParser("de", settings=NARROW)
+    parser.parse(slots_of("ich"))
+    assert parser.parse(slots_of("ich. kannst")).length == 2
+    assert parser.parse(slots_of("ich kannst du")).length == 3
+    assert parse("ich kannst du", settings=NARROW).length == 1
 
 
 def test_a_hesitation_lends_its_boundary_to_the_word_before_it():
-    assert follow("ich <äh>. kannst", settings=NARROW).length == 3
-    assert follow("ich <äh> kannst", settings=NARROW).length == 2
+    assert parse("ich <äh>. kannst", settings=NARROW).length == 3
+    assert parse("ich <äh> kannst", settings=NARROW).length == 2
 
 
 def test_the_beam_widens_for_a_boundary_that_prosody_missed():
     notation = "wir fahren morgen ab kommst du mit"
-    assert follow(notation).complete
-    assert not follow(notation, settings=NARROW).complete
+    assert parse(notation).complete
+    assert not parse(notation, settings=NARROW).complete
 
 
 def test_after_a_word_that_does_not_fit_the_report_stays_with_the_prefix():
-    valid, broken = follow("wir fahren am"), follow("wir fahren am ob es geht")
+    valid, broken = parse("wir fahren am"), parse("wir fahren am ob es geht")
     assert (broken.length, broken.words, broken.complete) == (3, ["wir", "fahren", "am"], False)
     assert (broken.next, broken.categories) == (valid.next, valid.categories)
 
 
 @pytest.mark.parametrize("notation", ["", "<äh>", "<äh> <häs>"])
 def test_without_a_word_a_clause_may_begin_and_none_is_complete(notation):
-    prefix = follow(notation)
+    prefix = parse(notation)
     assert (prefix.words, prefix.complete) == (notation.split(), False)
     assert "ich" in prefix.next
 
@@ -131,17 +131,17 @@ def test_without_a_word_a_clause_may_begin_and_none_is_complete(notation):
     ],
 )
 def test_the_grammar_chooses_among_rivals(notation, words):
-    assert follow(notation).words == words.split()
+    assert parse(notation).words == words.split()
 
 
 def test_a_rival_outside_the_word_beam_is_not_tried():
     slots = slots_of("wir fahren am ob")
     slots[-1] += [scored_edge(0, 0, 1, "Montag", 0.1), scored_edge(0, 0, 1, "Sonntag", 0.0)]
-    assert Follower("de").follow(slots).length == 3
+    assert IncrementalParser("de").parse(slots).length == 3
 
 
-def test_after_a_preposition_no_verb_is_offered():
-    prefix = follow("wir treffen uns am")
+def test_after_a_preposition_no_verb_is_predicted():
+    prefix = parse("wir treffen uns am")
     assert {"N", "Ord"} <= set(prefix.categories)
     assert not {"V", "Aux"} & set(prefix.categories)
     assert "Montag" in prefix.next
@@ -151,31 +151,31 @@ def test_after_a_preposition_no_verb_is_offered():
     ("language", "subject", "agrees", "clashes"),
     [("de", "ich", "kann", "kannst"), ("de", "du", "kannst", "ist"), ("en", "I", "don't", "is")],
 )
-def test_offered_verbs_agree_with_the_subject(monkeypatch, language, subject, agrees, clashes):
+def test_predicted_verbs_agree_with_the_subject(monkeypatch, language, subject, agrees, clashes):
     monkeypatch.setattr(next_words, "MOST_WORDS", 300)
-    offered = follow(subject, language).next
-    assert agrees in offered
-    assert clashes not in offered
+    predicted = parse(subject, language).next
+    assert agrees in predicted
+    assert clashes not in predicted
 
 
 @pytest.mark.parametrize(("language", "notation"), TURNS[::3])
-def test_offered_words_extend_the_prefix(language, notation):
+def test_predicted_words_extend_the_prefix(language, notation):
     tokens = [token.rstrip(",.") for token in notation.split()]
     for count in range(len(tokens) + 1):
-        prefix = follow(" ".join(tokens[:count]), language)
+        prefix = parse(" ".join(tokens[:count]), language)
         assert 0 < len(set(prefix.next)) == len(prefix.next) <= 20
         for word in prefix.next:
-            assert follow(" ".join([*prefix.words, word]), language).length == prefix.length + 1, word
+            assert parse(" ".join([*prefix.words, word]), language).length == prefix.length + 1, word
 
 
 def test_work_for_a_word_is_bounded():
     settings = Settings(steps_per_word=200)
-    draw, follower, slots = random.Random(0), Follower("de", settings=settings), []
+    draw, parser, slots = random.Random(0), IncrementalParser("de", settings=settings), []
     for _ in range(60):
         slots += slots_of("|".join(draw.sample(["die", "der", "und", "<unk>", "morgen", "sie", "zu"], 5)))
-        before = follower.chart.steps
-        follower.follow(slots)
-        assert follower.chart.steps - before < 2 * settings.steps_per_word  # the last item is finished
+        before = parser.chart.steps
+        parser.parse(slots)
+        assert parser.chart.steps - before < 2 * settings.steps_per_word  # the last item is finished
 
 
 SMALL = """
@@ -199,9 +199,9 @@ def small_grammar(tmp_path, monkeypatch):
     monkeypatch.setenv("TONFALL_MODELS", str(tmp_path))
     own = cache(load_language.__wrapped__)
     monkeypatch.setattr("tonfall_syntax.streaming.incremental.load_language", own)
-    monkeypatch.setattr("tonfall_syntax.streaming.incremental.offer", lambda *_: ([], []))
+    monkeypatch.setattr("tonfall_syntax.streaming.incremental.predict_next", lambda *_: ([], []))
     monkeypatch.setattr(
-        "tonfall_syntax.streaming.slots.abandoned", lambda *_: []
+        "tonfall_syntax.streaming.slots.find_reparanda", lambda *_: []
     )  # the list below has no repairs
     return tmp_path / "de.fcfg"
 
@@ -220,23 +220,25 @@ def small_sentences():
 def test_valid_prefixes_are_those_that_brute_force_finds():
     longest, sentences = 7, set(small_sentences())
     short = [sentence for sentence in sentences if len(sentence) < longest]
-    wholes = {sum(parts, ()) for count in (0, 1, 2) for parts in itertools.product(short, repeat=count)}
-    valid = {(whole + last)[:cut] for whole in wholes for last in sentences for cut in range(longest + 1)}
-    wholes |= {whole + last for whole in wholes for last in sentences}
+    complete = {sum(parts, ()) for count in (0, 1, 2) for parts in itertools.product(short, repeat=count)}
+    valid = {(whole + last)[:cut] for whole in complete for last in sentences for cut in range(longest + 1)}
+    complete |= {whole + last for whole in complete for last in sentences}
     vocabulary = sorted({word for sentence in sentences for word in sentence})
-    follower = Follower("de", settings=Settings(prosody_weight=0.0))
+    parser = IncrementalParser("de", settings=Settings(prosody_weight=0.0))
     for start, word in itertools.product(sorted(valid), vocabulary):
         if len(words := (*start, word)) <= longest:
-            prefix = follower.follow(slots_of(" ".join(words)))
-            assert (prefix.length, prefix.complete) == (len(start) + (words in valid), words in wholes), words
+            prefix = parser.parse(slots_of(" ".join(words)))
+            assert (prefix.length, prefix.complete) == (len(start) + (words in valid), words in complete), (
+                words
+            )
 
 
 def test_a_rule_that_nests_its_features_does_not_lead_the_search_on_for_ever(small_grammar):
     small_grammar.write_text(
         "Unit -> A[n=[more=none]] PSCB[+end]\nA[n=none] -> 'eins'\nA[n=[more=?n]] -> A[n=?n] 'noch'\n"
     )
-    assert follow("eins noch").complete
-    assert follow("eins noch noch").length == 2
+    assert parse("eins noch").complete
+    assert parse("eins noch noch").length == 2
 
 
 @pytest.mark.parametrize("said", ["", "wir treffen uns am", "Xylophon"])
