@@ -23,11 +23,11 @@ from tonfall.stage import Attachments
 from tonfall.turn import Memory, Turn
 from tonfall.turn._document import STAGES
 from tonfall_dialogue import stage
-from tonfall_dialogue.acts.model import model_for
+from tonfall_dialogue.acts.model import load_dialogue_model
 from tonfall_dialogue.acts.probabilities import act_probabilities
 from tonfall_dialogue.stage import history_of, timing_of
 
-Guess = tuple[str, str, float]
+Prediction = tuple[str, str, float]
 """The true act, the product's, and its probability."""
 
 
@@ -48,23 +48,23 @@ def true_units(record: Record) -> list[tuple[int, int]]:
     return list(pairwise([0, *(place for place, end in enumerate(record["boundary"], 1) if end)]))
 
 
-def on_true_units(record: Record, turn: Turn) -> list[Guess]:
+def on_true_units(record: Record, turn: Turn) -> list[Prediction]:
     """The acts of the earlier turns are the stage's own, and not the true ones."""
-    model = model_for(turn.language)
-    reading = model.read([word.normal for word in turn.words], timing_of(turn.words), history_of(turn))
-    found = act_probabilities(model, reading, turn.words, true_units(record))
+    model = load_dialogue_model(turn.language)
+    encoding = model.encode([word.normal for word in turn.words], timing_of(turn.words), history_of(turn))
+    found = act_probabilities(model, encoding, turn.words, true_units(record))
     return [
         (act, model.acts[p.argmax()], float(p.max())) for act, p in zip(record["acts"], found, strict=True)
     ]
 
 
-def on_own_units(record: Record, turn: Turn) -> list[Guess]:
+def on_own_units(record: Record, turn: Turn) -> list[Prediction]:
     """A true unit takes the act of the segment that covers most of it."""
-    guesses = []
+    predictions = []
     for act, (first, end) in zip(record["acts"], true_units(record), strict=True):
         best = max(turn.segments, key=lambda segment: min(end, segment.span[1]) - max(first, segment.span[0]))
-        guesses.append((act, best.act, best.act_probability or 0.0))
-    return guesses
+        predictions.append((act, best.act, best.act_probability or 0.0))
+    return predictions
 
 
 def unit_f1(records: Sequence[Record], turns: Sequence[Turn]) -> float:
@@ -73,18 +73,18 @@ def unit_f1(records: Sequence[Record], turns: Sequence[Turn]) -> float:
     return 2 * len(true & found) / (len(true) + len(found))
 
 
-def summary(guesses: Sequence[Guess]) -> str:
-    right = np.array([true == found for true, found, _ in guesses])
-    sureness = np.array([probability for *_, probability in guesses])
+def summary(predictions: Sequence[Prediction]) -> str:
+    right = np.array([true == found for true, found, _ in predictions])
+    sureness = np.array([probability for *_, probability in predictions])
     error = np.abs(np.bincount((sureness * 10).astype(int), right - sureness)).sum() / len(right)
     return (
         f"accuracy {right.mean():.3f}, mean probability {sureness.mean():.3f}, calibration error {error:.3f}"
     )
 
 
-def confusions(guesses: Sequence[Guess], size: int = 10) -> str:
-    counts = Counter((true, found) for true, found, _ in guesses)
-    acts = [act for act, _ in Counter(true for true, *_ in guesses).most_common(size)]
+def confusions(predictions: Sequence[Prediction], size: int = 10) -> str:
+    counts = Counter((true, found) for true, found, _ in predictions)
+    acts = [act for act, _ in Counter(true for true, *_ in predictions).most_common(size)]
     table = Counter[tuple[str, ...]]()
     for pair, count in counts.items():
         table[tuple(act if act in acts else "other" for act in pair)] += count
@@ -127,10 +127,14 @@ def main() -> None:
     if any(len(record["acts"]) > 1 for record in records):
         print(f"unit F1 {unit_f1(records, results):.3f}")
     if "start" not in records[0]:  # AMI has acts of its own
-        guesses = [guess for pair in zip(records, results, strict=True) for guess in on_own_units(*pair)]
-        print(f"own units: {summary(guesses)}")
-        guesses = [guess for pair in zip(records, turns, strict=True) for guess in on_true_units(*pair)]
-        print(f"{len(guesses)} true units: {summary(guesses)}\n\n{confusions(guesses)}")
+        predictions = [
+            prediction for pair in zip(records, results, strict=True) for prediction in on_own_units(*pair)
+        ]
+        print(f"own units: {summary(predictions)}")
+        predictions = [
+            prediction for pair in zip(records, turns, strict=True) for prediction in on_true_units(*pair)
+        ]
+        print(f"{len(predictions)} true units: {summary(predictions)}\n\n{confusions(predictions)}")
 
 
 if __name__ == "__main__":

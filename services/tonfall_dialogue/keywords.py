@@ -1,4 +1,4 @@
-"""The wordings by which speakers accept, refuse and choose. data/de-cues.txt describes the notation."""
+"""The keywords by which speakers accept, refuse and choose. lang/de/keywords.txt gives the notation."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ TIME = "@"
 
 
 @cache
-def cues_of(language: str) -> dict[str, re.Pattern[str]]:
+def load_keywords(language: str) -> dict[str, re.Pattern[str]]:
     sections = read_sections(language_file(language, "keywords.txt"))
     return {
         name: re.compile(
@@ -30,7 +30,7 @@ def act_kinds() -> dict[str, list[str]]:
 
 
 def forms_of(words: Sequence[Word], times: Iterable[tuple[int, int]]) -> list[str]:
-    """Each word as the cues read it. A hesitation is empty, as are a time's words after its first."""
+    """Each word as the keywords match it. A hesitation is empty, as are a time's words after its first."""
     forms = [
         word.normal.casefold().replace("’", "'") if is_spoken_word(word.normal) else "" for word in words
     ]

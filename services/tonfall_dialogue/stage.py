@@ -8,45 +8,49 @@ from tonfall._lang.morphology import tagger
 from tonfall._lang.punctuation import tokens
 from tonfall.stage import Attachments, likeliest_mood, require
 from tonfall.turn import Memory, Notice, Segment, Time, Turn, Word
-from tonfall_dialogue.acts.features import History, Timing, is_same
-from tonfall_dialogue.acts.model import model_for
+from tonfall_dialogue.acts.features import History, Timing, is_same_speaker
+from tonfall_dialogue.acts.model import load_dialogue_model
 from tonfall_dialogue.acts.probabilities import act_probabilities
-from tonfall_dialogue.clarification.answers import settle
-from tonfall_dialogue.clarification.confidence import Rivals
-from tonfall_dialogue.clarification.detection import first_doubtful, why_unheard
+from tonfall_dialogue.clarification.answers import read_answer
+from tonfall_dialogue.clarification.confidence import WordPosteriors
+from tonfall_dialogue.clarification.detection import first_uncertain_date, why_unintelligible
 from tonfall_dialogue.clarification.questions import ask_again, ask_which
-from tonfall_dialogue.keywords import cues_of
-from tonfall_dialogue.segmentation.splitting import parted
-from tonfall_dialogue.segmentation.units import cut_units
+from tonfall_dialogue.keywords import load_keywords
+from tonfall_dialogue.segmentation.splitting import split_clauses
+from tonfall_dialogue.segmentation.units import find_units
 from tonfall_dialogue.state.focus import focus_for
 from tonfall_dialogue.state.memory import remember
-from tonfall_dialogue.times import Dated, knowledge_of, mentions_in, resolve
+from tonfall_dialogue.times import ResolvedMention, load_time_grammar, mentions_in, resolve
 
 
 def warm_up() -> None:
     for language in LANGUAGES:
-        model_for(language)
-        knowledge_of(language)
-        cues_of(language)
+        load_dialogue_model(language)
+        load_time_grammar(language)
+        load_keywords(language)
         tagger(language)
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
     require(turn, "syntax", present=bool(turn.clauses) if turn.words else turn.graph is not None)
-    now, memory, rivals = turn.options.now or datetime.now(), turn.memory or Memory(), Rivals(turn.graph)
-    unheard = why_unheard(turn, rivals)
+    now, memory, posteriors = (
+        turn.options.now or datetime.now(),
+        turn.memory or Memory(),
+        WordPosteriors(turn.graph),
+    )
+    unintelligible = why_unintelligible(turn, posteriors)
     mentions = mentions_in(turn.words, turn.language)
-    settlement = settle(memory.doubt, turn, mentions, now) if memory.doubt and not unheard else None
-    dates = resolve(mentions, now, focus_for(mentions, memory, settlement.time if settlement else None, now))
+    answer = read_answer(memory.doubt, turn, mentions, now) if memory.doubt and not unintelligible else None
+    dates = resolve(mentions, now, focus_for(mentions, memory, answer.time if answer else None, now))
     turn = _segmented(turn, [date.time for date in dates if date.time])
     turn.warnings = [*turn.warnings, *(_impossible(date, turn.words) for date in dates if date.time is None)]
-    if unheard:  # it will be said again, and takes effect then
-        turn.clarification = ask_again(unheard, turn.language)
+    if unintelligible:  # it will be said again, and takes effect then
+        turn.clarification = ask_again(unintelligible, turn.language)
         turn.memory = memory.model_copy(update={"turns": memory.turns + 1})
         return turn
-    doubtful = first_doubtful(turn, dates, rivals, now)
-    turn.clarification = ask_which(doubtful, turn, now.date()) if doubtful else None
-    turn.memory = remember(memory, turn, dates, settlement, doubtful, now)
+    uncertain = first_uncertain_date(turn, dates, posteriors, now)
+    turn.clarification = ask_which(uncertain, turn, now.date()) if uncertain else None
+    turn.memory = remember(memory, turn, dates, answer, uncertain, now)
     return turn
 
 
@@ -55,9 +59,9 @@ def _segmented(turn: Turn, times: Sequence[Time]) -> Turn:
     words = turn.words
     if not words:
         return turn.model_copy(update={"segments": []})
-    model = model_for(turn.language)
-    reading = model.read([word.normal for word in words], timing_of(words), history_of(turn))
-    spans = cut_units(turn, model.end_logits(reading), [time.span for time in times])
+    model = load_dialogue_model(turn.language)
+    encoding = model.encode([word.normal for word in words], timing_of(words), history_of(turn))
+    spans = find_units(turn, model.end_logits(encoding), [time.span for time in times])
     written = tokens(words, turn.clauses)
     segments = [
         Segment(
@@ -68,13 +72,13 @@ def _segmented(turn: Turn, times: Sequence[Time]) -> Turn:
             act_probability=round(float(acts.max()), 4),
             times=[time for time in times if first <= time.span[0] < end],
         )
-        for (first, end), acts in zip(spans, act_probabilities(model, reading, words, spans), strict=True)
+        for (first, end), acts in zip(spans, act_probabilities(model, encoding, words, spans), strict=True)
     ]
-    clauses = parted(turn.clauses, {end for _, end in spans}, words)
+    clauses = split_clauses(turn.clauses, {end for _, end in spans}, words)
     return turn.model_copy(update={"segments": segments, "clauses": clauses})
 
 
-def _impossible(date: Dated, words: Sequence[Word]) -> Notice:
+def _impossible(date: ResolvedMention, words: Sequence[Word]) -> Notice:
     said = " ".join(word.normal for word in words[slice(*date.mention.span)])
     return Notice(
         code="impossible_date", message=f'"{said}" is not in the calendar, so `times` leaves it out'
@@ -88,5 +92,7 @@ def timing_of(words: Sequence[Word]) -> Timing | None:
 
 def history_of(turn: Turn) -> History:
     return (
-        [(said.act, is_same(said.speaker, turn.speaker)) for said in turn.memory.acts] if turn.memory else []
+        [(said.act, is_same_speaker(said.speaker, turn.speaker)) for said in turn.memory.acts]
+        if turn.memory
+        else []
     )

@@ -20,7 +20,7 @@ Timing = Sequence[tuple[float, float]]
 History = Sequence[tuple[str, bool]]
 """The acts before a turn, the oldest first, each with whether it was the present speaker's own."""
 
-HISTORY = 8
+HISTORY_LENGTH = 8
 """The acts that are remembered."""
 _PAUSES = (0.01, 0.1, 0.25, 0.5, 1.0, 2.0)
 _DURATIONS = (0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.6, 0.9)
@@ -48,7 +48,7 @@ class Token:
         return f"<{self.groups[0]}>" if self.groups else self.stem
 
 
-class Reader:
+class Tokeniser:
     """Turns words into tokens. `groups` names sets of like words, each by regular expressions."""
 
     def __init__(self, language: str, groups: Mapping[str, Sequence[str]]) -> None:
@@ -85,7 +85,7 @@ def time_features(tokens: Sequence[Token], timing: Timing) -> list[list[str]]:
     return found
 
 
-def is_same(speaker: str | None, other: str | None) -> bool:
+def is_same_speaker(speaker: str | None, other: str | None) -> bool:
     """Speakers without a name are taken to alternate."""
     return speaker is not None and speaker == other
 
@@ -95,7 +95,7 @@ def history_features(history: History) -> list[str]:
     if not history:
         return []
     last = [f"{act} {own}" for act, own in history[-2:]]
-    weighty = {own: act for act, own in history[-HISTORY:] if act not in act_kinds()["slight"]}
+    weighty = {own: act for act, own in history[-HISTORY_LENGTH:] if act not in act_kinds()["slight"]}
     return [
         f"last {last[-1]}",
         f"earlier {last[:-1]}",

@@ -11,10 +11,10 @@ from tonfall.stage import ModelFile, find_model, load_model
 from tonfall_dialogue.acts import network
 from tonfall_dialogue.acts.features import (
     History,
-    Reader,
     Spans,
     Timing,
     Token,
+    Tokeniser,
     Vocabulary,
     answer_features,
     history_features,
@@ -31,8 +31,8 @@ HISTORY_SCALE = 0.15
 
 
 @dataclass(frozen=True)
-class Reading:
-    """A turn's words, as the model has read them."""
+class Encoding:
+    """A turn's words, and the networks' states at each."""
 
     tokens: list[Token]
     states: Floats
@@ -43,7 +43,7 @@ class Reading:
 class Model:
     def __init__(self, file: ModelFile) -> None:
         self.acts: list[str] = file.header["acts"]
-        self.reader = Reader(file.header["language"], file.header["groups"])
+        self.tokeniser = Tokeniser(file.header["language"], file.header["groups"])
         self._weights = file.arrays
         self._word_features = Vocabulary(file.arrays["word_features"])
         self._unit_features = Vocabulary(file.arrays["unit_features"])
@@ -57,8 +57,8 @@ class Model:
         """(previous act, act): what to add to a unit's act scores."""
         return self._weights["transitions"]
 
-    def read(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Reading:
-        tokens = [self.reader.token(word) for word in words]
+    def encode(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Encoding:
+        tokens = [self.tokeniser.token(word) for word in words]
         before = history_features(history)
         features = [word_features(token) for token in tokens]
         if timing:
@@ -67,23 +67,23 @@ class Model:
             ]
         shared = self._word_features.rows(before)
         rows = np.array([self._word_features.rows(word) + shared for word in features])
-        return Reading(tokens, network.read_turn(self._weights, rows), before)
+        return Encoding(tokens, network.read_turn(self._weights, rows), before)
 
-    def end_logits(self, reading: Reading) -> Floats:
+    def end_logits(self, encoding: Encoding) -> Floats:
         """The log odds that a unit ends after each word but the last."""
-        return network.end_logits(self._weights, reading.states)
+        return network.end_logits(self._weights, encoding.states)
 
-    def act_scores(self, reading: Reading, spans: Spans) -> Floats:
+    def act_scores(self, encoding: Encoding, spans: Spans) -> Floats:
         """(unit, act): unnormalised log probabilities, from the networks and the log-linear model."""
         linear = []
         for span in spans:
-            own = self._unit_features.rows(unit_features(reading.tokens, span))
-            before = self._unit_features.rows(answer_features(reading.history, span))
+            own = self._unit_features.rows(unit_features(encoding.tokens, span))
+            before = self._unit_features.rows(answer_features(encoding.history, span))
             table = self._weights["linear"]
             linear.append(
                 table[own].sum(axis=0) / np.sqrt(len(own)) + HISTORY_SCALE * table[before].sum(axis=0)
             )
-        scores: Floats = network.act_logits(self._weights, reading.states, spans) + np.array(linear)
+        scores: Floats = network.act_logits(self._weights, encoding.states, spans) + np.array(linear)
         return scores
 
 
@@ -92,5 +92,5 @@ def file_name(language: str) -> str:
 
 
 @cache
-def model_for(language: str) -> Model:
+def load_dialogue_model(language: str) -> Model:
     return Model.load(find_model(language_file(language, file_name(language))))

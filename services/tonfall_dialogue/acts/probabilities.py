@@ -9,29 +9,31 @@ import numpy as np
 from tonfall.stage import read_sections
 from tonfall.turn import Word
 from tonfall_dialogue.acts.features import Spans, Token
-from tonfall_dialogue.acts.model import Model, Reading
+from tonfall_dialogue.acts.model import Encoding, Model
 from tonfall_dialogue.acts.network import Floats
 from tonfall_dialogue.lang import language_file
 
 _MOODS = Path(__file__).with_name("moods.txt")
 
 
-def act_probabilities(model: Model, reading: Reading, words: Sequence[Word], spans: Spans) -> list[Floats]:
+def act_probabilities(model: Model, encoding: Encoding, words: Sequence[Word], spans: Spans) -> list[Floats]:
     """For each unit, a probability for each of `model.acts`."""
-    asking = _asking(tuple(model.acts))
+    odds_if_asked = _question_odds(tuple(model.acts))
     found: list[Floats] = []
-    for (first, end), scores in zip(spans, model.act_scores(reading, spans), strict=True):
+    for (first, end), scores in zip(spans, model.act_scores(encoding, spans), strict=True):
         asked = _question_probability(words[end - 1], final=end == len(words))
         # Where the words already ask, the model has weighed that; the melody only rules out telling.
-        worded = _worded_as_question(reading.tokens[first:end], model.reader.language)
-        scores = scores + np.log(1 - asked + asked * (np.minimum(asking, 1) if worded else asking))
+        worded = _worded_as_question(encoding.tokens[first:end], model.tokeniser.language)
+        scores = scores + np.log(
+            1 - asked + asked * (np.minimum(odds_if_asked, 1) if worded else odds_if_asked)
+        )
         # The act before is itself uncertain, so every candidate has its say.
         found.append(found[-1] @ _softmax(scores + model.transitions) if found else _softmax(scores))
     return found
 
 
 @cache
-def _asking(acts: tuple[str, ...]) -> Floats:
+def _question_odds(acts: tuple[str, ...]) -> Floats:
     odds = {act: float(factor) for factor, names in read_sections(_MOODS).items() for act in names}
     return np.array([odds.get(act, 1.0) for act in acts])
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from tonfall.turn import Doubt, Interval, Turn
-from tonfall_dialogue.keywords import cues_of, forms_of, joined
-from tonfall_dialogue.times import Mention, resolve, script_of
+from tonfall_dialogue.keywords import forms_of, joined, load_keywords
+from tonfall_dialogue.times import Mention, normalise, resolve
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.extents import at_hour_of, bare, extent_of, has_clock
@@ -17,7 +17,7 @@ _OPENING = 6  # words; an answer comes first
 
 
 @dataclass(frozen=True)
-class Settlement:
+class Answer:
     time: Interval | None
     """None if the date is withdrawn."""
     answered: bool = True
@@ -28,53 +28,53 @@ class Settlement:
     """As in "nicht den dreizehnten"."""
 
 
-def settle(doubt: Doubt, turn: Turn, mentions: Sequence[Mention], now: datetime) -> Settlement:
+def read_answer(doubt: Doubt, turn: Turn, mentions: Sequence[Mention], now: datetime) -> Answer:
     """Anyone may name one of the alternatives. Any other answer must come from the speaker who was asked."""
-    cues, alternatives = cues_of(turn.language), doubt.alternatives
+    keywords, alternatives = load_keywords(turn.language), doubt.alternatives
     asked = None in (doubt.speaker, turn.speaker) or doubt.speaker == turn.speaker
     forms = forms_of(turn.words, ())
     dates = [mention for mention in mentions if not mention.expression.is_duration]
-    denied = [date for date in dates if date.span[0] and cues["not"].fullmatch(forms[date.span[0] - 1])]
+    denied = [date for date in dates if date.span[0] and keywords["not"].fullmatch(forms[date.span[0] - 1])]
     if named := next((date for date in dates if date not in denied), None):
         fitting = _fitting(named, alternatives, now)
         if len(fitting) == 1:
-            return Settlement(fitting[0], mention=named, denied=denied)
+            return Answer(fitting[0], mention=named, denied=denied)
         if asked and not fitting and (named.expression.names_date or any(map(has_clock, alternatives))):
-            return Settlement(_restated(named, alternatives, now), mention=named, denied=denied)
+            return Answer(_restated(named, alternatives, now), mention=named, denied=denied)
     if asked and denied:
         rest = [time for time in alternatives if not any(_fitting(date, [time], now) for date in denied)]
-        return Settlement(rest[0] if len(rest) == 1 else None, denied=denied)
+        return Answer(rest[0] if len(rest) == 1 else None, denied=denied)
     if asked and (found := _by_opening(doubt, turn, dates, now)):
         return found
     heard = alternatives[0] if alternatives and doubt.reason != "impossible_date" else None
-    return Settlement(heard, answered=False)
+    return Answer(heard, answered=False)
 
 
-def _by_opening(doubt: Doubt, turn: Turn, dates: Sequence[Mention], now: datetime) -> Settlement | None:
+def _by_opening(doubt: Doubt, turn: Turn, dates: Sequence[Mention], now: datetime) -> Answer | None:
     """A bare number, a place in the question, or yes or no."""
-    cues, alternatives = cues_of(turn.language), doubt.alternatives
+    keywords, alternatives = load_keywords(turn.language), doubt.alternatives
     words = turn.words[: min([_OPENING, *(date.span[0] for date in dates[:1])])]
     text = joined(forms_of(words, ()))
-    number = re.search(rf"(?<![^ ])(\d\d?)([.{ORDINAL}]?) ", script_of(words, turn.language).text)
+    number = re.search(rf"(?<![^ ])(\d\d?)([.{ORDINAL}]?) ", normalise(words, turn.language).text)
     named = None
-    if number and (number[2] or not cues["second"].search(text)):  # "the other one" is not one o'clock
+    if number and (number[2] or not keywords["second"].search(text)):  # "the other one" is not one o'clock
         is_day = number[2] or len({(time.start or "")[:10] for time in alternatives}) > 1
         named = Mention(0, 0, 0, Expression.model_validate({"day" if is_day else "hour": number[1]}), True)
         if len(fitting := _fitting(named, alternatives, now)) == 1:
-            return Settlement(fitting[0])
-    if cues["neither"].search(text):
-        return Settlement(None)
+            return Answer(fitting[0])
+    if keywords["neither"].search(text):
+        return Answer(None)
     for name, time in zip(("first", "second", "third"), alternatives, strict=False):
-        if cues[name].search(text):
-            return Settlement(time)
+        if keywords[name].search(text):
+            return Answer(time)
     if named and number and number[2]:
-        return Settlement(_restated(named, alternatives, now))
-    if cues["no"].search(text):
-        return Settlement(
+        return Answer(_restated(named, alternatives, now))
+    if keywords["no"].search(text):
+        return Answer(
             alternatives[1] if len(alternatives) == 2 and doubt.reason != "impossible_date" else None
         )
-    if alternatives and cues["yes"].search(text):
-        return Settlement(alternatives[0])
+    if alternatives and keywords["yes"].search(text):
+        return Answer(alternatives[0])
     return None
 
 

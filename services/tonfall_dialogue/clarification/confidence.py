@@ -10,7 +10,7 @@ from tonfall.turn import Graph, Word
 _SURE = 0.9  # of an edge; its twins cannot add much
 
 
-class Rivals:
+class WordPosteriors:
     """A word graph holds one word many times, with slightly different ends. Their posteriors add up."""
 
     def __init__(self, graph: Graph | None) -> None:
@@ -18,7 +18,7 @@ class Rivals:
         self._edges = graph.edges if graph else []
         self._places = {edge.id: place for place, edge in enumerate(self._edges)}
 
-    def of(self, word: Word, at_least: float) -> dict[str, float]:
+    def rivals(self, word: Word, at_least: float) -> dict[str, float]:
         """The other words in its place that have such a posterior, the likeliest first."""
         if self._posterior(word) > 1 - at_least:
             return {}

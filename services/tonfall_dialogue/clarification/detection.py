@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta
 from itertools import islice
 
 from tonfall.turn import Interval, Reason, Turn
-from tonfall_dialogue.clarification.confidence import Rivals
-from tonfall_dialogue.times import Dated, Mention, mentions_in, resolve
+from tonfall_dialogue.clarification.confidence import WordPosteriors
+from tonfall_dialogue.times import Mention, ResolvedMention, mentions_in, resolve
 from tonfall_dialogue.times.days import DAY, on_or_after
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.extents import bare, extent_of
@@ -23,12 +23,12 @@ _RIVAL_SHARE = 1 / 3  # of the chosen word's posterior
 _MOST_RIVALS = 6  # that are tried in a turn
 _MOST_ALTERNATIVES = 3
 _COMMON_YEAR = 2001
-_CUE_WORDS = 3  # before an expression, which may be what makes it one
+_CONTEXT_WORDS = 3  # before an expression, which may be what makes it one
 
 
 @dataclass(frozen=True)
-class Doubtful:
-    date: Dated
+class UncertainDate:
+    date: ResolvedMention
     reason: Reason
     alternatives: list[Interval]
     """If the words as heard name a date, that is the first."""
@@ -36,59 +36,67 @@ class Doubtful:
     """The rival words."""
 
 
-def why_unheard(turn: Turn, rivals: Rivals) -> Reason | None:
+def why_unintelligible(turn: Turn, posteriors: WordPosteriors) -> Reason | None:
     if turn.sound and turn.sound.level is not None and turn.sound.level < _TOO_QUIET:
         return "too_quiet"
     if turn.sound and (turn.sound.clipped or 0) > _CLIPPED:
         return "clipped"
     words = turn.words[:: 1 + len(turn.words) // _MOST_WORDS]
-    trust = sum(rivals.confidence(word) for word in words if word.normal.lower() not in _UNKNOWN)
+    trust = sum(posteriors.confidence(word) for word in words if word.normal.lower() not in _UNKNOWN)
     return "not_understood" if trust <= _TRUSTED * len(words) else None
 
 
-def first_doubtful(turn: Turn, dates: Sequence[Dated], rivals: Rivals, now: datetime) -> Doubtful | None:
+def first_uncertain_date(
+    turn: Turn, dates: Sequence[ResolvedMention], posteriors: WordPosteriors, now: datetime
+) -> UncertainDate | None:
     """A speaker is asked one thing at a time."""
     dates = [date for date in dates if not date.mention.expression.is_duration]
     misheard: dict[int, list[tuple[int, str]]] = {}
-    for number, place, word in islice(_close_rivals(turn, dates, rivals), _MOST_RIVALS):
+    for number, place, word in islice(_close_rivals(turn, dates, posteriors), _MOST_RIVALS):
         misheard.setdefault(number, []).append((place, word))
-    for number, dated in enumerate(dates):
-        if found := _unsure(turn, dated, misheard.get(number, []), now):
+    for number, resolved in enumerate(dates):
+        if found := _unsure_date(turn, resolved, misheard.get(number, []), now):
             return found
-        if not _exists(dated, now):
-            return Doubtful(dated, "impossible_date", _times(dated, _possible_days(dated.mention), now))
-        listed = number > 0 and _is_in_list(dates[number - 1].mention, dated.mention)
-        if not listed and (found := _wrong_weekday(dated, now)):
+        if not _exists(resolved, now):
+            return UncertainDate(
+                resolved, "impossible_date", _times(resolved, _possible_days(resolved.mention), now)
+            )
+        listed = number > 0 and _is_in_list(dates[number - 1].mention, resolved.mention)
+        if not listed and (found := _wrong_weekday(resolved, now)):
             return found
     return None
 
 
-def _close_rivals(turn: Turn, dates: Sequence[Dated], rivals: Rivals) -> Iterator[tuple[int, int, str]]:
-    for number, dated in enumerate(dates):
-        for place in range(*dated.mention.span):
-            for word, posterior in rivals.of(turn.words[place], at_least=_LEAST_RIVAL).items():
-                if posterior >= _RIVAL_SHARE * rivals.confidence(turn.words[place]):
+def _close_rivals(
+    turn: Turn, dates: Sequence[ResolvedMention], posteriors: WordPosteriors
+) -> Iterator[tuple[int, int, str]]:
+    for number, resolved in enumerate(dates):
+        for place in range(*resolved.mention.span):
+            for word, posterior in posteriors.rivals(turn.words[place], at_least=_LEAST_RIVAL).items():
+                if posterior >= _RIVAL_SHARE * posteriors.confidence(turn.words[place]):
                     yield number, place, word
 
 
-def _unsure(turn: Turn, dated: Dated, misheard: Sequence[tuple[int, str]], now: datetime) -> Doubtful | None:
+def _unsure_date(
+    turn: Turn, resolved: ResolvedMention, misheard: Sequence[tuple[int, str]], now: datetime
+) -> UncertainDate | None:
     """A rival counts if it gives the same slot another value: not "an" for "am", nor "frei" for "drei"."""
-    first, end = dated.mention.span
-    first = max(first - _CUE_WORDS, 0)
-    alternatives, heard = [bare(dated.time)] if dated.time else [], list[str]()
+    first, end = resolved.mention.span
+    first = max(first - _CONTEXT_WORDS, 0)
+    alternatives, heard = [bare(resolved.time)] if resolved.time else [], list[str]()
     for place, word in misheard:
         words = turn.words[first : end + 1]
         words[place - first] = turn.words[place].model_copy(update={"word": word, "normal": word})
         others = [
             other
             for other in mentions_in(words, turn.language)
-            if place - first in range(*other.span) and _is_variant(other, dated.mention)
+            if place - first in range(*other.span) and _is_variant(other, resolved.mention)
         ]
-        for time in _times(dated, others, now):
+        for time in _times(resolved, others, now):
             if time not in alternatives and len(alternatives) < _MOST_ALTERNATIVES:
                 alternatives.append(time)
                 heard += [turn.words[place].normal, word]
-    return Doubtful(dated, "unsure_date", alternatives, list(dict.fromkeys(heard))) if heard else None
+    return UncertainDate(resolved, "unsure_date", alternatives, list(dict.fromkeys(heard))) if heard else None
 
 
 def _is_variant(one: Mention, other: Mention) -> bool:
@@ -106,18 +114,18 @@ def _changed(mention: Mention, end: str, **slots: int | None) -> Mention:
     return replace(mention, until=said) if end == "until" else replace(mention, expression=said)
 
 
-def _times(dated: Dated, mentions: Sequence[Mention], now: datetime) -> list[Interval]:
+def _times(resolved: ResolvedMention, mentions: Sequence[Mention], now: datetime) -> list[Interval]:
     """What those of the mentions that exist would have meant in the date's place."""
-    found = (resolve([mention], now, dated.before)[0] for mention in mentions)
+    found = (resolve([mention], now, resolved.before)[0] for mention in mentions)
     return [bare(other.time) for other in found if other.time and _exists(other, now)]
 
 
-def _exists(dated: Dated, now: datetime) -> bool:
+def _exists(resolved: ResolvedMention, now: datetime) -> bool:
     """Nobody who says "29 February" without a year means the one in three years' time."""
-    said = dated.mention.expression
-    if dated.time and (said.month, said.day, said.year, said.years) == (2, 29, None, None):
-        return extent_of(dated.time).first.date() - now.date() <= 366 * DAY
-    return dated.time is not None
+    said = resolved.mention.expression
+    if resolved.time and (said.month, said.day, said.year, said.years) == (2, 29, None, None):
+        return extent_of(resolved.time).first.date() - now.date() <= 366 * DAY
+    return resolved.time is not None
 
 
 def _possible_days(mention: Mention) -> list[Mention]:
@@ -139,15 +147,17 @@ def _is_in_list(before: Mention, mention: Mention) -> bool:
     return before.expression.slots.keys() == {"weekday"} and mention.span[0] - before.span[1] <= 1
 
 
-def _wrong_weekday(dated: Dated, now: datetime) -> Doubtful | None:
-    assert dated.time and dated.after
-    for end, said in _ends(dated.mention).items():
-        if not (said.weekday and said.day) or said.length or said.whole or dated.mention.step:
+def _wrong_weekday(resolved: ResolvedMention, now: datetime) -> UncertainDate | None:
+    assert resolved.time and resolved.after
+    for end, said in _ends(resolved.mention).items():
+        if not (said.weekday and said.day) or said.length or said.whole or resolved.mention.step:
             continue
-        last = extent_of(dated.time).end - timedelta(minutes=1)
-        day = last.date() if end == "until" else date.fromisoformat(dated.after.start or "")
+        last = extent_of(resolved.time).end - timedelta(minutes=1)
+        day = last.date() if end == "until" else date.fromisoformat(resolved.after.start or "")
         if day.isoweekday() != said.weekday and date.min + 7 * DAY < day < date.max - 7 * DAY:
             nearest = on_or_after(max(day - 3 * DAY, min(day, now.date())), said.weekday)
-            other = _changed(dated.mention, end, year=nearest.year, month=nearest.month, day=nearest.day)
-            return Doubtful(dated, "wrong_weekday", [bare(dated.time), *_times(dated, [other], now)])
+            other = _changed(resolved.mention, end, year=nearest.year, month=nearest.month, day=nearest.day)
+            return UncertainDate(
+                resolved, "wrong_weekday", [bare(resolved.time), *_times(resolved, [other], now)]
+            )
     return None

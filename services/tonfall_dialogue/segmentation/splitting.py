@@ -1,4 +1,4 @@
-"""Where a clause can be parted with no loss to its parse, and the parting.
+"""Where a clause can be split with no loss to its parse, and the splitting.
 
 The parser does not know where dialogue acts end. It takes a hesitation for the end of the clause before it,
 a "ja" for the start of the clause after it, and all that it cannot parse for one clause of fragments.
@@ -11,7 +11,7 @@ from tonfall.stage import is_spoken_word
 from tonfall.turn import Alternative, Clause, Parse, Tree, Word
 
 
-def seams_of(clause: Clause, words: Sequence[Word]) -> Iterator[int]:
+def split_points(clause: Clause, words: Sequence[Word]) -> Iterator[int]:
     """Each is the place of the word after it."""
     (first, end), tree = clause.span, clause.parse.tree
     if tree is None or clause.parse.status != "full":
@@ -29,8 +29,8 @@ def seams_of(clause: Clause, words: Sequence[Word]) -> Iterator[int]:
         yield from range(tree.span[1], end)
 
 
-def parted(clauses: Sequence[Clause], ends: Collection[int], words: Sequence[Word]) -> list[Clause]:
-    """The clauses, parted at the `ends`, which are seams or their own ends."""
+def split_clauses(clauses: Sequence[Clause], ends: Collection[int], words: Sequence[Word]) -> list[Clause]:
+    """The clauses, split at the `ends`, which are split points or their own ends."""
     found: list[Clause] = []
     opening = None  # of hesitations that have been cut off, and open the next clause
     for clause in clauses:

@@ -1,4 +1,4 @@
-"""Decides where dialogue-act units end: at the ends of clauses, or at their seams."""
+"""Decides where dialogue-act units end: at the ends of clauses, or at their split points."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from tonfall._lang.punctuation import marks_after
 from tonfall.turn import Turn, Word
 from tonfall_dialogue.acts.features import Spans
 from tonfall_dialogue.acts.network import Floats
-from tonfall_dialogue.segmentation.splitting import seams_of
+from tonfall_dialogue.segmentation.splitting import split_points
 
 _SURE = 0.85
 """A sentence end that prosody gives this probability ends a unit, whatever the words say."""
@@ -24,17 +24,17 @@ class Weights:
 
     words: float
     prosody: float
-    seam: float
+    split_point: float
     """Added where a clause comes apart with no loss."""
     bias: float
 
 
 # Without sound or punctuation, prosody knows little that the word model does not.
 _BY_WORDS = {
-    "de": Weights(words=0.7, prosody=0.3, seam=-0.2, bias=0.8),
-    "en": Weights(words=0.7, prosody=0.3, seam=-0.1, bias=0.55),
+    "de": Weights(words=0.7, prosody=0.3, split_point=-0.2, bias=0.8),
+    "en": Weights(words=0.7, prosody=0.3, split_point=-0.1, bias=0.55),
 }
-_BY_DELIVERY = Weights(words=0.6, prosody=0.5, seam=-1.0, bias=0.75)
+_WITH_PROSODY = Weights(words=0.6, prosody=0.5, split_point=-1.0, bias=0.75)
 
 
 def sentence_ends(words: Sequence[Word]) -> set[int]:
@@ -42,18 +42,20 @@ def sentence_ends(words: Sequence[Word]) -> set[int]:
     return {place for place, word in enumerate(words) if _sentence_end(word) >= _SURE}
 
 
-def cut_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
+def find_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     """`word_logits` are the word model's log odds of a unit end after each word but the last.
 
     No unit ends inside one of the `phrases`.
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
-    delivered = bool({"sound", "punctuation", "given"} & set(turn.evidence))
-    weights = _BY_DELIVERY if delivered else _BY_WORDS[turn.language]
-    sure = _changes_of_mood(turn) if delivered else set()
+    has_prosody = bool({"sound", "punctuation", "given"} & set(turn.evidence))
+    weights = _WITH_PROSODY if has_prosody else _BY_WORDS[turn.language]
+    sure = _changes_of_mood(turn) if has_prosody else set()
     ends = []
     for clause in turn.clauses:
-        by_parse = dict.fromkeys(seams_of(clause, turn.words), weights.seam) | {clause.span[1]: 0.0}
+        by_parse = dict.fromkeys(split_points(clause, turn.words), weights.split_point) | {
+            clause.span[1]: 0.0
+        }
         for end, parse in sorted(by_parse.items()):
             possible = end not in inside and end < len(turn.words)
             if possible and (

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from tonfall.turn import Interval, Memory
 from tonfall_dialogue.state.moves import Phrase
-from tonfall_dialogue.state.negotiation import LONGEST
+from tonfall_dialogue.state.negotiation import LONGEST_APPOINTMENT
 from tonfall_dialogue.times import Mention
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.expression import CLOCK_SLOTS
@@ -15,10 +15,10 @@ _RECENT = 2  # turns
 
 
 def focus_for(
-    mentions: Sequence[Mention], memory: Memory, settled: Interval | None, now: datetime
+    mentions: Sequence[Mention], memory: Memory, clarified: Interval | None, now: datetime
 ) -> Interval | None:
     """What completes a turn's first mention. A date that is over completes none."""
-    focus = settled or _meant(mentions, memory) or memory.focus
+    focus = clarified or _meant(mentions, memory) or memory.focus
     days = days_of(focus) if focus else None
     return focus if days and days.end > now.date() else None
 
@@ -28,16 +28,16 @@ def _meant(mentions: Sequence[Mention], memory: Memory) -> Interval | None:
     said = next((mention.expression for mention in mentions if not mention.expression.is_duration), None)
     if said is None or not said.slots.keys() <= {"day", "weekday", *CLOCK_SLOTS}:
         return None
-    offers = [offer for offer in memory.proposals if offer.turn > memory.turns - _RECENT]
-    if not said.names_date:  # an hour is of the agreed day, unless another day is on the table
-        moving = any(offer.status != "accepted" for offer in offers)
+    recent = [proposed for proposed in memory.proposals if proposed.turn > memory.turns - _RECENT]
+    if not said.names_date:  # an hour is of the agreed day, unless another day is being discussed
+        moving = any(proposed.status != "accepted" for proposed in recent)
         return None if moving or memory.agreed is None else _as_focus(memory.agreed)
     # After "Freitag oder Montag?", "Freitag" is the one that was offered, and not that of Monday's week.
-    for offer in reversed(offers):
-        if offer.status == "open" and (days := days_of(offer.time)) and days.is_short:
+    for proposed in reversed(recent):
+        if proposed.status == "open" and (days := days_of(proposed.time)) and days.is_short:
             day = days.first
             if said.day in (None, day.day) and said.weekday in (None, day.isoweekday()):
-                return offer.time
+                return proposed.time
     return None
 
 
@@ -53,11 +53,15 @@ def focus_after(memory: Memory, agreed_before: Interval | None, phrases: Sequenc
         date.after
         for phrase in phrases
         for date in phrase.dates
-        if date.after and ("echo" not in phrase.cues or date.after.grain == "day")
+        if date.after and ("echo" not in phrase.labels or date.after.grain == "day")
     ]
     return named[-1] if named else None
 
 
 def _as_focus(time: Interval) -> Interval:
     """A stay of a few days starts on its first."""
-    return first_day(time) if time.grain == "day" and DAY < extent_of(time).length <= LONGEST else time
+    return (
+        first_day(time)
+        if time.grain == "day" and DAY < extent_of(time).length <= LONGEST_APPOINTMENT
+        else time
+    )

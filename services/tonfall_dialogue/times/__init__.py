@@ -1,4 +1,4 @@
-"""Dates, times and durations in German and English, spoken or written."""
+"""Dates, times and durations, spoken or written."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ from tonfall.turn import Interval, Time, Word
 from tonfall_dialogue.segmentation.units import sentence_ends
 from tonfall_dialogue.times.intervals import Resolver
 from tonfall_dialogue.times.mentions import Mention, find_mentions
-from tonfall_dialogue.times.rules import knowledge_of
-from tonfall_dialogue.times.scanning import Script
+from tonfall_dialogue.times.rules import load_time_grammar
+from tonfall_dialogue.times.scanning import NormalisedText
 
-__all__ = ["Dated", "Mention", "knowledge_of", "mentions_in", "resolve", "script_of"]
+__all__ = ["Mention", "ResolvedMention", "knowledge_of", "mentions_in", "resolve", "script_of"]
 
 
 @dataclass(frozen=True)
-class Dated:
+class ResolvedMention:
     """A mention, read against the calendar."""
 
     mention: Mention
@@ -26,15 +26,17 @@ class Dated:
     """The date in focus, before and after it."""
 
 
-def script_of(words: Sequence[Word], language: str) -> Script:
-    return Script(words, sentence_ends(words), language, knowledge_of(language))
+def normalise(words: Sequence[Word], language: str) -> NormalisedText:
+    return NormalisedText(words, sentence_ends(words), language, load_time_grammar(language))
 
 
 def mentions_in(words: Sequence[Word], language: str) -> list[Mention]:
-    return find_mentions(script_of(words, language), knowledge_of(language))
+    return find_mentions(normalise(words, language), load_time_grammar(language))
 
 
-def resolve(mentions: Iterable[Mention], now: datetime, focus: Interval | None = None) -> list[Dated]:
+def resolve(
+    mentions: Iterable[Mention], now: datetime, focus: Interval | None = None
+) -> list[ResolvedMention]:
     """The `focus` completes the first, and each completes the next."""
     resolver, found = Resolver(now, focus), []
     for mention in mentions:
@@ -43,5 +45,5 @@ def resolve(mentions: Iterable[Mention], now: datetime, focus: Interval | None =
             time = resolver.resolve(mention)
         except (ValueError, OverflowError):
             time = None
-        found.append(Dated(mention, time, before, resolver.focus))
+        found.append(ResolvedMention(mention, time, before, resolver.focus))
     return found

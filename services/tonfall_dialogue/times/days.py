@@ -233,7 +233,7 @@ def _section(whole: Period, section: Section | None) -> Period:
 
 
 def _feast(notation: str, year: int) -> Period:
-    """data/de-feasts.txt describes the notation."""
+    """lang/de/feasts.txt describes the notation."""
     base, *changes = notation.split(",")
     day, length = easter(year) if base == "easter" else date.fromisoformat(f"{year:04}-{base}"), 1
     for change in changes:

@@ -20,7 +20,7 @@ _RIVALS = (
 
 
 class Expression(BaseModel):
-    """The slots that the rules in data/ fill. One that was not said is None."""
+    """The slots that the rules fill. One that was not said is None."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 

@@ -1,4 +1,4 @@
-"""Puts pieces together: "Montag" and "um drei" are one time, "Montag bis Mittwoch" is one range."""
+"""Joins rule matches: "Montag" and "um drei" are one time, "Montag bis Mittwoch" is one range."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,15 +7,15 @@ from itertools import pairwise
 from typing import cast
 
 from tonfall_dialogue.times.expression import CLOCK_SLOTS, Expression, Relation
-from tonfall_dialogue.times.rules import Knowledge
-from tonfall_dialogue.times.scanning import Piece, Script, scan
+from tonfall_dialogue.times.rules import TimeGrammar
+from tonfall_dialogue.times.scanning import NormalisedText, RuleMatch, scan
 
 _FRAME = ("year", "years", "month", "months", "week", "weeks", "origin")
 
 
 @dataclass(frozen=True)
 class Mention:
-    """A whole expression. `first`, `core` and `end` count characters of the script."""
+    """A whole expression. `first`, `core` and `end` count characters of the normalised text."""
 
     first: int
     core: int
@@ -34,29 +34,29 @@ class Mention:
     """Its words, once it is whole."""
 
 
-def find_mentions(script: Script, knowledge: Knowledge) -> list[Mention]:
-    assembler = _Assembler(script, knowledge)
-    points = _merged(assembler.points(scan(script, knowledge)), assembler.extended)
+def find_mentions(normalised: NormalisedText, grammar: TimeGrammar) -> list[Mention]:
+    assembler = _Assembler(normalised, grammar)
+    points = _merged(assembler.points(scan(normalised, grammar)), assembler.extended)
     mentions = assembler.share_in_lists(_merged(points, assembler.ranged))
-    return [_settled(mention, script) for mention in mentions if mention.sure and _is_possible(mention)]
+    return [_finished(mention, normalised) for mention in mentions if mention.sure and _is_possible(mention)]
 
 
 class _Assembler:
-    def __init__(self, script: Script, knowledge: Knowledge) -> None:
-        self._script, self._knowledge = script, knowledge
+    def __init__(self, normalised: NormalisedText, grammar: TimeGrammar) -> None:
+        self._normalised, self._grammar = normalised, grammar
 
-    def points(self, pieces: Iterable[Piece]) -> Iterator[Mention]:
+    def points(self, matches: Iterable[RuleMatch]) -> Iterator[Mention]:
         end = 0
-        for piece in pieces:
-            found = self._knowledge.lead.search(self._script.before(piece.first, end))
-            lead, said, end = found[0] if found else "", piece.expression, piece.end
+        for match in matches:
+            found = self._grammar.lead.search(self._normalised.before(match.first, end))
+            lead, said, end = found[0] if found else "", match.expression, match.end
             relation = None if said.is_duration else self._relation(lead.split())
             yield Mention(
-                piece.first - len(lead), piece.first, end, said, piece.sure, relation, not said.names_date
+                match.first - len(lead), match.first, end, said, match.sure, relation, not said.names_date
             )
 
     def extended(self, left: Mention, right: Mention) -> Mention | None:
-        """Two pieces of one point in time."""
+        """Two parts of one point in time."""
         link = self._link(left, right)
         if not self._all(link, "lead", "article", "glue", "relation"):
             return None
@@ -92,15 +92,15 @@ class _Assembler:
         if left.until or left.step or right.step or left.expression.unit or right.expression.unit:
             return None
         opening = [
-            *self._script.before(left.core).split()[-3:],
-            *self._script.text[left.core : left.end].split(),
+            *self._normalised.before(left.core).split()[-3:],
+            *self._normalised.text[left.core : left.end].split(),
         ]
-        table = "and" if any(self._knowledge.has("between", word) for word in opening) else "until"
+        table = "and" if any(self._grammar.has("between", word) for word in opening) else "until"
         link = self._link(left, right)
         linking = [word for word in link if self._all([word], table, "until")]
         if not linking or not self._all(link, table, "until", "lead", "article", "glue"):
             return None
-        opened = self._knowledge.opener.search(self._script.before(left.core)) is not None
+        opened = self._grammar.opener.search(self._normalised.before(left.core)) is not None
         start, until = _complete(left.expression, right.expression)
         return Mention(
             left.first, left.core, right.end, start, left.sure or right.sure or opened, until=until
@@ -122,7 +122,7 @@ class _Assembler:
 
     def _listed(self, left: Mention, right: Mention) -> bool:
         one, other = left.expression, right.expression
-        between = self._script.text[left.end : right.first].lstrip(".").split()
+        between = self._normalised.text[left.end : right.first].lstrip(".").split()
         if not self._all(between, "and", "or"):
             return False
         if one.names_clock and other.names_clock:
@@ -131,15 +131,15 @@ class _Assembler:
 
     def _link(self, left: Mention, right: Mention) -> list[str]:
         """The words between the two, with the second's prepositions."""
-        text = self._script.text[left.end : right.core].lstrip(".").replace("(", " ")
-        return re.findall(rf"{self._knowledge.tables['relation'].pattern}(?![^ ])|[^ ]+", text)
+        text = self._normalised.text[left.end : right.core].lstrip(".").replace("(", " ")
+        return re.findall(rf"{self._grammar.tables['relation'].pattern}(?![^ ])|[^ ]+", text)
 
     def _all(self, words: Iterable[str], *tables: str) -> bool:
-        return all(any(self._knowledge.has(table, word) for table in tables) for word in words)
+        return all(any(self._grammar.has(table, word) for table in tables) for word in words)
 
     def _relation(self, lead: Sequence[str]) -> Relation | None:
         forms = [*map(" ".join, pairwise(lead)), *lead]  # "nicht vor" goes before "vor"
-        values = map(self._knowledge.tables["relation"].value, forms)
+        values = map(self._grammar.tables["relation"].value, forms)
         return cast(Relation | None, next(filter(None, values), None))
 
 
@@ -197,17 +197,17 @@ def _is_possible(mention: Mention) -> bool:
     return all((end.number or 0) <= 24 for end in (mention.expression, mention.until) if end)
 
 
-def _settled(mention: Mention, script: Script) -> Mention:
+def _finished(mention: Mention, normalised: NormalisedText) -> Mention:
     """A number that is still bare is an hour."""
 
-    def settle(expression: Expression) -> Expression:
+    def with_hour(expression: Expression) -> Expression:
         return (
             expression if expression.number is None else expression.but(hour=expression.number, number=None)
         )
 
     return replace(
         mention,
-        expression=settle(mention.expression),
-        until=mention.until and settle(mention.until),
-        span=script.span(mention.first, mention.end),
+        expression=with_hour(mention.expression),
+        until=mention.until and with_hour(mention.until),
+        span=normalised.span(mention.first, mention.end),
     )

@@ -1,4 +1,4 @@
-"""Number words, built from the parts in data/*-numbers.txt."""
+"""Number words, built from the parts in lang/*/numbers.txt."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Reads a language's tables and rules for dates and times. data/written.txt describes the notation."""
+"""Reads a language's tables and rules for dates and times. written.txt describes the notation."""
 
 import re
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class Rule:
         return Expression.model_validate(self.fixed | said)
 
 
-class Knowledge:
+class TimeGrammar:
     def __init__(self, language: str) -> None:
         sections: dict[str, list[str]] = {}
         for path in (_WRITTEN, language_file(language, "times.txt"), language_file(language, "feasts.txt")):
@@ -59,12 +59,12 @@ class Knowledge:
         relation, lead, article = (self.tables[name].pattern for name in ("relation", "lead", "article"))
         self.lead = re.compile(rf"(?<![^ ])(?:{relation} )*(?:{lead} )?(?:{article} )*$")
         """The prepositions and articles at the end of a stretch of text."""
-        self.opener = self._cue("opener")
+        self.opener = self._context_pattern("opener")
 
     def has(self, table: str, text: str) -> bool:
         return self.tables[table].value(text) is not None
 
-    def _cue(self, table: str) -> re.Pattern[str]:
+    def _context_pattern(self, table: str) -> re.Pattern[str]:
         return re.compile(rf"(?<![^ ]){self.tables[table].pattern} $")
 
     def _rule(self, line: str) -> Rule:
@@ -80,14 +80,14 @@ class Knowledge:
 
         places = r"<(?P<plain>[a-z_]+)>|\{(?P<slot>[a-z_]+)(?::(?P<table>[a-z_]+))?\}"
         pattern = re.compile(f"(?:{re.sub(places, expand, notation.strip())}){_END}")
-        needs = self._cue(fixed.pop("needs")) if "needs" in fixed else None
+        needs = self._context_pattern(fixed.pop("needs")) if "needs" in fixed else None
         no_noun = fixed.pop("no_noun", None) is not None
         return Rule(pattern, tables, fixed, needs, no_noun)
 
 
 @cache
-def knowledge_of(language: str) -> Knowledge:
-    return Knowledge(language)
+def load_time_grammar(language: str) -> TimeGrammar:
+    return TimeGrammar(language)
 
 
 def _read(path: Path, sections: dict[str, list[str]]) -> None:

@@ -1,4 +1,4 @@
-"""Finds the smallest pieces of date and time expressions in a turn's words."""
+"""Finds the smallest parts of date and time expressions in a turn's words."""
 
 import re
 from bisect import bisect_right
@@ -10,34 +10,34 @@ from tonfall.stage import is_spoken_word
 from tonfall.turn import Word
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.numbers import ORDINAL
-from tonfall_dialogue.times.rules import Knowledge, Rule
+from tonfall_dialogue.times.rules import Rule, TimeGrammar
 
 _STOP = "‖"
 _LONGEST_NUMBER = 5  # words
 _NOMINAL = ("NN", "ADJ(A)", "AJ0")
 _BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|;|,(?!\d\d?(?![\d:.]))")  # not a decimal one
 _DAY_LIST = re.compile(r"(?<=\d\.)[/+&](?=\d)")  # 22./23.3.
-_CUE_REACH = 60  # characters
+_CONTEXT_LENGTH = 60  # characters
 
 
 @dataclass(frozen=True)
-class Piece:
-    """`first` and `end` count characters of the script."""
+class RuleMatch:
+    """`first` and `end` count characters of the normalised text."""
 
     first: int
     end: int
     expression: Expression
     sure: bool
-    """False if it is a time only beside another piece, as a bare number is."""
+    """False if it is a time only beside another match, as a bare number is."""
 
 
-class Script:
+class NormalisedText:
     """A turn as the rules read it: small letters, numbers in digits, no hesitations and no commas."""
 
     def __init__(
-        self, words: Sequence[Word], sentence_ends: Collection[int], language: str, knowledge: Knowledge
+        self, words: Sequence[Word], sentence_ends: Collection[int], language: str, grammar: TimeGrammar
     ) -> None:
-        self._words, self._language, self._knowledge = words, language, knowledge
+        self._words, self._language, self._grammar = words, language, grammar
         self._offsets: list[int] = []
         self._spans: list[tuple[int, int]] = []
         stops = {
@@ -56,14 +56,14 @@ class Script:
         return self._span_at(first)[0], self._span_at(end - 1)[1]
 
     def before(self, offset: int, floor: int = 0) -> str:
-        return self.text[max(floor, offset - _CUE_REACH) : offset]
+        return self.text[max(floor, offset - _CONTEXT_LENGTH) : offset]
 
     def noun_follows(self, end: int) -> bool:
         place = self._span_at(end - 1)[1]
         if place == len(self._words) or (self._words[place - 1].boundary or 0) >= 0.8:
             return False
         word = self._words[place].normal.lower()
-        if not word.isalpha() or self._knowledge.has("no_noun", word):
+        if not word.isalpha() or self._grammar.has("no_noun", word):
             return False
         return any(tag.startswith(_NOMINAL) for tag, _ in word_classes(word, self._language)[:1])
 
@@ -75,17 +75,17 @@ class Script:
         word = self._words[place]
         form = word.normal.lower().rstrip(".")
         dotted = (word.mark or "").startswith(".") or word.normal.endswith(".")
-        if not dotted or not (form[-1:].isdigit() or self._knowledge.has("abbreviation", form)):
+        if not dotted or not (form[-1:].isdigit() or self._grammar.has("abbreviation", form)):
             return heard
         following = [after.word for after in self._words[place + 1 : place + 2]]
-        return any(after.istitle() and self._knowledge.has("lead", after.lower()) for after in following)
+        return any(after.istitle() and self._grammar.has("lead", after.lower()) for after in following)
 
     def _tokens(self, stops: Collection[int]) -> Iterator[tuple[str, tuple[int, int]]]:
         forms = [word.normal.lower() for word in self._words]
         place = 0
         while place < len(forms):
             text, end = self._number(forms, place, stops) or (self._written(place), place + 1)
-            if is_spoken_word(text) and not self._knowledge.has("hesitation", text):
+            if is_spoken_word(text) and not self._grammar.has("hesitation", text):
                 yield text, (place, end)
             elif place in stops:
                 yield "", (place, end)
@@ -95,7 +95,7 @@ class Script:
         found, joined = None, ""
         for place in range(first, min(first + _LONGEST_NUMBER, len(forms))):
             joined += forms[place].replace("-", "")
-            if digits := self._knowledge.numbers.get(joined):
+            if digits := self._grammar.numbers.get(joined):
                 found = digits, place + 1
             if place in stops or self._words[place].mark:
                 break
@@ -107,37 +107,37 @@ class Script:
         form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
         form = _DAY_LIST.sub(r" \g<0> ", _BARE_COMMA.sub(" ", form))
         head, hyphen, rest = form.partition("-")
-        if hyphen and head in self._knowledge.numbers:  # "two-hour"
-            form = f"{self._knowledge.numbers[head]}-{rest}"
+        if hyphen and head in self._grammar.numbers:  # "two-hour"
+            form = f"{self._grammar.numbers[head]}-{rest}"
         if not form[:1].isdigit():
             form = form.rstrip(".")
         elif form[-1].isdigit() and mark.startswith("."):
             form += "."
-        form = re.sub(rf"(?<=\d){self._knowledge.tables['ordinal_ending'].pattern}\b", ORDINAL, form)
+        form = re.sub(rf"(?<=\d){self._grammar.tables['ordinal_ending'].pattern}\b", ORDINAL, form)
         # Ingest takes a dash between spaces for punctuation.
         return f"{form} -" if mark.endswith(("-", "–", "—")) else form
 
 
-def scan(script: Script, knowledge: Knowledge) -> Iterator[Piece]:
-    """From left to right, the longest match; of equals, one that has its cue, then the earlier rule's."""
-    text = script.text
+def scan(normalised: NormalisedText, grammar: TimeGrammar) -> Iterator[RuleMatch]:
+    """From left to right, the longest match; of equals, one that has its context, then the earlier rule's."""
+    text = normalised.text
     matches = {
-        start: [(match, rule) for rule in knowledge.rules if (match := rule.pattern.match(text, start))]
-        for start in (found.start() for found in knowledge.starts.finditer(text))
+        start: [(match, rule) for rule in grammar.rules if (match := rule.pattern.match(text, start))]
+        for start in (found.start() for found in grammar.starts.finditer(text))
     }
 
     def stands(match: re.Match[str], rule: Rule) -> bool:
         if not rule.no_noun or text[match.end()] != " ":
             return True
-        return bool(matches.get(match.end() + 1)) or not script.noun_follows(match.end())
+        return bool(matches.get(match.end() + 1)) or not normalised.noun_follows(match.end())
 
-    def cued(match: re.Match[str], rule: Rule) -> bool:
-        return rule.needs is None or rule.needs.search(script.before(match.start())) is not None
+    def has_context(match: re.Match[str], rule: Rule) -> bool:
+        return rule.needs is None or rule.needs.search(normalised.before(match.start())) is not None
 
     done = 0
     for start, found in matches.items():
         if start >= done and (standing := [pair for pair in found if stands(*pair)]):
-            match, rule = max(standing, key=lambda pair: (pair[0].end(), cued(*pair)))
+            match, rule = max(standing, key=lambda pair: (pair[0].end(), has_context(*pair)))
             done = match.end()
             if (expression := rule.expression(match)).slots:
-                yield Piece(start, done, expression, cued(match, rule))
+                yield RuleMatch(start, done, expression, has_context(match, rule))

@@ -11,7 +11,7 @@ from pathlib import Path
 from tonfall._formats.corpus import Record, read_training
 from tonfall.stage import Attachments, installed_stage
 from tonfall.turn import TonfallError, Turn
-from tonfall_dialogue.acts.features import HISTORY, History, Spans, Timing, is_same
+from tonfall_dialogue.acts.features import HISTORY_LENGTH, History, Spans, Timing, is_same_speaker
 from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly
@@ -50,7 +50,9 @@ def in_dialogues(records: Sequence[Record], read: Callable[[Record], Example]) -
     for record in records:
         example, speaker = read(record), record.get("speaker")
         said = dialogues.setdefault(record["dialogue"], []) if "dialogue" in record else []
-        yield replace(example, history=[(act, is_same(who, speaker)) for act, who in said[-HISTORY:]])
+        yield replace(
+            example, history=[(act, is_same_speaker(who, speaker)) for act, who in said[-HISTORY_LENGTH:]]
+        )
         said += ((act, speaker) for act in example.acts)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tonfall.stage import read_sections, save_model
 from tonfall_dialogue.acts.features import (
-    Reader,
+    Tokeniser,
     Vocabulary,
     answer_features,
     fingerprint,
@@ -25,7 +25,7 @@ from tonfall_dialogue.acts.model import FORMAT, HISTORY_SCALE, KIND
 from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.training.examples import Example
 from tonfall_dialogue.training.linear import fit_linear
-from tonfall_dialogue.training.network import HISTORY_COLUMNS, TIME_COLUMNS, Encoded, fit_network
+from tonfall_dialogue.training.network import HISTORY_COLUMNS, TIME_COLUMNS, TrainingTurn, fit_network
 from tonfall_dialogue.training.recipe import Recipe
 
 logger = logging.getLogger("tonfall")
@@ -33,11 +33,11 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def fit(examples: Sequence[Example], language: str, recipe: Recipe, path: Path) -> None:
-    reader = Reader(language, read_sections(language_file(language, "training/groups.txt")))
+    tokeniser = Tokeniser(language, read_sections(language_file(language, "training/groups.txt")))
     acts = sorted({act for example in examples if example.weight for act in example.acts})
-    arrays = _networks(examples, reader, acts, recipe) | _linear(examples, reader, acts, recipe)
+    arrays = _networks(examples, tokeniser, acts, recipe) | _linear(examples, tokeniser, acts, recipe)
     halved = {name: a.astype(np.float16) if a.dtype.kind == "f" else a for name, a in arrays.items()}
-    header = {"language": language, "acts": acts, "groups": reader.groups}
+    header = {"language": language, "acts": acts, "groups": tokeniser.groups}
     save_model(path, kind=KIND, version=FORMAT, header=header, arrays=halved)
 
 
@@ -47,11 +47,11 @@ def _vocabulary(lists: Iterable[Iterable[str]], rarest: int) -> Vocabulary:
     return Vocabulary(np.array(sorted(kept), np.uint32))
 
 
-def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], recipe: Recipe) -> Arrays:
+def _networks(examples: Sequence[Example], tokeniser: Tokeniser, acts: list[str], recipe: Recipe) -> Arrays:
     spellings = {word for example in examples for word in example.words}
-    own = {word: word_features(reader.token(word)) for word in spellings}
+    own = {word: word_features(tokeniser.token(word)) for word in spellings}
     timed = [
-        time_features([*map(reader.token, example.words)], example.timing) if example.timing else []
+        time_features([*map(tokeniser.token, example.words)], example.timing) if example.timing else []
         for example in examples
     ]
     # A word that only the turns without acts have must be frequent there to earn its row.
@@ -68,11 +68,11 @@ def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], reci
         lengths = [end - first for first, end in example.spans]
         numbers = [acts.index(act) for act in example.acts] or [0] * len(lengths)
         before = vocabulary.rows(history) or [0] * HISTORY_COLUMNS
-        turns.append(Encoded(table, lengths, numbers, example.weight, before))
+        turns.append(TrainingTurn(table, lengths, numbers, example.weight, before))
 
     members = []
     for seed in range(recipe.members):
-        logger.info("dialogue, %s: network %d of %d", reader.language, seed + 1, recipe.members)
+        logger.info("dialogue, %s: network %d of %d", tokeniser.language, seed + 1, recipe.members)
         members.append(fit_network(turns, len(vocabulary), len(acts), recipe.of_member(seed), seed).export())
     arrays = {name: np.stack([member[name] for member in members]) for name in members[0]}
     for name in ("act", "act_bias"):
@@ -80,8 +80,8 @@ def _networks(examples: Sequence[Example], reader: Reader, acts: list[str], reci
     return arrays | {"word_features": vocabulary.fingerprints}
 
 
-def _linear(examples: Sequence[Example], reader: Reader, acts: list[str], recipe: Recipe) -> Arrays:
-    logger.info("dialogue, %s: the log-linear act model", reader.language)
+def _linear(examples: Sequence[Example], tokeniser: Tokeniser, acts: list[str], recipe: Recipe) -> Arrays:
+    logger.info("dialogue, %s: the log-linear act model", tokeniser.language)
     units: list[list[str]] = []
     answers: list[list[str]] = []
     labels: list[int] = []
@@ -89,7 +89,7 @@ def _linear(examples: Sequence[Example], reader: Reader, acts: list[str], recipe
     chance = random.Random(0)
     # Drawing turns by their weight does as well as weighing them, in a fraction of the time.
     for example in (example for example in examples if chance.random() < example.weight):
-        tokens = [reader.token(word) for word in example.words]
+        tokens = [tokeniser.token(word) for word in example.words]
         numbers = [acts.index(act) for act in example.acts]
         units += (unit_features(tokens, span) for span in example.spans)
         history = history_features(example.history) if chance.random() > recipe.history_dropout else []

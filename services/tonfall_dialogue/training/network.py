@@ -18,11 +18,11 @@ WORD_COLUMNS = 5
 TIME_COLUMNS = 4
 HISTORY_COLUMNS = 4
 _NAMING_COLUMNS = 2
-_GUESSED = 200  # the commonest words, and one class for all others
+_PREDICTED_WORDS = 200  # the commonest words, and one class for all others
 
 
 @dataclass(frozen=True)
-class Encoded:
+class TrainingTurn:
     rows: NDArray[np.int64]
     """(word, feature): the word's own columns, then those of its times."""
     lengths: list[int]
@@ -80,16 +80,16 @@ class Network(nn.Module):
 
 
 class Neighbours(nn.Module):
-    """A side task, used in training only: each direction guesses the word that it will read next."""
+    """A side task, used in training only: each direction predicts the word that it will read next."""
 
-    def __init__(self, turns: Sequence[Encoded], features: int, recipe: Recipe) -> None:
+    def __init__(self, turns: Sequence[TrainingTurn], features: int, recipe: Recipe) -> None:
         super().__init__()
         counts = np.bincount(np.concatenate([t.rows[:, 0] for t in turns if t.weight]), minlength=features)
         ranks = np.argsort(np.argsort(-counts, kind="stable"))
-        self.classes = torch.from_numpy(np.minimum(ranks, _GUESSED - 1))
-        self.ways = nn.ModuleList(nn.Linear(recipe.state, _GUESSED) for _ in range(2))
+        self.classes = torch.from_numpy(np.minimum(ranks, _PREDICTED_WORDS - 1))
+        self.ways = nn.ModuleList(nn.Linear(recipe.state, _PREDICTED_WORDS) for _ in range(2))
 
-    def forward(self, batch: Sequence[Encoded], states: Tensor, inner: Tensor) -> Tensor:
+    def forward(self, batch: Sequence[TrainingTurn], states: Tensor, inner: Tensor) -> Tensor:
         """The loss. `inner` is 0 for each turn's last word, and else 1."""
         words = self.classes[torch.cat([torch.from_numpy(turn.rows[:, 0]) for turn in batch])]
         ahead, back = (way(half) for way, half in zip(self.ways, states.chunk(2, dim=1), strict=True))
@@ -97,7 +97,9 @@ class Neighbours(nn.Module):
         return following + cross_entropy(back, words.roll(1), reduction="none") @ inner.roll(1)
 
 
-def fit_network(turns: Sequence[Encoded], features: int, acts: int, recipe: Recipe, seed: int) -> Network:
+def fit_network(
+    turns: Sequence[TrainingTurn], features: int, acts: int, recipe: Recipe, seed: int
+) -> Network:
     torch.manual_seed(seed)
     chance = random.Random(seed)
     network, neighbours = Network(features, acts, recipe), Neighbours(turns, features, recipe)
@@ -124,7 +126,9 @@ def fit_network(turns: Sequence[Encoded], features: int, acts: int, recipe: Reci
     return network.eval()
 
 
-def _epochs(turns: Sequence[Encoded], recipe: Recipe, chance: random.Random) -> Iterator[list[Encoded]]:
+def _epochs(
+    turns: Sequence[TrainingTurn], recipe: Recipe, chance: random.Random
+) -> Iterator[list[TrainingTurn]]:
     """Every labelled turn, some made anew from other turns' units, and ever fewer turns without acts."""
     labelled = [turn for turn in turns if turn.weight]
     unlabelled = [turn for turn in turns if not turn.weight]
@@ -133,7 +137,7 @@ def _epochs(turns: Sequence[Encoded], recipe: Recipe, chance: random.Random) -> 
         for act, rows in zip(turn.acts, np.split(turn.rows, np.cumsum(turn.lengths)[:-1]), strict=True):
             units[act].append(rows)
 
-    def spliced(model: Encoded) -> Encoded:
+    def spliced(model: TrainingTurn) -> TrainingTurn:
         parts = [chance.choice(units[act]) for act in model.acts]
         return replace(model, rows=np.vstack(parts), lengths=[len(part) for part in parts])
 
@@ -143,9 +147,9 @@ def _epochs(turns: Sequence[Encoded], recipe: Recipe, chance: random.Random) -> 
         yield [*labelled, *map(spliced, models), *chance.sample(unlabelled, min(wanted, len(unlabelled)))]
 
 
-def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> list[list[Encoded]]:
+def _batches(turns: Sequence[TrainingTurn], words: int, chance: random.Random) -> list[list[TrainingTurn]]:
     """Turns of like length, in random order."""
-    batches: list[list[Encoded]] = [[]]
+    batches: list[list[TrainingTurn]] = [[]]
     for turn in sorted(turns, key=lambda turn: len(turn.rows) * chance.uniform(0.8, 1.25)):
         if len(batches[-1]) * len(turn.rows) >= words:
             batches.append([])
@@ -154,7 +158,7 @@ def _batches(turns: Sequence[Encoded], words: int, chance: random.Random) -> lis
     return batches
 
 
-def _loss(network: Network, neighbours: Neighbours, batch: Sequence[Encoded], recipe: Recipe) -> Tensor:
+def _loss(network: Network, neighbours: Neighbours, batch: Sequence[TrainingTurn], recipe: Recipe) -> Tensor:
     rows = nn.utils.rnn.pad_sequence([torch.from_numpy(turn.rows) for turn in batch], batch_first=True)
     rows[..., :_NAMING_COLUMNS] *= torch.rand(*rows.shape[:2], 1) > recipe.word_dropout
     rows[..., WORD_COLUMNS:] *= torch.rand(len(rows), 1, 1) > recipe.time_dropout

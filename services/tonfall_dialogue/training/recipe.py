@@ -25,7 +25,7 @@ class Recipe:
     adversarial: float = 3.0
     """Each batch is shown again, with the embeddings pushed so far in the direction that hurts most."""
     neighbours: float = 0.07
-    """The weight of guessing the next word."""
+    """The weight of predicting the next word."""
     act_weight: float = 1.0
     """The networks' loss on acts, against that on unit ends."""
     rarest_word: int = 2
@@ -38,7 +38,7 @@ class Recipe:
     """The two shares weigh the act scores. Their sum sets how sure the probabilities are."""
 
     def of_member(self, number: int) -> "Recipe":
-        """Pushes and guessing help the unit ends and cost the acts, so every second network does without."""
+        """Both side losses help the unit ends and cost the acts, so every second network does without."""
         return replace(self, adversarial=0.0, neighbours=0.0) if number % 2 else self
 
 

@@ -35,9 +35,9 @@ def write_corpus(folder, name, turns):
 
 def assert_knows_the_fixture(model):
     words = scored_turn("guten Tag geht es am Sonntag").words
-    reading = model.read([word.normal for word in words])
-    assert list(model.end_logits(reading) > 0) == [False, True, False, False, False]
-    probabilities = act_probabilities(model, reading, words, [(0, 2), (2, 6)])
+    encoding = model.encode([word.normal for word in words])
+    assert list(model.end_logits(encoding) > 0) == [False, True, False, False, False]
+    probabilities = act_probabilities(model, encoding, words, [(0, 2), (2, 6)])
     assert [model.acts[unit.argmax()] for unit in probabilities] == ["greet", "suggest"]
     assert np.sum(probabilities, axis=1) == pytest.approx([1, 1], abs=1e-5)
 
@@ -50,7 +50,9 @@ def test_the_act_before_counts():
     model = Model.load(HERE / "format-1.npz")
     words = scored_turn("guten Tag geht es am Sonntag").words
     model.transitions[model.acts.index("greet"), model.acts.index("bye")] = 50
-    _, second = act_probabilities(model, model.read([word.normal for word in words]), words, [(0, 2), (2, 6)])
+    _, second = act_probabilities(
+        model, model.encode([word.normal for word in words]), words, [(0, 2), (2, 6)]
+    )
     assert model.acts[second.argmax()] == "bye"
 
 

@@ -6,7 +6,7 @@ from builders import scored_turn
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
 from tonfall.turn import Clause, Parse, Tree, load_turn
-from tonfall_dialogue.segmentation.splitting import parted, seams_of
+from tonfall_dialogue.segmentation.splitting import split_clauses, split_points
 
 
 def node(function, first, end, category="X"):
@@ -32,15 +32,15 @@ FRAGMENTS = clause((0, 6), "partial", node("fragment", 0, 2), node("fragment", 2
 
 
 def test_a_full_parse_parts_after_a_particle_and_before_a_last_hesitation():
-    assert list(seams_of(FULL, WORDS)) == [1, 5]
+    assert list(split_points(FULL, WORDS)) == [1, 5]
 
 
 def test_fragments_part_anywhere_but_inside_one():
-    assert list(seams_of(FRAGMENTS, WORDS)) == [2, 4, 5]
+    assert list(split_points(FRAGMENTS, WORDS)) == [2, 4, 5]
 
 
 def test_the_part_with_the_head_keeps_the_readings_and_a_hesitation_opens_the_next_clause():
-    found = parted([FULL, NEXT], {1, 5, 8}, WORDS)
+    found = split_clauses([FULL, NEXT], {1, 5, 8}, WORDS)
     assert [(c.span, c.parse.status, c.parse.readings, c.parse.tree.span) for c in found] == [
         ((0, 1), "full", 1, (0, 1)),
         ((1, 5), "full", 4, (1, 5)),
@@ -49,7 +49,7 @@ def test_the_part_with_the_head_keeps_the_readings_and_a_hesitation_opens_the_ne
 
 
 def test_a_part_without_a_fragment_has_no_parse():
-    found = parted([FRAGMENTS, NEXT], {2, 4, 6, 8}, WORDS)
+    found = split_clauses([FRAGMENTS, NEXT], {2, 4, 6, 8}, WORDS)
     assert [(c.span, c.parse.status) for c in found[:3]] == [
         ((0, 2), "partial"),
         ((2, 4), "partial"),
@@ -58,11 +58,11 @@ def test_a_part_without_a_fragment_has_no_parse():
 
 
 def test_clauses_stay_as_they_are_where_units_end_with_them():
-    assert parted([FULL, NEXT], {6, 8}, WORDS) == [FULL, NEXT]
+    assert split_clauses([FULL, NEXT], {6, 8}, WORDS) == [FULL, NEXT]
 
 
 @pytest.mark.parametrize("notation", ["guten Tag. <ähm> wann hätten Sie Zeit?", "ja, das passt mir gut."])
-def test_every_seam_keeps_the_deep_translation(notation):
+def test_every_split_point_keeps_the_deep_translation(notation):
     def translated(turn):
         for name in ("semantics", "transfer"):
             turn = run_stage(name, turn, Attachments())
@@ -70,8 +70,8 @@ def test_every_seam_keeps_the_deep_translation(notation):
 
     turn = run_stage("syntax", scored_turn(notation), Attachments())
     whole = run_stage("dialogue", turn, Attachments())
-    seams = {seam for part in turn.clauses for seam in seams_of(part, turn.words)}
-    clauses = parted(turn.clauses, {*seams, len(turn.words)}, turn.words)
+    points = {split_point for part in turn.clauses for split_point in split_points(part, turn.words)}
+    clauses = split_clauses(turn.clauses, {*points, len(turn.words)}, turn.words)
     cut = load_turn(whole.model_copy(update={"clauses": clauses}).model_dump_json())
     assert [part.span for part in clauses] != [part.span for part in turn.clauses]
     assert translated(cut) == (translated(whole)[0], {"deep"})
