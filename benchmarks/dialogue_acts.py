@@ -23,9 +23,10 @@ from tonfall.stage import Attachments
 from tonfall.turn import Memory, Turn
 from tonfall.turn._document import STAGES
 from tonfall_dialogue import stage
+from tonfall_dialogue.acts.features import timing_of
+from tonfall_dialogue.acts.history import history_of
 from tonfall_dialogue.acts.model import load_dialogue_model
 from tonfall_dialogue.acts.probabilities import act_probabilities
-from tonfall_dialogue.stage import history_of, timing_of
 
 Prediction = tuple[str, str, float]
 """The true act, the product's, and its probability."""

@@ -1,6 +1,5 @@
-"""The dialogue stage: dialogue-act units, their acts, and the dates and times that they mention."""
+"""The dialogue stage: units and their acts, dates and times, what was agreed, and what to ask back."""
 
-from tonfall.stage import Stage
-from tonfall_dialogue.stage import process, warm_up
+from tonfall_dialogue.stage import stage
 
-stage = Stage(process, warm_up=warm_up)
+__all__ = ["stage"]

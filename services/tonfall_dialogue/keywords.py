@@ -3,13 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
-from pathlib import Path
 
 from tonfall.stage import is_spoken_word, read_sections
 from tonfall.turn import Word
 from tonfall_dialogue.lang import language_file
 
-_KINDS = Path(__file__).parent / "acts" / "kinds.txt"
 TIME = "@"
 
 
@@ -22,11 +20,6 @@ def load_keywords(language: str) -> dict[str, re.Pattern[str]]:
         )
         for name, items in sections.items()
     }
-
-
-@cache
-def act_kinds() -> dict[str, list[str]]:
-    return read_sections(_KINDS)
 
 
 def forms_of(words: Sequence[Word], times: Iterable[tuple[int, int]]) -> list[str]:

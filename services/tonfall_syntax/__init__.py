@@ -1,6 +1,5 @@
 """The syntax stage: a unification parser over the word graph, guided by prosody."""
 
-from tonfall.stage import Stage
-from tonfall_syntax.stage import process, warm_up
+from tonfall_syntax.stage import stage
 
-stage = Stage(process, warm_up)
+__all__ = ["stage"]

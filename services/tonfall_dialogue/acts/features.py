@@ -12,21 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall._lang.morphology import word_classes
-from tonfall_dialogue.keywords import act_kinds
+from tonfall.stage import read_sections
+from tonfall.turn import Word
+from tonfall_dialogue.acts.history import HISTORY_LENGTH, History
+from tonfall_dialogue.acts.kinds import act_kinds
+from tonfall_dialogue.lang import language_file
 
 Spans = Sequence[tuple[int, int]]
 Timing = Sequence[tuple[float, float]]
 """The start and end of each word, in seconds."""
-History = Sequence[tuple[str, bool]]
-"""The acts before a turn, the oldest first, each with whether it was the present speaker's own."""
 
-HISTORY_LENGTH = 8
-"""The acts that are remembered."""
 _PAUSES = (0.01, 0.1, 0.25, 0.5, 1.0, 2.0)
 _DURATIONS = (0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.6, 0.9)
 _PACES = (0.02, 0.03, 0.04, 0.05, 0.065, 0.085, 0.12)  # seconds a letter
 _LENGTHS = (2, 3, 4, 6, 9, 14, 22)
-_CLITICS = {("de", "s"): "es"}  # the German corpus spells geht's out
 
 
 @dataclass(frozen=True)
@@ -54,14 +53,15 @@ class Tokeniser:
     def __init__(self, language: str, groups: Mapping[str, Sequence[str]]) -> None:
         self.language = language
         self.groups = groups
+        self._clitics = read_sections(language_file(language, "clitics.txt"))
         self._patterns = {name: re.compile("|".join(items)) for name, items in groups.items()}
         self.token = lru_cache(maxsize=50_000)(self._token)
 
     def _token(self, normal: str) -> Token:
         form = normal.lower().strip("<>") or normal
         host, _, ending = form.partition("'")
-        if host and (clitic := _CLITICS.get((self.language, ending))):
-            return replace(self.token(host), clitic=self.token(clitic))
+        if host and (clitic := self._clitics.get(ending)):
+            return replace(self.token(host), clitic=self.token(clitic[0]))
         if normal.startswith("<"):
             tag = "nonword"
         else:
@@ -76,6 +76,11 @@ def word_features(token: Token) -> list[str]:
     return [f"w {token.form}", f"s {token.stem[:5]}", ending, f"t {token.tag}", f"g {token.groups[:1]}"]
 
 
+def timing_of(words: Sequence[Word]) -> Timing | None:
+    timing = [(word.start, word.end) for word in words if word.start is not None and word.end is not None]
+    return timing if len(timing) == len(words) else None
+
+
 def time_features(tokens: Sequence[Token], timing: Timing) -> list[list[str]]:
     pauses = ["none", *(bisect(_PAUSES, after[0] - before[1]) for before, after in pairwise(timing)), "none"]
     found = []
@@ -83,11 +88,6 @@ def time_features(tokens: Sequence[Token], timing: Timing) -> list[list[str]]:
         lasts, pace = bisect(_DURATIONS, end - start), bisect(_PACES, (end - start) / (len(token.form) + 2))
         found.append([f"before {before}", f"after {after}", f"lasts {lasts}", f"pace {pace} {token.tag[:2]}"])
     return found
-
-
-def is_same_speaker(speaker: str | None, other: str | None) -> bool:
-    """Speakers without a name are taken to alternate."""
-    return speaker is not None and speaker == other
 
 
 def history_features(history: History) -> list[str]:

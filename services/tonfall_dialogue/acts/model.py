@@ -10,7 +10,6 @@ import numpy as np
 from tonfall.stage import ModelFile, find_model, load_model
 from tonfall_dialogue.acts import network
 from tonfall_dialogue.acts.features import (
-    History,
     Spans,
     Timing,
     Token,
@@ -22,6 +21,7 @@ from tonfall_dialogue.acts.features import (
     unit_features,
     word_features,
 )
+from tonfall_dialogue.acts.history import History
 from tonfall_dialogue.acts.network import Floats
 from tonfall_dialogue.lang import language_file
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import islice
 
-from tonfall.turn import Interval, Reason, Turn
+from tonfall.turn import Interval, Notice, Reason, Turn, Word
 from tonfall_dialogue.clarification.confidence import WordPosteriors
 from tonfall_dialogue.times import Mention, ResolvedMention, mentions_in, resolve
 from tonfall_dialogue.times.days import DAY, on_or_after
@@ -44,6 +44,15 @@ def why_unintelligible(turn: Turn, posteriors: WordPosteriors) -> Reason | None:
     words = turn.words[:: 1 + len(turn.words) // _MOST_WORDS]
     trust = sum(posteriors.confidence(word) for word in words if word.normal.lower() not in _UNKNOWN)
     return "not_understood" if trust <= _TRUSTED * len(words) else None
+
+
+def impossible_dates(dates: Sequence[ResolvedMention], words: Sequence[Word]) -> Iterator[Notice]:
+    """A warning for each date that does not exist."""
+    for resolved in dates:
+        if resolved.time is None:
+            said = " ".join(word.normal for word in words[slice(*resolved.mention.span)])
+            message = f'"{said}" is not in the calendar, so `times` leaves it out'
+            yield Notice(code="impossible_date", message=message)
 
 
 def first_uncertain_date(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from tonfall.turn import Act, Doubt, Memory, Turn
-from tonfall_dialogue.acts.features import HISTORY_LENGTH
+from tonfall_dialogue.acts.history import HISTORY_LENGTH
 from tonfall_dialogue.clarification.answers import Answer
 from tonfall_dialogue.clarification.detection import UncertainDate
 from tonfall_dialogue.state.focus import focus_after

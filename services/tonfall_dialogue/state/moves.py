@@ -6,7 +6,8 @@ from itertools import accumulate, pairwise
 from typing import Literal
 
 from tonfall.turn import Interval, Segment, Stance, Turn
-from tonfall_dialogue.keywords import TIME, act_kinds, forms_of, joined, load_keywords
+from tonfall_dialogue.acts.kinds import act_kinds
+from tonfall_dialogue.keywords import TIME, forms_of, joined, load_keywords
 from tonfall_dialogue.times import Mention, ResolvedMention
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.extents import bare, extent_of, first_day

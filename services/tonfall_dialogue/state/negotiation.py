@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from tonfall.turn import Interval, Memory, Proposal
-from tonfall_dialogue.acts.features import is_same_speaker
+from tonfall_dialogue.acts.history import is_same_speaker
 from tonfall_dialogue.state.moves import Move, Response
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.extents import Extent, at_hour_of, extent_of, has_clock

@@ -11,7 +11,8 @@ from pathlib import Path
 from tonfall._formats.corpus import Record, read_training
 from tonfall.stage import Attachments, installed_stage
 from tonfall.turn import TonfallError, Turn
-from tonfall_dialogue.acts.features import HISTORY_LENGTH, History, Spans, Timing, is_same_speaker
+from tonfall_dialogue.acts.features import Spans, Timing
+from tonfall_dialogue.acts.history import HISTORY_LENGTH, History, is_same_speaker
 from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly

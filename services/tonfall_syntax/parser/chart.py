@@ -65,7 +65,7 @@ class Item:
 
 
 Backpointer = tuple[Rule, Item | None, Item | None]
-"""One way to build an item: a rule, its earlier daughters, and its latest daughter. An empty rule has neither."""
+"""How an item is built: a rule, its earlier daughters, and its latest daughter. An empty rule has neither."""
 
 
 class Chart:

@@ -36,7 +36,7 @@ class _Hypothesis:
     active: list[ActiveNode]
     regret: float
     node: ActiveNode
-    left_context: LeftContext
+    context: LeftContext
     last: Arc | None = None
 
 
@@ -104,16 +104,12 @@ class IncrementalParser:
             lasts: Sequence[Arc | None] = self._feeder.arriving.get(node.position, ())
             for last in [None] if node.position == self._feeder.origin else lasts:
                 own = node.regret + (last.regret if last else 0.0)
-                left_context = (
+                context = (
                     checker.left_context(last.category, last.start, beam - own) if last else LeftContext()
                 )
-                if (
-                    left_context
-                    and own <= beam
-                    and own + left_context.regret < (best.regret if best else math.inf)
-                ):
+                if context and own <= beam and own + context.regret < (best.regret if best else math.inf):
                     best = _Hypothesis(
-                        len(self._spellings), active, own + left_context.regret, node, left_context, last
+                        len(self._spellings), active, own + context.regret, node, context, last
                     )
                     beam = best.regret
         return best
@@ -136,7 +132,7 @@ class IncrementalParser:
         chosen = dict(best.node.choices)
         if any(len(rivals) > 1 for rivals in heard):
             ranking = Ranking()
-            arcs = [arc for item in best.left_context.items for arc in ranking.best_arcs(item)]
+            arcs = [arc for item in best.context.items for arc in ranking.best_arcs(item)]
             for arc in [*arcs, best.last]:
                 if arc is not None and arc.token is not None:
                     chosen.update(self._feeder.tokens[arc.token])

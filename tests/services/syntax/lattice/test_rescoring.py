@@ -8,10 +8,11 @@ import pytest
 
 from builders import scored_edge, turn_of
 from tonfall.turn import Edge, TonfallError
-from tonfall_syntax.lattice.ngram import Ngram, load_ngram, ngram_name, train_ngram
+from tonfall_syntax.lattice.ngram import Ngram, load_ngram, ngram_name
 from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.settings import Settings
 from tonfall_syntax.stage import parse_turn
+from tonfall_syntax.training.ngram import train_ngram
 
 
 def trained(folder, text):

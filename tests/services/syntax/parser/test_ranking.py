@@ -1,45 +1,20 @@
-"""The best n trees, prediction, and the learning of rule probabilities."""
-
-import json
-import math
+"""The best n trees, and prediction."""
 
 import pytest
 
 from builders import scored_turn
+from forests import forest, grammar_of
 from tonfall.stage import Attachments
-from tonfall.turn import TonfallError
 from tonfall_syntax import stage
-from tonfall_syntax.grammar.automaton import Grammar, make_rule
 from tonfall_syntax.grammar.language import load_language
-from tonfall_syntax.grammar.notation import read_grammar, terminal
-from tonfall_syntax.grammar.probabilities import RuleCount, read_counts, rule_text, set_surprisals
-from tonfall_syntax.lattice.ngram import Ngram, ngram_name
 from tonfall_syntax.lattice.subgraphs import split_graph
 from tonfall_syntax.lattice.tokens import Lattice
-from tonfall_syntax.parser.chart import Arc, Chart
-from tonfall_syntax.parser.forest import bottom_up, count_trees
+from tonfall_syntax.parser.chart import Chart
+from tonfall_syntax.parser.forest import count_trees
 from tonfall_syntax.parser.ranking import Ranking
 from tonfall_syntax.robust.search import first_pass
 from tonfall_syntax.settings import Settings
 from tonfall_syntax.stage import parse_turn
-from tonfall_syntax.training import estimate, expected_counts, train
-
-
-def grammar_of(tmp_path, text, costs=()):
-    path = tmp_path / "grammar.cfg"
-    path.write_text(text)
-    start, productions = read_grammar(path)
-    grammar = Grammar(start, map(make_rule, productions))
-    for rule, cost in zip(grammar.rules, costs, strict=False):
-        rule.cost = cost
-    return grammar
-
-
-def forest(grammar, words):
-    arcs = [Arc(place, place + 1, grammar.symbol(terminal(word))) for place, word in enumerate(words)]
-    chart = Chart(grammar, arcs, len(words) + 1)
-    chart.run()
-    return next(item for item in chart.roots(0) if item.end == len(words))
 
 
 def brackets(derivation):
@@ -62,54 +37,6 @@ def test_trees_come_once_each_in_the_order_that_brute_force_gives(tmp_path):
 def test_ranking_does_not_go_round_a_cycle(tmp_path):
     grammar = grammar_of(tmp_path, "S -> A\nA -> S | 'a'")
     assert len(list(Ranking().trees(forest(grammar, "a")))) == 1
-
-
-def test_expected_counts_are_the_shares_of_the_trees(tmp_path):
-    grammar = grammar_of(tmp_path, "S -> A A\nA -> B | C\nB -> 'a'\nC -> 'a'")
-    factors = dict(zip(grammar.rules, [0.5, 3.0, 1.0, 1.0, 1.0], strict=True))
-    counts = expected_counts(list(bottom_up([forest(grammar, "aa")])), factors)
-    assert [counts[rule] for rule in grammar.rules] == pytest.approx([1, 1.5, 0.5, 1.5, 0.5])
-
-
-@pytest.mark.parametrize(("evidence", "expected"), [("b", "B"), ("c", "C")])
-def test_unambiguous_text_decides_an_ambiguous_sentence(tmp_path, evidence, expected):
-    grammar = grammar_of(tmp_path, "S -> B | C\nB -> 'a' | 'b'\nC -> 'a' | 'c'")
-    estimate([forest(grammar, word) for word in evidence * 20 + "a" * 5], grammar.rules, 1.0)
-    assert Ranking(learnt=1.0).best(forest(grammar, "a")).daughters[0].category.name == expected
-
-
-def test_a_rule_without_counts_costs_nothing_more(tmp_path):
-    grammar = grammar_of(tmp_path, "S -> 'a' | 'b'")
-    set_surprisals(grammar.rules, {"S -> 'a": RuleCount(used=2, possible=17)})
-    assert [rule.surprisal for rule in grammar.rules] == pytest.approx([math.log(20 / 5), 0])
-
-
-def test_training_writes_counts_for_the_rules_of_its_text(tmp_path):
-    records = {
-        "de": {"words": ["ja", "wir", "fahren", "<äh>"], "boundary": [1, 0, 1, 1]},
-        "en": {"words": ["we", "go"], "well_formed": True},
-    }
-    for code, record in records.items():
-        (tmp_path / f"{code}-verbmobil").mkdir()
-        (tmp_path / f"{code}-verbmobil/train.jsonl").write_text(json.dumps(record))
-    train(tmp_path, tmp_path / "models")
-    counts = read_counts(tmp_path / "models/de.counts")
-    assert counts["Unit -> _Body[open=-] PSCB[asks=-,end=+]"] == RuleCount(used=1, possible=1)
-    assert counts.keys() <= set(map(rule_text, load_language("de").grammar.rules))
-    assert read_counts(tmp_path / "models/en.counts")
-    assert all(Ngram(tmp_path / "models" / ngram_name(code)) for code in records)
-
-
-def test_a_mistake_in_the_counts_is_placed(tmp_path):
-    (tmp_path / "de.counts").write_text("# a comment\n1.0\t2\tS -> A\nmany\t2\tS -> B\n")
-    with pytest.raises(TonfallError, match="line 3"):
-        read_counts(tmp_path / "de.counts")
-
-
-def test_counts_of_a_later_format_are_refused(tmp_path):
-    (path := tmp_path / "de.counts").write_text("# Format 2\n")
-    with pytest.raises(TonfallError, match="upgrade Tonfall"):
-        read_counts(path)
 
 
 def test_both_attachments_of_a_phrase_are_among_the_best_trees():

@@ -1,0 +1,37 @@
+"""Builds the Turn's segments: each unit with its text, mood, act and times."""
+
+from collections.abc import Sequence
+
+from tonfall._lang.punctuation import tokens
+from tonfall.stage import likeliest_mood
+from tonfall.turn import Segment, Time, Turn
+from tonfall_dialogue.acts.features import timing_of
+from tonfall_dialogue.acts.history import history_of
+from tonfall_dialogue.acts.model import load_dialogue_model
+from tonfall_dialogue.acts.probabilities import act_probabilities
+from tonfall_dialogue.segmentation.splitting import split_clauses
+from tonfall_dialogue.segmentation.units import find_units
+
+
+def with_segments(turn: Turn, times: Sequence[Time]) -> Turn:
+    """A copy, with its segments, and its clauses split where a segment ends inside one."""
+    words = turn.words
+    if not words:
+        return turn.model_copy(update={"segments": []})
+    model = load_dialogue_model(turn.language)
+    encoding = model.encode([word.normal for word in words], timing_of(words), history_of(turn))
+    spans = find_units(turn, model.end_logits(encoding), [time.span for time in times])
+    written = tokens(words, turn.clauses)
+    segments = [
+        Segment(
+            span=(first, end),
+            text=" ".join(written[first:end]),
+            mood=likeliest_mood(words[end - 1], final=end == len(words)),
+            act=model.acts[acts.argmax()],
+            act_probability=round(float(acts.max()), 4),
+            times=[time for time in times if first <= time.span[0] < end],
+        )
+        for (first, end), acts in zip(spans, act_probabilities(model, encoding, words, spans), strict=True)
+    ]
+    clauses = split_clauses(turn.clauses, {end for _, end in spans}, words)
+    return turn.model_copy(update={"segments": segments, "clauses": clauses})
