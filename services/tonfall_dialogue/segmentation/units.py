@@ -3,12 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 from tonfall._lang.punctuation import marks_after
+from tonfall.stage import read_sections
 from tonfall.turn import Turn, Word
 from tonfall_dialogue.acts.features import Spans
 from tonfall_dialogue.acts.network import Floats
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.segmentation.splitting import split_points
 
 _SURE = 0.85
@@ -29,12 +32,13 @@ class Weights:
     bias: float
 
 
-# Without sound or punctuation, prosody knows little that the word model does not.
-_BY_WORDS = {
-    "de": Weights(words=0.7, prosody=0.3, split_point=-0.2, bias=0.8),
-    "en": Weights(words=0.7, prosody=0.3, split_point=-0.1, bias=0.55),
-}
 _WITH_PROSODY = Weights(words=0.6, prosody=0.5, split_point=-1.0, bias=0.75)
+
+
+@cache
+def _weights_without_prosody(language: str) -> Weights:
+    numbers = read_sections(language_file(language, "units.txt"))
+    return Weights(**{name: float(number) for name, (number,) in numbers.items()})
 
 
 def sentence_ends(words: Sequence[Word]) -> set[int]:
@@ -49,7 +53,7 @@ def find_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
     has_prosody = bool({"sound", "punctuation", "given"} & set(turn.evidence))
-    weights = _WITH_PROSODY if has_prosody else _BY_WORDS[turn.language]
+    weights = _WITH_PROSODY if has_prosody else _weights_without_prosody(turn.language)
     sure = _changes_of_mood(turn) if has_prosody else set()
     ends = []
     for clause in turn.clauses:

@@ -14,7 +14,6 @@ from tonfall_dialogue.times.rules import Rule, TimeGrammar
 
 _STOP = "‖"
 _LONGEST_NUMBER = 5  # words
-_NOMINAL = ("NN", "ADJ(A)", "AJ0")
 _BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|;|,(?!\d\d?(?![\d:.]))")  # not a decimal one
 _DAY_LIST = re.compile(r"(?<=\d\.)[/+&](?=\d)")  # 22./23.3.
 _CONTEXT_LENGTH = 60  # characters
@@ -65,7 +64,7 @@ class NormalisedText:
         word = self._words[place].normal.lower()
         if not word.isalpha() or self._grammar.has("no_noun", word):
             return False
-        return any(tag.startswith(_NOMINAL) for tag, _ in word_classes(word, self._language)[:1])
+        return any(self._grammar.has("noun_class", tag) for tag, _ in word_classes(word, self._language)[:1])
 
     def _span_at(self, offset: int) -> tuple[int, int]:
         return self._spans[bisect_right(self._offsets, offset) - 1]

@@ -1,4 +1,4 @@
-"""Gives English training units a VERBMOBIL II act, by the rules in data/en-act-rules.txt."""
+"""Gives training units a VERBMOBIL II act, by the rules in a language's training/act-rules.txt."""
 
 import re
 from collections.abc import Sequence
@@ -8,13 +8,14 @@ from tonfall_dialogue.lang import language_file
 
 
 class ActRules:
-    def __init__(self) -> None:
-        self.contractions = read_sections(language_file("en", "training/contractions.txt"))
-        self._ami = read_sections(language_file("en", "training/ami-acts.txt"))
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self.contractions = read_sections(language_file(language, "training/contractions.txt"))
+        self._ami = read_sections(language_file(language, "training/ami-acts.txt"))
         self._rules: list[tuple[str, re.Pattern[str]]] = []
         names: dict[str, str] = {}
         text = re.sub(
-            r"\n +", "", (language_file("en", "training/act-rules.txt")).read_text(encoding="utf-8")
+            r"\n +", "", (language_file(language, "training/act-rules.txt")).read_text(encoding="utf-8")
         )
         for name, sign, body in re.findall(r"^(\w+)( =|:) (.*)", text, re.MULTILINE):
             expression = re.sub(r"\{([A-Z_]+)\}", lambda found: f"(?:{names[found[1]]})", body)

@@ -9,15 +9,15 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from tonfall._formats.corpus import Record, read_training
-from tonfall.stage import Attachments, installed_stage
+from tonfall.stage import Attachments, installed_stage, read_sections
 from tonfall.turn import TonfallError, Turn
 from tonfall_dialogue.acts.features import Spans, Timing
 from tonfall_dialogue.acts.history import HISTORY_LENGTH, History, is_same_speaker
+from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly
 _CONTRACTED = 0.6
-_GERMAN_TEXTS = ("de-tatoeba", "de-bcontrast")
 _SENTENCE_LENGTHS = range(2, 21)
 
 
@@ -33,16 +33,20 @@ class Example:
 
 
 def read_examples(corpora: Path, language: str) -> list[Example]:
-    if language == "de":
-        spoken = in_dialogues(read_training(corpora, "de-verbmobil"), german_turn)
-        texts = [record["text"] for name in _GERMAN_TEXTS for record in read_training(corpora, name)]
-        return [*spoken, *written_turns(texts)]
-    rules = ActRules()
-    meetings = in_dialogues(
-        read_training(corpora, "en-ami-times"), lambda record: meeting_turn(record, rules)
-    )
-    units = read_training(corpora, "en-verbmobil")
-    return [*meetings, *joined_turns(units, rules, seed=0), *joined_turns(units, rules, seed=1)]
+    """From the corpora that the language's training/corpora.txt names."""
+    sources = read_sections(language_file(language, "training/corpora.txt"))
+
+    def records(kind: str) -> list[Record]:
+        return [record for name in sources.get(kind, ()) for record in read_training(corpora, name)]
+
+    examples = [*in_dialogues(records("dialogues"), lambda record: labelled_turn(record, language))]
+    examples += written_turns([record["text"] for record in records("texts")], language)
+    if sources.keys() & {"meetings", "units"}:
+        rules = ActRules(language)
+        examples += in_dialogues(records("meetings"), lambda record: meeting_turn(record, rules))
+        units = records("units")
+        examples += (*joined_turns(units, rules, seed=0), *joined_turns(units, rules, seed=1))
+    return examples
 
 
 def in_dialogues(records: Sequence[Record], read: Callable[[Record], Example]) -> Iterator[Example]:
@@ -57,12 +61,12 @@ def in_dialogues(records: Sequence[Record], read: Callable[[Record], Example]) -
         said += ((act, speaker) for act in example.acts)
 
 
-def german_turn(record: Record) -> Example:
-    return Example([spelling(word, "de") for word in record["words"]], _spans(record), record["acts"])
+def labelled_turn(record: Record, language: str) -> Example:
+    return Example([spelling(word, language) for word in record["words"]], _spans(record), record["acts"])
 
 
-def written_turns(texts: Sequence[str]) -> Iterator[Example]:
-    """Three sentences to a turn. They have no acts, but teach where a German sentence is complete."""
+def written_turns(texts: Sequence[str], language: str) -> Iterator[Example]:
+    """Three sentences to a turn. They have no acts, but teach where a sentence is complete."""
     sentences = (found for text in texts for found in re.findall(r"[^.?!]+[.?!](?= |$)", text.lower()))
     split = dict.fromkeys(tuple(re.findall(r"\w[\w'-]*", sentence)) for sentence in sentences)
     usable = [words for words in split if len(words) in _SENTENCE_LENGTHS]
@@ -70,7 +74,7 @@ def written_turns(texts: Sequence[str]) -> Iterator[Example]:
     for first in range(0, len(usable), 3):
         run = usable[first : first + 3]
         yield Example(
-            [spelling(word, "de") for words in run for word in words], _spans_of(run), [], weight=0.0
+            [spelling(word, language) for words in run for word in words], _spans_of(run), [], weight=0.0
         )
 
 
@@ -81,7 +85,9 @@ def meeting_turn(record: Record, rules: ActRules) -> Example:
         for act, (first, end) in zip(record["acts"], spans, strict=True)
     ]
     timing = list(zip(record["start"], record["end"], strict=True))
-    return Example([spelling(word, "en") for word in record["words"]], spans, acts, timing, _MEETING_WEIGHT)
+    return Example(
+        [spelling(word, rules.language) for word in record["words"]], spans, acts, timing, _MEETING_WEIGHT
+    )
 
 
 def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterator[Example]:
@@ -93,7 +99,9 @@ def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterato
         first += len(run)
         acts = [rules.label(unit["words"], question=unit["mood"][-1] == "question") for unit in run]
         said = [_contract(unit["words"], short_forms, chance) for unit in run]
-        yield Example([spelling(word, "en") for unit in said for word in unit], _spans_of(said), acts)
+        yield Example(
+            [spelling(word, rules.language) for unit in said for word in unit], _spans_of(said), acts
+        )
 
 
 @cache

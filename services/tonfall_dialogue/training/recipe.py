@@ -1,6 +1,10 @@
 """Sizes and rates for training. They were chosen on held-out dialogues of the training data."""
 
+import json
 from dataclasses import dataclass, replace
+
+from tonfall.stage import read_sections
+from tonfall_dialogue.lang import language_file
 
 
 @dataclass(frozen=True)
@@ -42,18 +46,7 @@ class Recipe:
         return replace(self, adversarial=0.0, neighbours=0.0) if number % 2 else self
 
 
-RECIPES = {
-    "de": Recipe(),
-    "en": Recipe(
-        members=1,
-        spliced=0,
-        state=80,
-        epochs=3,
-        batch_words=1200,
-        dropout=0.15,
-        adversarial=0.0,
-        neighbours=0.0,
-        rarest_word=5,
-        rarest_in_unit=8,
-    ),
-}
+def read_recipe(language: str) -> Recipe:
+    """The defaults, with the changes in the language's training/recipe.txt."""
+    changes = read_sections(language_file(language, "training/recipe.txt"))
+    return Recipe(**{name: json.loads(number) for name, (number,) in changes.items()})

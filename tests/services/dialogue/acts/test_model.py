@@ -61,9 +61,8 @@ def test_training_learns_its_corpus_and_repeats_itself(tmp_path, monkeypatch):
     from tonfall_dialogue import training
     from tonfall_dialogue.training.recipe import Recipe
 
-    monkeypatch.setattr(
-        training, "RECIPES", {"de": Recipe(**TINY, batch_words=200), "en": Recipe(**TINY | {"epochs": 2})}
-    )
+    recipes = {"de": Recipe(**TINY, batch_words=200), "en": Recipe(**TINY | {"epochs": 2})}
+    monkeypatch.setattr(training, "read_recipe", recipes.get)
     write_corpus(tmp_path, "de-verbmobil", [*records()] * 6)
     for name in ("de-tatoeba", "de-bcontrast"):
         write_corpus(tmp_path, name, [{"text": "Das passt. Geht es am Montag?"}])
@@ -104,7 +103,7 @@ def test_rules_choose_only_among_the_acts_that_an_ami_label_allows(ami_act, said
     pytest.importorskip("torch")
     from tonfall_dialogue.training.act_rules import ActRules
 
-    assert ActRules().from_ami(ami_act, said.split(), question=False) == act
+    assert ActRules("en").from_ami(ami_act, said.split(), question=False) == act
 
 
 def test_numpy_computes_what_torch_does():
