@@ -50,7 +50,9 @@ def is_right(notation: str, english: str) -> bool:
 
 def main() -> None:
     run("random_initializeWithSeedUnsafelyButPredictably: 1")
-    suite = (ROOT / "tests" / "services" / "transfer" / "minimal_pairs.txt").read_text(encoding="utf-8")
+    suite = (ROOT / "tests" / "services" / "transfer" / "engines" / "minimal_pairs.txt").read_text(
+        encoding="utf-8"
+    )
     figures = {}
     for section in suite.split("# ---- ")[1:]:
         name, *lines = section.splitlines()

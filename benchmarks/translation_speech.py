@@ -16,9 +16,9 @@ import transformers
 
 from tonfall.stage import RATE, read_audio
 from tonfall.turn import Turn
-from tonfall_transfer.speech import speak
+from tonfall_transfer.tts.synthesis import speak
 
-SUITE = Path(__file__).parent.parent / "tests" / "services" / "transfer" / "minimal_pairs.txt"
+SUITE = Path(__file__).parent.parent / "tests" / "services" / "transfer" / "engines" / "minimal_pairs.txt"
 STEP = 4  # every fourth line, so that no two sentences are nearly the same
 
 

@@ -3,8 +3,8 @@
 from tonfall.stage import Attachments, Stage, require
 from tonfall.turn import Turn
 from tonfall_semantics.boxes import render_boxes
-from tonfall_semantics.knowledge import particle_readings, table
-from tonfall_semantics.segments import interpret
+from tonfall_semantics.lexicon import particle_readings, table
+from tonfall_semantics.stage import interpret
 
 __all__ = ["render_boxes", "stage"]
 

@@ -1,0 +1,1 @@
+"""From an utterance's tree to its referents and conditions."""

@@ -1,0 +1,1 @@
+"""From the parser's trees to one tree for each utterance."""

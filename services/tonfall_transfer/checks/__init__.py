@@ -1,0 +1,1 @@
+"""The guard, which refuses a translation that changes the facts."""

@@ -1,0 +1,1 @@
+"""English text from a transferred tree."""

@@ -1,0 +1,219 @@
+"""The English generator: word order in utterances, clauses and phrases."""
+
+import re
+from collections.abc import Callable, Iterable
+from itertools import groupby
+
+from tonfall_transfer.generation import english
+from tonfall_transfer.generation.verbs import verb_chain
+from tonfall_transfer.nodes import Node, UntranslatableError
+
+_LONGEST_INSERT = 3  # words between a verb and its particle: "write the date down"
+_FORMS: dict[str, Callable[[str], str]] = {
+    "number": english.cardinal,
+    "ordinal": english.ordinal,
+    "date": lambda value: f"the {english.day(value)}",
+    "clock": english.clock,
+    "spelling": lambda letters: re.sub(r"(?i)doppel-(\w)", r"\1 \1", letters).replace(" ", "-"),
+}
+
+
+def _join(parts: Iterable[str]) -> str:
+    return " ".join(part for part in parts if part)
+
+
+def _say(nodes: Iterable[Node]) -> str:
+    """Phrases in a row. Particles often fall together in English, so a repeated one is said once."""
+    return _join(dict.fromkeys(realise(node) for node in nodes))
+
+
+def _tidy(text: str) -> str:
+    return re.sub(r"\s*,[\s,]*", ", ", re.sub(r"\s+", " ", text)).strip(" ,")
+
+
+def utterance(node: Node) -> str:
+    """Without its final mark, and without a capital."""
+    parts: list[str] = []
+    for child in node.children:
+        text = realise(child) + ("" if child.role == "connective" or "glue" in child.features else ",")
+        if text not in parts[-1:]:
+            parts.append(text)
+    return _tidy(_join(parts))
+
+
+def realise(node: Node) -> str:
+    if node.kind == "event":
+        text = _clause(node)
+    elif node.kind == "ellipsis":
+        text = _ellipsis(node)
+    else:
+        return _phrase(node)
+    return _join([node.preposition, text])
+
+
+def _place(node: Node) -> str:
+    """Where a clause's modifier goes. A rule or the lexicon may have said so."""
+    if "at" in node.features:
+        return node.features["at"]
+    if "event" in node.sorts:
+        return "comma" if node.features.get("opens") else "last"
+    if "time" in node.sorts:
+        return "time"
+    return "place" if node.role == "oblique" or node.kind != "property" else "manner"
+
+
+def _asks(node: Node) -> bool:
+    if node.kind == "relative" or node.features.get("wh") == "+":
+        return True
+    return any(_asks(child) for child in node.all("determiner", "degree", "quantity", "genitive"))
+
+
+class _Fields:
+    """A clause's dependents, handed out once each."""
+
+    def __init__(self, clause: Node) -> None:
+        self.left = list(clause.children)
+
+    def take(self, *roles: str) -> list[Node]:
+        return self._hand_out([node for node in self.left if node.role in roles])
+
+    def at(self, *places: str) -> list[Node]:
+        modifiers = [node for node in self.left if node.role in ("modifier", "oblique")]
+        return self._hand_out([node for place in places for node in modifiers if _place(node) == place])
+
+    def question_word(self) -> list[Node]:
+        return self._hand_out([node for node in self.left if node.kind != "event" and _asks(node)][:1])
+
+    def _hand_out(self, nodes: list[Node]) -> list[Node]:
+        self.left = [node for node in self.left if node not in nodes]
+        return nodes
+
+
+def _clause(clause: Node) -> str:
+    fields, features = _Fields(clause), clause.features
+    force, form = features.get("force", ""), features.get("form", "")
+    fields.take("modal")
+    opener, wh = _say(fields.take("connective")), fields.question_word()
+    negation, subject = fields.take("negation"), fields.take("subject")
+    finite = form not in ("infinitive", "bare") and force not in ("request", "proposal")
+    if finite and clause.first("subject") is None:
+        raise UntranslatableError(f"{clause.spoken} has no subject")
+    inverted = finite and force == "question" and form != "subordinate" and bool(subject)
+    chain = verb_chain(clause, finite=finite, needs_operator=inverted or bool(negation))
+
+    # A question or a subordinate clause has no room at its front.
+    crowded = bool(wh) or inverted or form in ("subordinate", "infinitive")
+    set_off = [] if wh or form == "subordinate" else fields.at("comma")
+    front = _join([*(realise(node) + "," for node in set_off), "" if crowded else _say(fields.at("front"))])
+    if not finite:
+        front = _join([front, _say(fields.at("polite"))])
+    early, middle = _say(fields.at("early", "polite")), _say(fields.at("mid"))
+    operator = english.negated(chain.operator) if negation and finite else chain.operator
+    if not finite:
+        lead = {"proposal": "let's", "request": "don't" if negation else ""}.get(force, "")
+        marker = "to" if form == "infinitive" and "verb" not in features else ""
+        start = [lead, "not" if negation and force != "request" else "", marker, early]
+    elif inverted:
+        operator, _, later = operator.partition(" ")
+        start = [operator, _say(subject), early, later]
+    else:
+        # The second of two clauses need not repeat their subject.
+        said = "" if not front and all("shared" in node.features for node in subject) else _say(subject)
+        start = [said, *([early, operator] if negation else [operator, early])]
+    return _join([opener, front, _say(wh), *start, middle, _predicate(chain.rest, fields)])
+
+
+def _predicate(verbs: list[str], fields: _Fields) -> str:
+    """The verbs and all that follows them."""
+    verb, _, particle = _join(verbs).partition("~")
+    causee, dative, objects = fields.take("causee"), fields.take("dative"), fields.take("object")
+    thing = _say(objects)
+    inner = [_say([*causee, *dative])]
+    inner += [thing, particle] if len(thing.split()) <= _LONGEST_INSERT else [particle, thing]
+    parts = [verb, *inner, _say(fields.at("close")), _say(fields.take("predicate"))]
+    parts += [_say(fields.at("manner", "place")), _times(fields.at("time")), _say(fields.at("end", "front"))]
+    parts += [f", {realise(node)}," for node in fields.at("comma", "tail")]
+    parts += [_say(fields.take("relative", "complement")), _say(fields.at("last"))]
+    parts += [f", {realise(node)}" for node in fields.take("discourse")]
+    parts += [_join([node.features.get("joint", "and"), realise(node)]) for node in fields.take("conjunct")]
+    if fields.left:
+        raise UntranslatableError(f"{fields.left[0].role} {fields.left[0].spoken} has no place in a clause")
+    return _join(parts)
+
+
+def _times(nodes: list[Node]) -> str:
+    """A time without a preposition is set off from the one before it: "on Monday, the 3rd"."""
+    texts = {realise(node): _is_bare(node) for node in nodes}
+    return _join(f", {text}" if n and bare else text for n, (text, bare) in enumerate(texts.items()))
+
+
+def _is_bare(node: Node) -> bool:
+    """A noun phrase without a preposition, other than "next week"."""
+    nominal = node.kind in ("noun", "name", "date", "clock", "number", "group")
+    return nominal and not node.preposition and node.sorts.isdisjoint(("deictic", "adverbial"))
+
+
+def _ellipsis(node: Node) -> str:
+    """A phrase on its own keeps its spoken order, but for what must open or close it."""
+    rank = {"comma": 0, "front": 1, "end": 3, "tail": 3}
+    ordered = sorted(node.children, key=lambda child: rank.get(child.features.get("at", ""), 2))
+    marks = {"comma": "{},", "tail": ", {}"}
+    parts = [marks.get(child.features.get("at", ""), "{}").format(realise(child)) for child in ordered]
+    for place in range(1, len(ordered)):
+        if _is_bare(ordered[place]) and ordered[place - 1].kind not in ("adverb", "negation", "property"):
+            parts[place] = f", {parts[place]}"
+    opening = sum(child.features.get("at") in ("comma", "front") for child in ordered)
+    return _join([*parts[:opening], node.word or "", *parts[opening:]])
+
+
+def head(node: Node) -> str:
+    word = node.word or ""
+    if node.kind in _FORMS:
+        return english.month(word) if node.role == "month" else _FORMS[node.kind](word)
+    if node.kind == "group":
+        members = [text for text, _ in groupby(map(realise, node.members()))]
+        if len(members) == 1 < len(node.members()):  # a repetition
+            return members[0]
+        return _join([", ".join(members[:-1]), word, *members[-1:]])
+    if node.kind in ("property", "adverb"):
+        return english.graded(
+            english.adverb(word) if node.is_adverbial() else word, node.features.get("degree")
+        )
+    if (
+        node.kind == "noun"
+        and node.features.get("num") == "pl"
+        and node.sorts.isdisjoint(("invariant", "title"))
+    ):
+        return english.plural(word)
+    role = node.parent.role if node.role == "conjunct" and node.parent else node.role
+    return word if role in ("subject", "theme") else english.table("object forms").get(word, word)
+
+
+def _phrase(node: Node) -> str:
+    rest = [child for child in node.children if "member" not in child.features]
+
+    def take(*roles: str, side: str = "") -> list[Node]:
+        taken = [c for c in rest if c.role in roles and side in ("", c.features.get("side", "before"))]
+        rest[:] = [child for child in rest if child not in taken]
+        return taken
+
+    leading = take("modifier", side="before")
+    measured = node.first("quantity") is not None or not node.sorts.isdisjoint(("number", "clock", "period"))
+    inside = [child for child in leading if measured and "approximate" in child.sorts]
+    determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
+    determiners += [english.possessive(realise(owner)) for owner in take("genitive", side="before")]
+    front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]
+    core = _join([*front, head(node), _say(take("degree")), _say(take("name"))])
+    if node.features.get("num") == "pl":
+        determiners = [english.table("plural determiners").get(word, word) for word in determiners]
+    determiners = [english.indefinite_article(core) if word == "a" else word for word in determiners]
+    if core.startswith("the ") and determiners:
+        core = core.removeprefix("the ")
+    after = [f"of {realise(child)}" for child in take("month", "genitive")]
+    after += [_say(take("year")), *(f", {realise(child)}" for child in take("apposition"))]
+    after += [realise(child) for child in take("modifier", "oblique", "complement")]
+    after += [realise(child) for child in take("relative")]
+    if rest:
+        raise UntranslatableError(f"{rest[0].role} {rest[0].spoken} has no place in a phrase")
+    outside = _say(child for child in leading if child not in inside)
+    return _join([outside, node.preposition, _say(inside), *determiners, core, *after])

@@ -1,0 +1,1 @@
+"""Deep transfer: the rules, the lexicon, and rewriting a tree with them."""

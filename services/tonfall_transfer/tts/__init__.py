@@ -1,0 +1,1 @@
+"""A translation as SSML or as speech."""

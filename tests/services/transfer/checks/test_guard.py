@@ -1,0 +1,61 @@
+import pytest
+
+from tonfall._pipeline.running import run_stage
+from tonfall.stage import Attachments
+from tonfall_transfer.checks.guard import objection
+
+
+@pytest.mark.parametrize(
+    ("german", "english", "fault"),
+    [
+        ("am Mittwoch", "At midnight.", "dates"),
+        ("am Montag", "On Monday or Tuesday.", "dates"),
+        ("im Juni", "In July.", "dates"),
+        ("übermorgen", "Tomorrow.", "dates"),
+        ("am dritten Mai und am vierten Juni", "On the 4th of May and the 3rd of June.", "dates"),
+        ("um halb drei", "At half three.", "numbers"),
+        ("um halb drei", "At 3:30.", "numbers"),
+        ("um vierzehn Uhr", "At 4 p.m.", "numbers"),
+        ("um acht Uhr fünf", "Five at 8 o'clock.", "numbers"),
+        ("vierundfünfzig Mark", "45 marks.", "numbers"),
+        ("das geht nicht", "That is possible.", "negation"),
+        ("ich habe keine Zeit", "I have time.", "negation"),
+        ("nein das geht", "No, that isn't possible.", "negation"),
+        ("er kommt", "Is he coming?", "mood"),
+    ],
+)
+def test_the_guard_names_what_a_translation_gets_wrong(german, english, fault):
+    assert objection(german.split(), english, question=False) == fault
+
+
+@pytest.mark.parametrize(
+    ("german", "english"),
+    [
+        ("um halb eins", "At 12:30."),
+        ("um 14:30 Uhr", "At 2:30 p.m."),
+        ("am 3. Mai", "On May 3."),
+        ("zweihundert fünfundvierzig Mark", "245 marks."),
+        ("eineinhalb Tage", "One and a half days."),
+        ("guten Morgen", "Good morning."),
+        ("morgen früh", "Tomorrow morning."),
+        ("Freitagabend", "Friday evening."),
+        ("das darf ich", "I may do that."),
+        ("nein das geht nicht nicht", "No, that isn't possible."),
+    ],
+)
+def test_the_guard_passes_the_same_facts_in_other_words(german, english):
+    assert objection(german.split(), english, question=False) is None
+
+
+def test_a_drs_that_has_lost_its_negation_is_not_translated(interpreted):
+    turn = interpreted("am Montag habe ich nicht frei.")
+    semantics = turn.segments[0].semantics
+    semantics.conditions = [c for c in semantics.conditions if c.kind != "negation"]
+    translation = run_stage("transfer", turn, Attachments()).segments[0].translation
+    assert (translation.text, translation.engine) == ("[…]", "none")
+
+
+def test_a_drs_with_the_wrong_day_is_not_translated(interpreted):
+    turn = interpreted("ich komme am Montag.")
+    turn.segments[0].semantics = interpreted("ich komme am Freitag.").segments[0].semantics
+    assert run_stage("transfer", turn, Attachments()).segments[0].translation.engine == "none"
