@@ -7,22 +7,22 @@ from itertools import groupby
 from tonfall.stage import is_spoken_word, likeliest_mood
 from tonfall.turn import Decision, MoodName, Segment, Semantics, Tree, Turn, Word
 from tonfall_semantics.composition.force import alternatives, forces
-from tonfall_semantics.composition.particles import CLOSE, prominent
+from tonfall_semantics.composition.particles import RUNNER_UP_BELOW, prominent_words
 from tonfall_semantics.composition.phrases import Composer
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
 from tonfall_semantics.lexicon import word_class
-from tonfall_semantics.parses.corrections import utterances
+from tonfall_semantics.parses.corrections import utterance_trees
 from tonfall_semantics.parses.joining import joined_clauses
 from tonfall_semantics.parses.trees import child, leaves, lemma
 
 _LETTER = re.compile(r"(?:[Dd]oppel-)?[A-ZÄÖÜ]|ß")
-_LONGEST_SLIP = 4  # letters
-_REPAIR_REACH = 3  # words from a slip to its repair
+_LONGEST_BROKEN_WORD = 4  # letters
+_REPAIR_REACH = 3  # words from a broken word to its repair
 
 
 def interpret(segment: Segment, turn: Turn) -> Semantics:
     words = turn.words
-    drs = Drs(words, heard=bool({"sound", "given"} & set(turn.evidence)) or not turn.evidence)
+    drs = Drs(words, accents_measured=bool({"sound", "given"} & set(turn.evidence)) or not turn.evidence)
     first, end = segment.span
     spellings = list(_spellings(words, segment.span))
     spelled = {place for span in spellings for place in range(*span)}
@@ -32,7 +32,7 @@ def interpret(segment: Segment, turn: Turn) -> Semantics:
     trees = [
         (tree, clause)
         for clause in joined_clauses(clauses, words)
-        for tree in utterances(clause, words)
+        for tree in utterance_trees(clause, words)
         if not spelled.issuperset(range(*tree.span))
     ]
     drs.semantics.mood = segment.mood
@@ -56,21 +56,23 @@ def interpret(segment: Segment, turn: Turn) -> Semantics:
             mood = "continuation"
         checkpoint = drs.checkpoint()
         try:
-            force = _utter(drs, _without(tree, spelled), mood, closing, fragment)
+            force = add_utterance(drs, _without(tree, spelled), mood, closing, fragment)
         except UninterpretableError:
             drs.restore(checkpoint)
             continue
-        drs.semantics.accented += prominent(drs, tree)
+        drs.semantics.accented += prominent_words(drs, tree)
         # The parser steps over what it takes for broken words. A long one may have meant something.
         passed = range(*(clause if whole else tree).span)
-        understood |= covered | {place for place in passed if len(words[place].normal) <= _LONGEST_SLIP}
+        understood |= covered | {
+            place for place in passed if len(words[place].normal) <= _LONGEST_BROKEN_WORD
+        }
         if last and (force == "question") != (segment.mood == "question"):
             drs.semantics.mood = "question" if force == "question" else "statement"
     for span in spellings:
         letters = " ".join(word.normal for word in words[slice(*span)])
-        box = drs.fresh("l")
+        box = drs.new_name("l")
         utterance = drs.introduce(box, "utterance", "statement", span)
-        drs.state("role", "content", [utterance, drs.introduce(box, "spelling", letters, span)], span)
+        drs.add_condition("role", "content", [utterance, drs.introduce(box, "spelling", letters, span)], span)
     drs.semantics.gaps = _runs([p for p in range(first, end) if _is_lost(words[p], p in understood)])
     return drs.semantics
 
@@ -111,7 +113,7 @@ def _inner_mood(word: Word) -> MoodName:
     return likeliest_mood(word) if word.boundary is None or word.boundary >= 0.5 else "continuation"
 
 
-def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | None) -> str:
+def add_utterance(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | None) -> str:
     """Add an utterance that ends with the word `closing`, and return its force."""
     content = child(unit, "head")
     falling, rising = forces(content)
@@ -132,19 +134,19 @@ def _utter(drs: Drs, unit: Tree, mood: MoodName, closing: int, fragment: str | N
                 score=scores.question,
                 reading=force,
                 probability=round(score, 3),
-                runner_up=other if score < CLOSE else None,
+                runner_up=other if score < RUNNER_UP_BELOW else None,
             )
         )
     features = {"continued": "+"} if mood == "continuation" and force != "question" else {}
     if fragment:
         features["fragment"] = fragment
-    box = drs.fresh("l")
+    box = drs.new_name("l")
     utterance = drs.introduce(box, "utterance", force, unit.span, features)
     for daughter in unit.children:
         if daughter is content:
-            hole = drs.fresh("h")
+            hole = drs.new_name("h")
             event = Composer(drs, drs.open_box(hole), falling if tagged else force).refer(content)
-            drs.state("role", "content", [utterance, event], content.span).scope = hole
+            drs.add_condition("role", "content", [utterance, event], content.span).scope = hole
             drs.referents[event].features["force"] = falling if tagged else force
         else:
             Composer(drs, box).attach(utterance, daughter)

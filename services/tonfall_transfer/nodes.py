@@ -50,10 +50,12 @@ class Node:
 
     def copy(self) -> Node:
         """With its dependents, and without a parent."""
-        twin = replace(self, features=dict(self.features), sorts=set(self.sorts), children=[], parent=None)
+        duplicate = replace(
+            self, features=dict(self.features), sorts=set(self.sorts), children=[], parent=None
+        )
         for child in self.children:
-            twin.adopt(child.copy())
-        return twin
+            duplicate.adopt(child.copy())
+        return duplicate
 
     def all(self, *roles: str) -> list[Node]:
         return [child for child in self.children if child.role in roles]

@@ -22,10 +22,10 @@ def forces(content: Tree | None) -> tuple[str, str]:
     if order == "imperative":
         force = "proposal" if lemma(child(content, "causee")) in word_class("speakers") else "request"
         return force, force
-    musing = lemma(content) in word_class("musing") and lemma(child(content, "subject")) in word_class(
-        "speaker"
-    )
-    if order == "v2" and musing:  # a rise belongs to what follows: "ich weiß nicht, ob das geht?"
+    thinking = lemma(content) in word_class("verbs of thinking") and lemma(
+        child(content, "subject")
+    ) in word_class("speaker")
+    if order == "v2" and thinking:  # a rise belongs to what follows: "ich weiß nicht, ob das geht?"
         return "statement", "statement"
     inner = {lemma(node) for node in content.children[1:] if node.function in ("modifier", "subject")}
     if order == "v2" and inner & word_class("asking") and inner & word_class("hearer"):

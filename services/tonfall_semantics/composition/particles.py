@@ -9,14 +9,14 @@ from tonfall_semantics.drs import Drs
 from tonfall_semantics.lexicon import Reading, particle_readings, usual_accent, word_class
 from tonfall_semantics.parses.trees import child, leaves, lemma
 
-CLOSE = 0.75
+RUNNER_UP_BELOW = 0.75
 """Below this probability, a decision keeps its runner-up."""
 _RIVAL_WEIGHT = 0.5  # a focus word is often accented as well as the particle, so its score says less
 _RIVAL_FLOOR = -1.0  # log odds; flat speech is no evidence that the particle was stressed
-_UNHEARD_WEIGHT = 0.1
-_DISTANCE = 0.7  # log odds for each phrase between a particle and its focus
+_TEXT_ONLY_WEIGHT = 0.1
+_DISTANCE_PENALTY = 0.7  # log odds for each phrase between a particle and its focus
 _PROMINENT = 0.7  # log odds above the usual
-_TIMES = ("weekday", "month", "date", "daypart", "clock", "period", "day", "phase")
+_TIME_SORTS = ("weekday", "month", "date", "daypart", "clock", "period", "day", "phase")
 
 
 @dataclass(frozen=True)
@@ -32,38 +32,38 @@ def _logit(probability: float) -> float:
     return math.log(probability / (1 - probability))
 
 
-def _surprise(drs: Drs, place: int, category: str) -> float:
+def _prominence(drs: Drs, place: int, category: str) -> float:
     """Log odds by which a word is more accented than words of its category usually are."""
     accent = drs.words[place].accent
-    surprise = 0.0 if accent is None else _logit(accent) - _logit(usual_accent(category))
-    return surprise if drs.heard else surprise * _UNHEARD_WEIGHT
+    prominence = 0.0 if accent is None else _logit(accent) - _logit(usual_accent(category))
+    return prominence if drs.accents_measured else prominence * _TEXT_ONLY_WEIGHT
 
 
-def _peak(drs: Drs, tree: Tree, particle: Tree) -> tuple[float, int]:
-    """The surprise and the place of a phrase's most prominent word."""
+def _most_prominent(drs: Drs, tree: Tree, particle: Tree) -> tuple[float, int]:
+    """The prominence and the place of a phrase's most prominent word."""
     own = [leaf for leaf in leaves(tree) if leaf is not particle]
     # A function word speaks for its phrase only if it is plainly stressed: "erst EINE Sitzung".
     stressed = [leaf for leaf in own if (drs.words[leaf.span[0]].accent or 0) >= 0.5]
     content = [leaf for leaf in own if leaf.category not in ("P", "Det", "Conj") or leaf in stressed] or own
-    return max((_surprise(drs, leaf.span[0], leaf.category), leaf.span[0]) for leaf in content)
+    return max((_prominence(drs, leaf.span[0], leaf.category), leaf.span[0]) for leaf in content)
 
 
-def prominent(drs: Drs, unit: Tree) -> list[int]:
+def prominent_words(drs: Drs, unit: Tree) -> list[int]:
     """An utterance's main accent, and any other that is well above what is usual for its word."""
-    surprises = {
-        leaf.span[0]: _surprise(
+    prominences = {
+        leaf.span[0]: _prominence(
             drs, leaf.span[0], lemma(leaf) if lemma(leaf) in particle_readings() else leaf.category
         )
         for leaf in leaves(unit)
-        if drs.heard and (drs.words[leaf.span[0]].accent or 0) >= 0.5
+        if drs.accents_measured and (drs.words[leaf.span[0]].accent or 0) >= 0.5
     }
-    least = min(max(surprises.values(), default=0), _PROMINENT)
-    return [place for place, surprise in surprises.items() if surprise >= least]
+    least = min(max(prominences.values(), default=0), _PROMINENT)
+    return [place for place, prominence in prominences.items() if prominence >= least]
 
 
 def is_time(tree: Tree) -> bool:
     inner = child(tree, "complement") or child(tree, "conjunct")
-    return tree.features.get("sort") in _TIMES or (inner is not None and is_time(inner))
+    return tree.features.get("sort") in _TIME_SORTS or (inner is not None and is_time(inner))
 
 
 def _fits(focus: str, tree: Tree) -> bool:
@@ -89,7 +89,7 @@ def _candidates(reading: Reading, particle: Tree, phrases: Sequence[Phrase], ver
     return following[:1] if opens else following
 
 
-def _decide(drs: Drs, word: int, rival: int | None, names: tuple[str, str], log_odds: float) -> None:
+def _record_decision(drs: Drs, word: int, rival: int | None, names: tuple[str, str], log_odds: float) -> None:
     """Record that the first of two readings won by these log odds."""
     probability = 1 / (1 + math.exp(-log_odds))
     if (score := drs.words[word].accent) is not None:
@@ -101,7 +101,7 @@ def _decide(drs: Drs, word: int, rival: int | None, names: tuple[str, str], log_
                 rival=rival,
                 reading=names[0],
                 probability=round(probability, 3),
-                runner_up=names[1] if probability < CLOSE else None,
+                runner_up=names[1] if probability < RUNNER_UP_BELOW else None,
             )
         )
 
@@ -109,12 +109,14 @@ def _decide(drs: Drs, word: int, rival: int | None, names: tuple[str, str], log_
 def _choose_focus(drs: Drs, particle: Tree, candidates: Sequence[Phrase]) -> Phrase:
     ranked = []
     for distance, phrase in enumerate(candidates):
-        surprise, place = _peak(drs, phrase.tree, particle)
-        ranked.append((surprise - _DISTANCE * distance, place, phrase))
+        prominence, place = _most_prominent(drs, phrase.tree, particle)
+        ranked.append((prominence - _DISTANCE_PENALTY * distance, place, phrase))
     ranked.sort(key=lambda entry: -entry[0])
     if len(ranked) > 1:
         (best, word, winner), (second, rival, loser) = ranked[:2]
-        _decide(drs, word, rival, (f"focus {winner.referent}", f"focus {loser.referent}"), best - second)
+        _record_decision(
+            drs, word, rival, (f"focus {winner.referent}", f"focus {loser.referent}"), best - second
+        )
     return ranked[0][2]
 
 
@@ -128,7 +130,7 @@ def interpret_particle(
         if candidates and all(clause.get(key) in values for key, values in reading.where.items()):
             fitting.setdefault(reading.accented, (reading, candidates))
     if not fitting:
-        drs.state("modifier", lemma(particle), [verb.referent], particle.span)
+        drs.add_condition("modifier", lemma(particle), [verb.referent], particle.span)
         return
     reading, candidates = fitting.get(False) or fitting[True]
     if len(fitting) == 2 and (marked := fitting[True][0]).name != reading.name:
@@ -136,14 +138,14 @@ def interpret_particle(
         # The rival is the phrase that would carry the main accent if the particle did not.
         rivals = [p for p in (*fitting[True][1][:1], *candidates[:1]) if p is not verb]
         rivals = [p for p in rivals if p.tree.span[1] > place] or [verb]
-        surprise, rival = _peak(drs, rivals[0].tree, particle)
-        odds = marked.bias + _surprise(drs, place, lemma(particle))
-        odds -= _RIVAL_WEIGHT * max(surprise, _RIVAL_FLOOR)
+        prominence, rival = _most_prominent(drs, rivals[0].tree, particle)
+        odds = marked.bias + _prominence(drs, place, lemma(particle))
+        odds -= _RIVAL_WEIGHT * max(prominence, _RIVAL_FLOOR)
         names = (marked.name, reading.name) if odds > 0 else (reading.name, marked.name)
-        _decide(drs, place, rival, names, abs(odds))
+        _record_decision(drs, place, rival, names, abs(odds))
         reading, candidates = fitting[odds > 0]
     focus = _choose_focus(drs, particle, candidates)
     arguments = list(dict.fromkeys([verb.referent, focus.referent]))
-    drs.operate("particle", lemma(particle), arguments, particle.span).reading = reading.name
+    drs.add_operator("particle", lemma(particle), arguments, particle.span).reading = reading.name
     if reading.presupposes:
         drs.presuppose(reading.presupposes, focus.referent, particle.span)

@@ -8,7 +8,7 @@ from tonfall_semantics.composition.particles import Phrase, interpret_particle, 
 from tonfall_semantics.composition.tense import read_verbs
 from tonfall_semantics.drs import Drs, UninterpretableError
 from tonfall_semantics.lexicon import particle_readings, word_class
-from tonfall_semantics.parses.corrections import mended
+from tonfall_semantics.parses.corrections import corrected
 from tonfall_semantics.parses.trees import child, children, finite_verb, leaves, lemma
 
 _KINDS = {"N": "noun", "Name": "name", "Pron": "pronoun", "Rel": "relative", "Adj": "property"}
@@ -19,7 +19,7 @@ _WORD_CONDITIONS = {
     "degree": "degree",
 }
 _COORDINATION = ("conjunct", "conjunction")
-_CLOCK = ("head", "hour", "minute", "fraction", "marker")
+_CLOCK_FUNCTIONS = ("head", "hour", "minute", "fraction", "marker")
 
 
 class Composer:
@@ -36,65 +36,69 @@ class Composer:
             return self._word(tree)
         head = child(tree, "head")
         if head is None and child(tree, "conjunct") is not None:
-            return self._around(tree, self._coordinate(children(tree, *_COORDINATION)), _COORDINATION)
+            return self._attach_daughters(
+                tree, self._coordinate(children(tree, *_COORDINATION)), _COORDINATION
+            )
         if head is None:
             raise UninterpretableError
         if tree.category in ("S", "Ellipsis"):
-            tree = mended(tree)
+            tree = corrected(tree)
             return self._clause(tree, child(tree, "head") or head)
         if tree.category == "Number":
             return self._number(tree)
         if tree.features.get("sort") == "clock" and (head.category != "N" or child(tree, "hour")):
-            return self._around(tree, self._clock(tree, child(tree, "hour") or head), _CLOCK)
+            return self._attach_daughters(
+                tree, self._clock(tree, child(tree, "hour") or head), _CLOCK_FUNCTIONS
+            )
         if tree.features.get("sort") == "date" and head.category == "Ord":
             days = [part for part in tree.children if _is_ordinal(part) or part.function in _COORDINATION]
             rest = tree.model_copy(update={"children": [c for c in tree.children if c not in days]})
-            return self._around(rest, self._days(days, dated=child(tree, "month") is not None), ())
-        return self._around(tree, self.refer(head), ("head",))
+            return self._attach_daughters(rest, self._days(days, dated=child(tree, "month") is not None), ())
+        return self._attach_daughters(tree, self.refer(head), ("head",))
 
     def attach(self, host: str, tree: Tree, role: str | None = None) -> str | None:
         """Add a daughter's conditions on its mother's referent. Returns the daughter's own, if it has one."""
         role = role or tree.function or ""
         word = tree.children[0] if tree.category == "AdvP" and len(tree.children) == 1 else tree
         if role == "determiner":
-            self._determine(host, lemma(tree), tree)
+            self._add_determiner(host, lemma(tree), tree)
         elif role == "negation":
-            self.drs.operate("negation", lemma(tree), [host], tree.span)
+            self.drs.add_operator("negation", lemma(tree), [host], tree.span)
         elif role in _WORD_CONDITIONS or tree.category == "Interj":
-            self.drs.state(_WORD_CONDITIONS.get(role, "discourse"), lemma(tree), [host], tree.span)
+            self.drs.add_condition(_WORD_CONDITIONS.get(role, "discourse"), lemma(tree), [host], tree.span)
         elif word.category == "Adv" and role in ("modifier", "particle") and not is_time(word):
-            self.drs.state("modifier", lemma(word), [host], word.span)
+            self.drs.add_condition("modifier", lemma(word), [host], word.span)
         elif tree.category == "PP" and child(tree, "head") is not None:
-            return self._relate(host, tree)
+            return self._add_preposition(host, tree)
         else:
             inner, hole = self, None
             if tree.category in ("S", "Ellipsis"):  # operators do not reach out of their own clause
-                hole = self.drs.fresh("h")
+                hole = self.drs.new_name("h")
                 inner = Composer(self.drs, self.drs.open_box(hole))
                 if role == "conjunct":
                     inner.force, inner.subject = self.force, self.subject
             referent = self._word(tree, "name") if role == "name" else inner.refer(tree)
             if role == "conjunct":
                 self.subject = inner.subject
-            self.drs.state("role", role, [host, referent], tree.span).scope = hole
+            self.drs.add_condition("role", role, [host, referent], tree.span).scope = hole
             return referent
         return None
 
-    def _around(self, tree: Tree, referent: str, used: Sequence[str]) -> str:
+    def _attach_daughters(self, tree: Tree, referent: str, used: Sequence[str]) -> str:
         features = self.drs.referents[referent].features
         if tree.category == "NP":
             if "num" in tree.features:
                 features["num"] = tree.features["num"]
             fused = child(tree, "determiner") is None and child(tree, "conjunct") not in tree.children[:1]
             if fused and tree.features.get("def") == "+":  # the article is in the preposition
-                self._determine(referent, min(word_class("definite article")), tree)
+                self._add_determiner(referent, min(word_class("definite article")), tree)
         for daughter in tree.children:
             if daughter.function not in used:
                 self.attach(referent, daughter)
         return referent
 
-    def _determine(self, referent: str, determiner: str, tree: Tree) -> None:
-        add = self.drs.operate if determiner in word_class("quantifiers") else self.drs.state
+    def _add_determiner(self, referent: str, determiner: str, tree: Tree) -> None:
+        add = self.drs.add_operator if determiner in word_class("quantifiers") else self.drs.add_condition
         span = (tree.span[0], tree.span[0] + 1) if tree.children else tree.span
         add("determiner", determiner, [referent], span)
         if tree.features.get("def") == "+":
@@ -150,8 +154,10 @@ class Composer:
 
     def _coordinate(self, parts: Sequence[Tree], known: dict[int, str] | None = None) -> str:
         """A group. `known` holds the referents of conjuncts that were introduced already."""
-        joints = [place for place, part in enumerate(parts) if part.function == "conjunction"]
-        loose = [place for place in joints if lemma(parts[place]) not in word_class("range")] or joints
+        conjunctions = [place for place, part in enumerate(parts) if part.function == "conjunction"]
+        loose = [
+            place for place in conjunctions if lemma(parts[place]) not in word_class("range")
+        ] or conjunctions
         name = lemma(parts[loose[-1]]) if loose else "list"
         runs: list[list[Tree]] = [[]]
         for place, part in enumerate(parts):
@@ -164,16 +170,16 @@ class Composer:
             nested = any(part.function == "conjunction" for part in run)
             if nested or (len(run) > 1 and name in word_class("range")):
                 span = (run[0].span[0], run[-1].span[1])
-                self.drs.state("role", "conjunct", [group, self._coordinate(run, known)], span)
+                self.drs.add_condition("role", "conjunct", [group, self._coordinate(run, known)], span)
                 continue
             for part in run:
                 if known is None:
                     self.attach(group, part, "conjunct")
                 else:
-                    self.drs.state("role", "conjunct", [group, known[id(part)]], part.span)
+                    self.drs.add_condition("role", "conjunct", [group, known[id(part)]], part.span)
         return group
 
-    def _relate(self, host: str, phrase: Tree) -> str:
+    def _add_preposition(self, host: str, phrase: Tree) -> str:
         """Stacked and split prepositions are one relation: `bis zu`, `von aus`."""
         layers = [phrase]
         while (inner := child(layers[-1], "complement")) is not None and inner.category == "PP":
@@ -184,7 +190,7 @@ class Composer:
         referent = self.refer(inner)
         if inner.features.get("case") == "acc" and words[0] in word_class("place or goal"):
             self.drs.referents[referent].features["goal"] = "+"
-        self.drs.state("preposition", " ".join(words), [host, referent], phrase.span)
+        self.drs.add_condition("preposition", " ".join(words), [host, referent], phrase.span)
         for layer in layers:
             for daughter in layer.children:
                 if daughter.function not in ("head", "marker", "complement"):
@@ -198,11 +204,13 @@ class Composer:
         else:
             features, modals = {}, []
             event = self.drs.introduce(self.box, "ellipsis", "ellipsis", tree.span)
-        self.drs.rank([self.drs.operate("modal", lemma(modal), [event], modal.span) for modal in modals])
+        self.drs.order_scopes(
+            [self.drs.add_operator("modal", lemma(modal), [event], modal.span) for modal in modals]
+        )
         subject = lemma(child(tree, "subject"))
         if self.subject is not None and not subject and finite_verb(tree):
             subject = lemma(self.subject.tree)
-            self.drs.state("role", "subject", [event, self.subject.referent], self.subject.tree.span)
+            self.drs.add_condition("role", "subject", [event, self.subject.referent], self.subject.tree.span)
         phrases, particles = [], []
         for daughter in tree.children:
             role = "theme" if daughter is head else daughter.function

@@ -1,4 +1,4 @@
-"""A clause's trees as utterances, with the parser's commonest near misses put right."""
+"""A clause's trees as utterances, with the parser's commonest errors corrected."""
 
 from itertools import takewhile
 
@@ -17,15 +17,15 @@ from tonfall_semantics.parses.trees import (
 )
 
 
-def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
+def utterance_trees(clause: Clause, words: list[Word]) -> list[Tree]:
     """The clause's `Unit`, or one made of each of its fragments."""
     tree = clause.parse.tree
     if tree is None or tree.span[1] > clause.span[1]:
         return []
-    if address := _address(tree, clause.span[1] - 1, words):
+    if address := _greeting_with_name(tree, clause.span[1] - 1, words):
         return [address]
     if tree.category == "Unit":
-        return _parted(tree)
+        return _split_after_refusal(tree)
     units = []
     for fragment in joined_fragments(tree.children, clause.span, words):
         inner = as_function(fragment, "discourse" if fragment.category == "Interj" else "head")
@@ -35,7 +35,7 @@ def utterances(clause: Clause, words: list[Word]) -> list[Tree]:
     return units
 
 
-def _parted(unit: Tree) -> list[Tree]:
+def _split_after_refusal(unit: Tree) -> list[Tree]:
     """A refusal and its alternative are two utterances: "da kann ich nicht, lieber um zwei"."""
     clause = child(unit, "head")
     if clause is None or clause.features.get("type") != "v2" or clause.features.get("wh") == "+":
@@ -77,7 +77,7 @@ def _alternative(rest: list[Tree]) -> Tree | None:
     return Tree(category="Ellipsis", span=span, function="head", children=daughters)
 
 
-def _address(tree: Tree, last: int, words: list[Word]) -> Tree | None:
+def _greeting_with_name(tree: Tree, last: int, words: list[Word]) -> Tree | None:
     """In "guten Tag Frau Schwill" the last word is a name, although it could be a verb."""
     before = [leaf for leaf in leaves(tree) if leaf.span[1] <= last]
     if not before or before[-1].features.get("sort") != "title" or before[-1].span[1] != last:
@@ -94,7 +94,7 @@ def _address(tree: Tree, last: int, words: list[Word]) -> Tree | None:
     return Tree(category="Unit", span=(before[0].span[0], last + 1), children=daughters)
 
 
-def mended(clause: Tree) -> Tree:
+def corrected(clause: Tree) -> Tree:
     return _with_infinitive(_with_prefix(clause))
 
 

@@ -31,7 +31,7 @@ def _completed(first: Tree | None, second: Tree | None) -> Tree | None:
         return None
     if rest.category == "Ellipsis" and len(rest.children) == 1:
         rest = rest.children[0]
-    elif rest.category == "Interj" and lemma(rest) in word_class("verdicts"):
+    elif rest.category == "Interj" and lemma(rest) in word_class("evaluations"):
         adjective = Tree(category="Adj", span=rest.span, function="head", lemma=rest.lemma)
         rest = Tree(category="AP", span=rest.span, children=[adjective])
     whole = _with_rest(clause, rest)

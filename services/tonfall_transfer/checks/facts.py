@@ -25,7 +25,7 @@ class Facts:
     times: set[tuple[float, float]] = field(default_factory=set)
     """Clock times that have minutes. A full hour is only a number."""
     negations: int = 0
-    deniable: int = 0
+    optional_negations: int = 0
     """Words that a translation may render with a negation: "egal", "doesn't matter"."""
     pairs: set[tuple[float, float]] = field(default_factory=set)
     """Two numbers in a row, which may be a clock time: "sechs fünfundvierzig"."""
@@ -173,7 +173,7 @@ def german_facts(spoken: Sequence[str]) -> Facts:
         if names.get(following) in months() and (day := _ordinal(word)):
             facts.days.add((day, names[following]))
     facts.implied = {float(value) for word, value in _table("de implied").items() if word in words}
-    facts.deniable = sum(word in _table("de deniable") for word in words)
+    facts.optional_negations = sum(word in _table("de optional negations") for word in words)
     _add_german_numbers(facts, _whole_numbers(words))
     return facts
 

@@ -9,9 +9,9 @@ from typing import Literal
 
 from tonfall_transfer.checks.facts import english_facts, german_facts, months
 
-Objection = Literal["dates", "numbers", "negation", "mood"]
+Mismatch = Literal["dates", "numbers", "negation", "mood"]
 _MOST_KEPT = 0.5  # of a translation's words; names and words such as "in" are the same in both languages
-_UNCOUNTED = {0.0, 1.0}  # "ein" is also the article, and "one" a pronoun
+_IGNORED_NUMBERS = {0.0, 1.0}  # "ein" is also the article, and "one" a pronoun
 
 
 def is_english(text: str, german: str) -> bool:
@@ -21,7 +21,7 @@ def is_english(text: str, german: str) -> bool:
     return bool(words) and sum(word in kept for word in words) <= _MOST_KEPT * len(words)
 
 
-def objection(spoken: Sequence[str], text: str, *, question: bool | None = None) -> Objection | None:
+def find_mismatch(spoken: Sequence[str], text: str, *, question: bool | None = None) -> Mismatch | None:
     """What the translation gets wrong, or None if it may pass. Without `question`, any mood will do."""
     source, target = german_facts(spoken), english_facts(text)
     for day, month in target.days:
@@ -35,10 +35,10 @@ def objection(spoken: Sequence[str], text: str, *, question: bool | None = None)
         target.numbers.update(time)
     if source.names != target.names or not source.days <= target.days:
         return "dates"
-    optional = _UNCOUNTED | (source.implied - source.numbers)
+    optional = _IGNORED_NUMBERS | (source.implied - source.numbers)
     if (source.numbers ^ target.numbers) - optional or source.times != target.times:
         return "numbers"
-    if not 0 <= target.negations - source.negations <= source.deniable:
+    if not 0 <= target.negations - source.negations <= source.optional_negations:
         return "negation"
     if question is not None and question != text.endswith("?"):
         return "mood"

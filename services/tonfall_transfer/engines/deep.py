@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from tonfall._lang.punctuation import capitalise
 from tonfall.stage import is_spoken_word
 from tonfall.turn import Segment, Semantics, Word
-from tonfall_transfer.checks.guard import objection
+from tonfall_transfer.checks.guard import find_mismatch
 from tonfall_transfer.engines.disfluencies import (
     drop_broken_words,
-    is_echoed,
     is_replaced,
-    is_stub,
-    says_nothing,
+    is_word_fragment,
+    only_light_words,
+    repeats_modal,
 )
 from tonfall_transfer.generation import generator
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError, read_utterances
@@ -21,7 +21,7 @@ from tonfall_transfer.rules.rewriting import transfer
 
 
 @dataclass(frozen=True)
-class Piece:
+class Chunk:
     """An utterance in English, or a gap."""
 
     span: tuple[int, int]
@@ -53,11 +53,11 @@ def german_trees(semantics: Semantics, words: Sequence[Word], act: str) -> list[
     return trees
 
 
-def _translate_utterance(tree: Node) -> Piece:
+def _translate_utterance(tree: Node) -> Chunk:
     """A word that the lexicon lacks leaves a gap in the text."""
     content = tree.first("content")
     form = content.features.get("form", "main") if content and "event" in content.sorts else None
-    piece = Piece(
+    chunk = Chunk(
         tree.span,
         mark="?" if tree.source == "question" else "," if "continued" in tree.features else ".",
         fragment=tree.features.get("fragment", ""),
@@ -68,63 +68,63 @@ def _translate_utterance(tree: Node) -> Piece:
     )
     try:
         transfer(tree)
-        return replace(piece, text=generator.utterance(tree))
+        return replace(chunk, text=generator.utterance(tree))
     except UntranslatableError as error:
-        return replace(piece, fault=str(error))
+        return replace(chunk, fault=str(error))
 
 
 def spoken_words(words: Sequence[Word], span: tuple[int, int]) -> list[str]:
     return [word.normal for word in words[slice(*span)] if is_spoken_word(word.normal)]
 
 
-def pieces_of(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> list[Piece]:
+def translate_chunks(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> list[Chunk]:
     """The segment's utterances and gaps. An utterance that the guard objects to has no text."""
-    pieces, gaps = [], list(semantics.gaps)
-    for piece in map(_translate_utterance, german_trees(semantics, words, segment.act)):
-        if piece.text and (fault := objection(spoken_words(words, piece.span), piece.text)):
-            piece = replace(piece, text=None, fault=f"guard: {fault}")
-        if piece.text and (inside := [gap for gap in gaps if piece.span[0] <= gap[0] < piece.span[1]]):
+    chunks, gaps = [], list(semantics.gaps)
+    for chunk in map(_translate_utterance, german_trees(semantics, words, segment.act)):
+        if chunk.text and (fault := find_mismatch(spoken_words(words, chunk.span), chunk.text)):
+            chunk = replace(chunk, text=None, fault=f"guard: {fault}")
+        if chunk.text and (inside := [gap for gap in gaps if chunk.span[0] <= gap[0] < chunk.span[1]]):
             gaps = [gap for gap in gaps if gap not in inside]
-            piece = piece if GAP in piece.text else replace(piece, text=f"{piece.text} {GAP}")
-        pieces.append(piece)
-    pieces += [Piece(span, fault="no parse") for span in gaps]
-    return _without_false_starts(sorted(pieces, key=lambda piece: piece.span), words)
+            chunk = chunk if GAP in chunk.text else replace(chunk, text=f"{chunk.text} {GAP}")
+        chunks.append(chunk)
+    chunks += [Chunk(span, fault="no parse") for span in gaps]
+    return _without_false_starts(sorted(chunks, key=lambda chunk: chunk.span), words)
 
 
-def _is_false_start(piece: Piece, following: Piece, words: Sequence[Word]) -> bool:
-    spoken, start = spoken_words(words, piece.span), spoken_words(words, following.span)
-    if piece.text is not None and GAP not in piece.text:
-        return says_nothing(spoken) and is_echoed(spoken, start)
+def _is_false_start(chunk: Chunk, following: Chunk, words: Sequence[Word]) -> bool:
+    spoken, start = spoken_words(words, chunk.span), spoken_words(words, following.span)
+    if chunk.text is not None and GAP not in chunk.text:
+        return only_light_words(spoken) and repeats_modal(spoken, start)
     if spoken and [word.casefold() for word in spoken] == [word.casefold() for word in start[: len(spoken)]]:
         return True
     restarted = following.clause and not following.dependent
-    return says_nothing(spoken) and (restarted or is_replaced(spoken, start))
+    return only_light_words(spoken) and (restarted or is_replaced(spoken, start))
 
 
-def _without_false_starts(pieces: list[Piece], words: Sequence[Word]) -> list[Piece]:
+def _without_false_starts(chunks: list[Chunk], words: Sequence[Word]) -> list[Chunk]:
     """A sentence that was given up before it said anything needs no English, and leaves no gap."""
-    following: Piece | None = None
-    translated = any(piece.text for piece in pieces)
-    for place, piece in reversed(list(enumerate(pieces))):
-        said = [word.normal for word in words[slice(*piece.span)]]
-        stub = translated and piece.text is None and all(map(is_stub, said))
-        if stub or (following is not None and _is_false_start(piece, following, words)):
-            pieces[place] = Piece(piece.span, "", fragment=piece.fragment)
-        elif piece.text is None or GAP in piece.text:
+    following: Chunk | None = None
+    translated = any(chunk.text for chunk in chunks)
+    for place, chunk in reversed(list(enumerate(chunks))):
+        said = [word.normal for word in words[slice(*chunk.span)]]
+        broken = translated and chunk.text is None and all(map(is_word_fragment, said))
+        if broken or (following is not None and _is_false_start(chunk, following, words)):
+            chunks[place] = Chunk(chunk.span, "", fragment=chunk.fragment)
+        elif chunk.text is None or GAP in chunk.text:
             following = None
-        elif following is None or (piece.tree and piece.tree.first("content")):
-            following = piece
-    return pieces
+        elif following is None or (chunk.tree and chunk.tree.first("content")):
+            following = chunk
+    return chunks
 
 
-def closed(text: str, mark: str) -> str:
+def _with_mark(text: str, mark: str) -> str:
     """The stop of "p.m." also ends the sentence."""
     return text if mark == "." and text.endswith(".") else text + mark
 
 
-def join(pieces: Sequence[tuple[str, str]]) -> str:
+def join(chunks: Sequence[tuple[str, str]]) -> str:
     """Texts with their marks, as sentences. The first gets no capital, since it may continue another."""
     text = ""
-    for piece, mark in pieces:
-        text += " " + closed(capitalise(piece) if text.endswith((".", "?")) else piece, mark)
+    for chunk, mark in chunks:
+        text += " " + _with_mark(capitalise(chunk) if text.endswith((".", "?")) else chunk, mark)
     return text.strip()

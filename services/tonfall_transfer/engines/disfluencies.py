@@ -1,4 +1,4 @@
-"""Slips of the tongue that a translation leaves out: words broken off, and false starts."""
+"""Disfluencies that a translation leaves out: words broken off, and false starts."""
 
 from collections.abc import Sequence
 
@@ -6,10 +6,10 @@ from tonfall.turn import Word
 from tonfall_transfer.nodes import Node
 from tonfall_transfer.rules.lexicon import entries
 
-_REPAIR_REACH = 3  # words from a slip to its repair
-_LIKE_START = 3  # letters that a garbled noun shares with its repair; others need one more, as in `ver-`
-_LONGEST_START = 6  # words
-_LONGEST_STUB = 2  # letters of a word that was broken off and never finished
+_REPAIR_REACH = 3  # words from a broken word to its repair
+_SHARED_LETTERS = 3  # letters that a garbled noun shares with its repair; others need one more, as in `ver-`
+_LONGEST_FALSE_START = 6  # words
+_LONGEST_WORD_FRAGMENT = 2  # letters of a word that was broken off and never finished
 
 
 def drop_broken_words(tree: Node, words: Sequence[Word]) -> None:
@@ -22,11 +22,11 @@ def drop_broken_words(tree: Node, words: Sequence[Word]) -> None:
                 node.detach()
 
 
-def _is_repaired(stub: str, later: Sequence[str]) -> bool:
+def _is_repaired(broken: str, later: Sequence[str]) -> bool:
     """Case counts, so that "Ute" is no part of "heute", nor "Ben" of "benutzt"."""
-    alike = stub[: _LIKE_START if stub[0].isupper() else _LIKE_START + 1]
-    garbled = any(word.startswith(alike) and word != stub for word in later[:1])
-    return garbled or any(word.startswith(stub) and word != stub for word in later)
+    alike = broken[: _SHARED_LETTERS if broken[0].isupper() else _SHARED_LETTERS + 1]
+    garbled = any(word.startswith(alike) and word != broken for word in later[:1])
+    return garbled or any(word.startswith(broken) and word != broken for word in later)
 
 
 def _sorts(word: str) -> frozenset[str]:
@@ -34,18 +34,20 @@ def _sorts(word: str) -> frozenset[str]:
     return entry.sorts if entry else frozenset()
 
 
-def is_stub(word: str) -> bool:
+def is_word_fragment(word: str) -> bool:
     listed = ("light", "noun", "connective")
     return (
-        len(word) <= _LONGEST_STUB
+        len(word) <= _LONGEST_WORD_FRAGMENT
         and word.isalpha()
         and all((c, word.casefold()) not in entries() for c in listed)
     )
 
 
-def says_nothing(spoken: Sequence[str]) -> bool:
+def only_light_words(spoken: Sequence[str]) -> bool:
     """Whether these are only the light words with which a sentence begins."""
-    return 0 < len(spoken) <= _LONGEST_START and all(_sorts(word) or is_stub(word) for word in spoken)
+    return 0 < len(spoken) <= _LONGEST_FALSE_START and all(
+        _sorts(word) or is_word_fragment(word) for word in spoken
+    )
 
 
 def is_replaced(spoken: Sequence[str], following: Sequence[str]) -> bool:
@@ -54,7 +56,7 @@ def is_replaced(spoken: Sequence[str], following: Sequence[str]) -> bool:
     return not shared.isdisjoint(("preposition", "article"))
 
 
-def is_echoed(spoken: Sequence[str], following: Sequence[str]) -> bool:
+def repeats_modal(spoken: Sequence[str], following: Sequence[str]) -> bool:
     """Its modal verb opens the next clause again: "da können wir, das können wir machen"."""
     modals = {word.casefold() for word in spoken if "modal" in _sorts(word)}
     return not modals.isdisjoint(word.casefold() for word in following[:_REPAIR_REACH])

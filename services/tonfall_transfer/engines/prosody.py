@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from tonfall.turn import Word
-from tonfall_transfer.engines.deep import Piece
+from tonfall_transfer.engines.deep import Chunk
 from tonfall_transfer.generation import english, generator
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
 
@@ -40,13 +40,13 @@ def emphasis(text: str, trees: Iterable[Node]) -> list[tuple[int, int]]:
     return sorted(set(places))
 
 
-def breaks(text: str, pieces: Sequence[Piece], words: Sequence[Word]) -> list[tuple[int, int]]:
-    """Where the text ends a piece that the speaker closed with a boundary; and that piece's last word."""
+def breaks(text: str, chunks: Sequence[Chunk], words: Sequence[Word]) -> list[tuple[int, int]]:
+    """Where the text ends a chunk that the speaker closed with a boundary; and that chunk's last word."""
     found, end = [], 0
-    for piece in pieces:
+    for chunk in chunks:
         # The first letter may have become a capital.
-        if piece.text and (start := text.find(piece.text[1:], end + 1)) >= 0:
-            end, last = start + len(piece.text) - 1, piece.span[1] - 1
+        if chunk.text and (start := text.find(chunk.text[1:], end + 1)) >= 0:
+            end, last = start + len(chunk.text) - 1, chunk.span[1] - 1
             end += text.startswith((",", ".", "?"), end)
             if end < len(text) and (words[last].boundary or 0) >= 0.5:
                 found.append((end, last))

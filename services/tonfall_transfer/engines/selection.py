@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 from tonfall.stage import Settings, is_spoken_word
 from tonfall.turn import Engine, Segment, Semantics, TonfallError, Translation, Word
-from tonfall_transfer.checks.guard import is_english, objection
-from tonfall_transfer.engines import deep
-from tonfall_transfer.engines import templates as shallow
-from tonfall_transfer.engines.partial import patchwork
+from tonfall_transfer.checks.guard import find_mismatch, is_english
+from tonfall_transfer.engines import deep, templates
+from tonfall_transfer.engines.partial import partial_translation
 from tonfall_transfer.engines.prosody import breaks, emphasis
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
 
@@ -45,24 +44,24 @@ def _neural(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> It
 
 
 def _candidates(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> Iterator[Translation]:
-    pieces = deep.pieces_of(segment, semantics, words)
-    translated = [piece.tree for piece in pieces if piece.tree]
+    chunks = deep.translate_chunks(segment, semantics, words)
+    translated = [chunk.tree for chunk in chunks if chunk.tree]
 
     def delivered(text: str, engine: Engine, trees: Sequence[Node] = translated) -> Translation:
         return Translation(
-            text=text, engine=engine, emphasis=emphasis(text, trees), breaks=breaks(text, pieces, words)
+            text=text, engine=engine, emphasis=emphasis(text, trees), breaks=breaks(text, chunks, words)
         )
 
-    if all(piece.text is not None and GAP not in piece.text and not piece.fragment for piece in pieces):
-        yield delivered(deep.join([(p.text, p.mark) for p in pieces if p.text]), "deep")
+    if all(chunk.text is not None and GAP not in chunk.text and not chunk.fragment for chunk in chunks):
+        yield delivered(deep.join([(p.text, p.mark) for p in chunks if p.text]), "deep")
     for text in _neural(segment, semantics, words):
         yield delivered(text, "neural")
     trees = deep.german_trees(semantics, words, segment.act)
-    phrases = {tree.span: list(shallow.phrases(tree)) for tree in trees}
+    phrases = {tree.span: list(templates.phrases(tree)) for tree in trees}
     question = semantics.mood == "question"
-    if patched := patchwork(pieces, phrases, words, question=question):
-        yield delivered(patched, "shallow")
-    for text in shallow.fill(segment, list(chain(*phrases.values())), words, question=question):
+    if partial := partial_translation(chunks, phrases, words, question=question):
+        yield delivered(partial, "shallow")
+    for text in templates.fill_templates(segment, list(chain(*phrases.values())), words, question=question):
         yield delivered(text, "shallow", trees)
 
 
@@ -75,7 +74,7 @@ def translate(segment: Segment, words: Sequence[Word]) -> Translation:
         return Translation(text=GAP if semantics.gaps else "", engine="none")
     try:
         for candidate in _candidates(segment, semantics, words):
-            if not objection(spoken, candidate.text, question=semantics.mood == "question"):
+            if not find_mismatch(spoken, candidate.text, question=semantics.mood == "question"):
                 return candidate
     except UntranslatableError:  # the DRS is not one that these rules can read
         pass

@@ -13,8 +13,8 @@ from tonfall_transfer.rules.rewriting import ROLES, transfer
 
 _SURE_ACT = 0.5  # below this probability, only the templates for any act apply
 _MOST_TOPICS = 3
-_SETTINGS = {"time", "place", "number", "price", "measure", "vehicle"}
-_PHRASES = ("noun", "name", "date", "clock", "number", "group", "adverb")
+_CIRCUMSTANCES = {"time", "place", "number", "price", "measure", "vehicle"}
+_PHRASE_KINDS = ("noun", "name", "date", "clock", "number", "group", "adverb")
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,22 @@ class Template:
 class Phrase:
     span: tuple[int, int]
     text: str
-    setting: bool
+    circumstance: bool
     """A time, a place, a vehicle or an amount, as against any other topic."""
     time: bool
 
 
 @cache
 def _templates() -> tuple[list[Template], dict[str, frozenset[str]]]:
-    templates, cues = [], {}
+    templates, keywords = [], {}
     for statement, _ in statements(DATA / "templates.txt"):
         header, _, rest = statement.partition(":")
         first, *others = header.split()
-        if first == "cue":
-            cues[others[0]] = frozenset(rest.casefold().split())
+        if first == "keywords":
+            keywords[others[0]] = frozenset(rest.casefold().split())
         else:
             templates.append(Template(frozenset(first.split("|")), frozenset(others), rest.strip()))
-    return templates, cues
+    return templates, keywords
 
 
 def phrases(node: Node) -> Iterator[Phrase]:
@@ -52,16 +52,16 @@ def phrases(node: Node) -> Iterator[Phrase]:
     timed = "time" in node.sorts and "vague" not in node.sorts
     known = "known" in node.sorts or node.kind not in ("noun", "name", "adverb") or node.role == "vocative"
     plain = all(below.kind not in ("event", "pronoun") for below in node.walk())
-    if node.kind in _PHRASES and known and plain and (timed or node.kind != "adverb"):
+    if node.kind in _PHRASE_KINDS and known and plain and (timed or node.kind != "adverb"):
         first = min(below.span[0] for below in node.walk())
-        setting = not _SETTINGS.isdisjoint(node.sorts)
+        circumstance = not _CIRCUMSTANCES.isdisjoint(node.sorts)
         # Only a preposition of time or place means the same without its verb.
-        if node.role in ROLES or not setting:
+        if node.role in ROLES or not circumstance:
             node.role = "theme"
         try:
             transfer(node)
             if GAP not in (text := generator.realise(node)):
-                yield Phrase((first, node.span[1]), text.replace(" ,", ","), setting, timed)
+                yield Phrase((first, node.span[1]), text.replace(" ,", ","), circumstance, timed)
         except UntranslatableError:
             pass
         return
@@ -70,27 +70,27 @@ def phrases(node: Node) -> Iterator[Phrase]:
 
 
 def _salient(found: Sequence[Phrase], words: Sequence[Word]) -> list[Phrase]:
-    """Every setting, and the most strongly accented of the other phrases, in spoken order."""
+    """Every circumstance, and the most strongly accented of the other phrases, in spoken order."""
 
     def accent(phrase: Phrase) -> float:
         return max((word.accent or 0 for word in words[slice(*phrase.span)]), default=0)
 
-    topics = sorted((phrase for phrase in found if not phrase.setting), key=accent)[-_MOST_TOPICS:]
-    return sorted((p for p in found if p.setting or p in topics), key=lambda phrase: phrase.span)
+    topics = sorted((phrase for phrase in found if not phrase.circumstance), key=accent)[-_MOST_TOPICS:]
+    return sorted((p for p in found if p.circumstance or p in topics), key=lambda phrase: phrase.span)
 
 
 def _listed(found: Sequence[Phrase]) -> str:
     return ", ".join(dict.fromkeys(phrase.text for phrase in found))
 
 
-def fill(
+def fill_templates(
     segment: Segment, found: Sequence[Phrase], words: Sequence[Word], *, question: bool
 ) -> Iterator[str]:
-    """Texts from the templates that fit, the most telling first."""
+    """Texts from the templates that fit, the most specific first."""
     spoken = [word.normal.casefold() for word in words[slice(*segment.span)]]
     chosen = _salient(found, words)
-    templates, cues = _templates()
-    holds = {name for name, listed in cues.items() if not listed.isdisjoint(spoken)}
+    templates, keywords = _templates()
+    holds = {name for name, listed in keywords.items() if not listed.isdisjoint(spoken)}
     facts = {
         "question": question,
         "negated": german_facts(spoken).negations > 0,

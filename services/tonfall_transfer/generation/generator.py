@@ -22,12 +22,12 @@ def _join(parts: Iterable[str]) -> str:
     return " ".join(part for part in parts if part)
 
 
-def _say(nodes: Iterable[Node]) -> str:
+def _realise_all(nodes: Iterable[Node]) -> str:
     """Phrases in a row. Particles often fall together in English, so a repeated one is said once."""
     return _join(dict.fromkeys(realise(node) for node in nodes))
 
 
-def _tidy(text: str) -> str:
+def _normalise_commas(text: str) -> str:
     return re.sub(r"\s*,[\s,]*", ", ", re.sub(r"\s+", " ", text)).strip(" ,")
 
 
@@ -38,7 +38,7 @@ def utterance(node: Node) -> str:
         text = realise(child) + ("" if child.role == "connective" or "glue" in child.features else ",")
         if text not in parts[-1:]:
             parts.append(text)
-    return _tidy(_join(parts))
+    return _normalise_commas(_join(parts))
 
 
 def realise(node: Node) -> str:
@@ -62,39 +62,39 @@ def _place(node: Node) -> str:
     return "place" if node.role == "oblique" or node.kind != "property" else "manner"
 
 
-def _asks(node: Node) -> bool:
+def _has_wh_word(node: Node) -> bool:
     if node.kind == "relative" or node.features.get("wh") == "+":
         return True
-    return any(_asks(child) for child in node.all("determiner", "degree", "quantity", "genitive"))
+    return any(_has_wh_word(child) for child in node.all("determiner", "degree", "quantity", "genitive"))
 
 
-class _Fields:
+class _Dependents:
     """A clause's dependents, handed out once each."""
 
     def __init__(self, clause: Node) -> None:
         self.left = list(clause.children)
 
     def take(self, *roles: str) -> list[Node]:
-        return self._hand_out([node for node in self.left if node.role in roles])
+        return self._remove([node for node in self.left if node.role in roles])
 
     def at(self, *places: str) -> list[Node]:
         modifiers = [node for node in self.left if node.role in ("modifier", "oblique")]
-        return self._hand_out([node for place in places for node in modifiers if _place(node) == place])
+        return self._remove([node for place in places for node in modifiers if _place(node) == place])
 
     def question_word(self) -> list[Node]:
-        return self._hand_out([node for node in self.left if node.kind != "event" and _asks(node)][:1])
+        return self._remove([node for node in self.left if node.kind != "event" and _has_wh_word(node)][:1])
 
-    def _hand_out(self, nodes: list[Node]) -> list[Node]:
+    def _remove(self, nodes: list[Node]) -> list[Node]:
         self.left = [node for node in self.left if node not in nodes]
         return nodes
 
 
 def _clause(clause: Node) -> str:
-    fields, features = _Fields(clause), clause.features
+    dependents, features = _Dependents(clause), clause.features
     force, form = features.get("force", ""), features.get("form", "")
-    fields.take("modal")
-    opener, wh = _say(fields.take("connective")), fields.question_word()
-    negation, subject = fields.take("negation"), fields.take("subject")
+    dependents.take("modal")
+    opener, wh = _realise_all(dependents.take("connective")), dependents.question_word()
+    negation, subject = dependents.take("negation"), dependents.take("subject")
     finite = form not in ("infinitive", "bare") and force not in ("request", "proposal")
     if finite and clause.first("subject") is None:
         raise UntranslatableError(f"{clause.spoken} has no subject")
@@ -102,12 +102,17 @@ def _clause(clause: Node) -> str:
     chain = verb_chain(clause, finite=finite, needs_operator=inverted or bool(negation))
 
     # A question or a subordinate clause has no room at its front.
-    crowded = bool(wh) or inverted or form in ("subordinate", "infinitive")
-    set_off = [] if wh or form == "subordinate" else fields.at("comma")
-    front = _join([*(realise(node) + "," for node in set_off), "" if crowded else _say(fields.at("front"))])
+    front_taken = bool(wh) or inverted or form in ("subordinate", "infinitive")
+    set_off = [] if wh or form == "subordinate" else dependents.at("comma")
+    front = _join(
+        [
+            *(realise(node) + "," for node in set_off),
+            "" if front_taken else _realise_all(dependents.at("front")),
+        ]
+    )
     if not finite:
-        front = _join([front, _say(fields.at("polite"))])
-    early, middle = _say(fields.at("early", "polite")), _say(fields.at("mid"))
+        front = _join([front, _realise_all(dependents.at("polite"))])
+    early, middle = _realise_all(dependents.at("early", "polite")), _realise_all(dependents.at("mid"))
     operator = english.negated(chain.operator) if negation and finite else chain.operator
     if not finite:
         lead = {"proposal": "let's", "request": "don't" if negation else ""}.get(force, "")
@@ -115,29 +120,39 @@ def _clause(clause: Node) -> str:
         start = [lead, "not" if negation and force != "request" else "", marker, early]
     elif inverted:
         operator, _, later = operator.partition(" ")
-        start = [operator, _say(subject), early, later]
+        start = [operator, _realise_all(subject), early, later]
     else:
         # The second of two clauses need not repeat their subject.
-        said = "" if not front and all("shared" in node.features for node in subject) else _say(subject)
+        said = (
+            "" if not front and all("shared" in node.features for node in subject) else _realise_all(subject)
+        )
         start = [said, *([early, operator] if negation else [operator, early])]
-    return _join([opener, front, _say(wh), *start, middle, _predicate(chain.rest, fields)])
+    return _join([opener, front, _realise_all(wh), *start, middle, _predicate(chain.rest, dependents)])
 
 
-def _predicate(verbs: list[str], fields: _Fields) -> str:
+def _predicate(verbs: list[str], dependents: _Dependents) -> str:
     """The verbs and all that follows them."""
     verb, _, particle = _join(verbs).partition("~")
-    causee, dative, objects = fields.take("causee"), fields.take("dative"), fields.take("object")
-    thing = _say(objects)
-    inner = [_say([*causee, *dative])]
+    causee, dative, objects = dependents.take("causee"), dependents.take("dative"), dependents.take("object")
+    thing = _realise_all(objects)
+    inner = [_realise_all([*causee, *dative])]
     inner += [thing, particle] if len(thing.split()) <= _LONGEST_INSERT else [particle, thing]
-    parts = [verb, *inner, _say(fields.at("close")), _say(fields.take("predicate"))]
-    parts += [_say(fields.at("manner", "place")), _times(fields.at("time")), _say(fields.at("end", "front"))]
-    parts += [f", {realise(node)}," for node in fields.at("comma", "tail")]
-    parts += [_say(fields.take("relative", "complement")), _say(fields.at("last"))]
-    parts += [f", {realise(node)}" for node in fields.take("discourse")]
-    parts += [_join([node.features.get("joint", "and"), realise(node)]) for node in fields.take("conjunct")]
-    if fields.left:
-        raise UntranslatableError(f"{fields.left[0].role} {fields.left[0].spoken} has no place in a clause")
+    parts = [verb, *inner, _realise_all(dependents.at("close")), _realise_all(dependents.take("predicate"))]
+    parts += [
+        _realise_all(dependents.at("manner", "place")),
+        _times(dependents.at("time")),
+        _realise_all(dependents.at("end", "front")),
+    ]
+    parts += [f", {realise(node)}," for node in dependents.at("comma", "tail")]
+    parts += [_realise_all(dependents.take("relative", "complement")), _realise_all(dependents.at("last"))]
+    parts += [f", {realise(node)}" for node in dependents.take("discourse")]
+    parts += [
+        _join([node.features.get("joint", "and"), realise(node)]) for node in dependents.take("conjunct")
+    ]
+    if dependents.left:
+        raise UntranslatableError(
+            f"{dependents.left[0].role} {dependents.left[0].spoken} has no place in a clause"
+        )
     return _join(parts)
 
 
@@ -202,18 +217,18 @@ def _phrase(node: Node) -> str:
     inside = [child for child in leading if measured and "approximate" in child.sorts]
     determiners = list(dict.fromkeys(realise(child) for child in take("determiner")))
     determiners += [english.possessive(realise(owner)) for owner in take("genitive", side="before")]
-    front = [_say(take("degree", side="before")), _say(take("quantity", "attribute"))]
-    core = _join([*front, head(node), _say(take("degree")), _say(take("name"))])
+    front = [_realise_all(take("degree", side="before")), _realise_all(take("quantity", "attribute"))]
+    core = _join([*front, head(node), _realise_all(take("degree")), _realise_all(take("name"))])
     if node.features.get("num") == "pl":
         determiners = [english.table("plural determiners").get(word, word) for word in determiners]
     determiners = [english.indefinite_article(core) if word == "a" else word for word in determiners]
     if core.startswith("the ") and determiners:
         core = core.removeprefix("the ")
     after = [f"of {realise(child)}" for child in take("month", "genitive")]
-    after += [_say(take("year")), *(f", {realise(child)}" for child in take("apposition"))]
+    after += [_realise_all(take("year")), *(f", {realise(child)}" for child in take("apposition"))]
     after += [realise(child) for child in take("modifier", "oblique", "complement")]
     after += [realise(child) for child in take("relative")]
     if rest:
         raise UntranslatableError(f"{rest[0].role} {rest[0].spoken} has no place in a phrase")
-    outside = _say(child for child in leading if child not in inside)
-    return _join([outside, node.preposition, _say(inside), *determiners, core, *after])
+    outside = _realise_all(child for child in leading if child not in inside)
+    return _join([outside, node.preposition, _realise_all(inside), *determiners, core, *after])

@@ -29,49 +29,49 @@ def person(subject: Node | None, clause: Node) -> str:
     return "other" if counted or subject.word in english.listed("plural pronouns") else "3"
 
 
-def _links(clause: Node) -> tuple[list[tuple[str, str]], str]:
-    """The verbs from the outside in, each with the form that it demands of the next; and the tense."""
+def _governing_verbs(clause: Node) -> tuple[list[tuple[str, str]], str]:
+    """The verbs from the outside in, each with the form that it next_form of the next; and the tense."""
     tense, features = clause.features.get("tense", "pres"), clause.features
     modals = clause.all("modal")
     if features.get("form") in ("subordinate", "infinitive", "bare"):
         modals = modals[::-1]
-    links = [(modal.word or "", "base") for modal in modals]
+    verbs = [(modal.word or "", "base") for modal in modals]
     perfect = [("have", "participle")] if tense in ("perfect", "pluperfect") else []
     if features.get("mood") == "subj":
-        if links and links[0][0] in english.table("conditional"):
-            links = [(english.table("conditional")[links[0][0]], "base"), *perfect, *links[1:]]
+        if verbs and verbs[0][0] in english.table("conditional"):
+            verbs = [(english.table("conditional")[verbs[0][0]], "base"), *perfect, *verbs[1:]]
         else:
-            links = [("would", "base"), *perfect, *links]
+            verbs = [("would", "base"), *perfect, *verbs]
         tense = "pres"
     else:
-        links = [*([("will", "base")] if tense == "future" else perfect), *links]
+        verbs = [*([("will", "base")] if tense == "future" else perfect), *verbs]
     if features.get("aspect") == "progressive" and clause.word != "be":
-        links.append(("be", "ing"))
+        verbs.append(("be", "ing"))
     if features.get("voice") in ("passive", "state"):
-        links.append(("be", "participle"))
-    return [*links, (clause.word or "", "")], "past" if tense in ("past", "pluperfect") else "pres"
+        verbs.append(("be", "participle"))
+    return [*verbs, (clause.word or "", "")], "past" if tense in ("past", "pluperfect") else "pres"
 
 
 def verb_chain(clause: Node, *, finite: bool, needs_operator: bool) -> VerbChain:
-    links, tense = _links(clause)
+    verbs, tense = _governing_verbs(clause)
     form = tense if finite else clause.features.get("verb", "base")
-    who = person(clause.first("subject"), clause)
+    agreement = person(clause.first("subject"), clause)
     words: list[str] = []
-    for verb, demands in links:
+    for verb, next_form in verbs:
         if verb in english.listed("modals") and form == "pres":
             words.append(verb)
         elif verb in english.table("past modals") and form == "past":
             words.append(english.table("past modals")[verb])
         else:
-            words.append(english.verb_form(english.table("substitutes").get(verb, verb), form, who))
-        form = demands
+            words.append(english.verb_form(english.table("substitutes").get(verb, verb), form, agreement))
+        form = next_form
     if not finite:
         return VerbChain("", words)
-    first, demands = links[0]
+    first, next_form = verbs[0]
     head, _, tail = words[0].partition(" ")
     is_be = head in english.table("be").values()
-    if head in english.listed("modals") or is_be or (first, demands) == ("have", "participle"):
+    if head in english.listed("modals") or is_be or (first, next_form) == ("have", "participle"):
         return VerbChain(head, [tail, *words[1:]])
     if needs_operator:
-        return VerbChain(english.verb_form("do", tense, who), [first, *words[1:]])
+        return VerbChain(english.verb_form("do", tense, agreement), [first, *words[1:]])
     return VerbChain("", words)

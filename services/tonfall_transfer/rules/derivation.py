@@ -1,4 +1,4 @@
-"""Entries for words that the lexicon lacks, from those of their parts and data/affixes.lexicon."""
+"""Entries for words that the lexicon lacks, from those of their parts and affixes.lexicon."""
 
 import re
 from dataclasses import replace

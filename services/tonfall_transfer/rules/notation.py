@@ -76,11 +76,11 @@ def _whole_term(text: str) -> Term:
     return term
 
 
-def _orphans(term: Term, *, consumed: bool) -> set[str]:
+def _stranded_variables(term: Term, *, consumed: bool) -> set[str]:
     """Variables whose parent the rule consumes. They would be lost unless the result places them."""
     own = {term.variable} if consumed and term.variable else set()
     for dependent in term.dependents:
-        own |= _orphans(dependent, consumed=not term.mode and not term.variable)
+        own |= _stranded_variables(dependent, consumed=not term.mode and not term.variable)
     return own
 
 
@@ -96,7 +96,10 @@ def parse_rule(text: str, place: str) -> Rule:
         bound, used = ({term.variable for term in side.walk()} - {""} for side in (pattern, result))
         if unbound := used - bound:
             raise ValueError(f"${min(unbound)} is not in the pattern")
-        if lost := {v for term in pattern.dependents for v in _orphans(term, consumed=False)} - used:
+        if (
+            lost := {v for term in pattern.dependents for v in _stranded_variables(term, consumed=False)}
+            - used
+        ):
             raise ValueError(f"${min(lost)} would be lost; place it in the result")
     except ValueError as error:
         raise TonfallError("bad_setup", f"{place}: {error}") from None

@@ -11,7 +11,7 @@ from tonfall_transfer.rules.lexicon import DATA, entries, statements
 from tonfall_transfer.rules.lookup import assign_sorts, look_up
 from tonfall_transfer.rules.notation import Rule, Term, parse_rule
 
-_OF_UTTERANCES = (
+_UTTERANCE_ROLES = (
     "content",
     "discourse",
     "vocative",
@@ -21,7 +21,7 @@ _OF_UTTERANCES = (
     "modifier",
     "oblique",
 )
-_OF_CLAUSES = (
+_CLAUSE_ROLES = (
     "subject",
     "object",
     "dative",
@@ -32,7 +32,7 @@ _OF_CLAUSES = (
     "negation",
     "degree",
 )
-_OF_PHRASES = (
+_PHRASE_ROLES = (
     "determiner",
     "attribute",
     "quantity",
@@ -43,13 +43,13 @@ _OF_PHRASES = (
     "month",
     "year",
 )
-ROLES = frozenset((*_OF_UTTERANCES, *_OF_CLAUSES, *_OF_PHRASES))
+ROLES = frozenset((*_UTTERANCE_ROLES, *_CLAUSE_ROLES, *_PHRASE_ROLES))
 """What the generator can place. Any other role in a result is an English preposition."""
 _VERBATIM = ("name", "spelling", "number", "ordinal", "date", "clock")
-_SIGNS = {"-": "", "...": GAP}
+_SPECIAL_WORDS = {"-": "", "...": GAP}
 _WORDLESS = ("utterance", "ellipsis")
 _NEW_KINDS = {"modifier": "adverb", "predicate": "property", "attribute": "property", "complement": "event"}
-_Indexed = tuple[int, Rule, list[frozenset[str]]]
+_IndexedRule = tuple[int, Rule, list[frozenset[str]]]
 """A rule's number, the rule, and the words, sorts or roles of each dependent that it needs."""
 
 
@@ -66,14 +66,14 @@ def rules() -> list[Rule]:
 
 
 @cache
-def rules_by_head() -> dict[str, list[_Indexed]]:
+def rules_by_head() -> dict[str, list[_IndexedRule]]:
     """By the words and `@sorts` that their patterns begin with; '' has those for any word."""
     index = defaultdict(list)
     for number, rule in enumerate(rules()):
         needed = [term for term in rule.pattern.dependents if term.mode in ("", "?")]
-        clues = [_heads(term) or term.roles for term in needed if _heads(term) or term.roles]
+        needs = [_heads(term) or term.roles for term in needed if _heads(term) or term.roles]
         for head in _heads(rule.pattern) or [""]:
-            index[head].append((number, rule, clues))
+            index[head].append((number, rule, needs))
     return index
 
 
@@ -82,14 +82,14 @@ def _heads(term: Term) -> frozenset[str]:
 
 
 @lru_cache(maxsize=4096)
-def _rules_for(word: str, sorts: frozenset[str]) -> list[_Indexed]:
+def _rules_for(word: str, sorts: frozenset[str]) -> list[_IndexedRule]:
     heads = ("", word, *(f"@{sort}" for sort in sorts))
     found = {indexed[0]: indexed for head in heads for indexed in rules_by_head().get(head, ())}
     return [found[number] for number in sorted(found)]
 
 
-def _clues(node: Node) -> set[str]:
-    return {clue for c in node.children for clue in (c.role, c.source, *(f"@{sort}" for sort in c.sorts))}
+def _dependent_keys(node: Node) -> set[str]:
+    return {key for c in node.children for key in (c.role, c.source, *(f"@{sort}" for sort in c.sorts))}
 
 
 def _fits(term: Term, node: Node) -> bool:
@@ -117,15 +117,15 @@ def _match(term: Term, node: Node, *, keep: bool, whole: bool = False) -> _Match
                 return None
             continue
         kept = keep or bool(dependent.mode)
-        eaten = not kept and not dependent.variable
-        tries = ((child, _match(dependent, child, keep=kept, whole=eaten)) for child in free)
+        consumed = not kept and not dependent.variable
+        tries = ((child, _match(dependent, child, keep=kept, whole=consumed)) for child in free)
         child, inner = next(((child, inner) for child, inner in tries if inner), (None, None))
         if (inner is None) != (dependent.mode == "!"):
             return None
         if child is not None and inner is not None:
             free.remove(child)
             match.bound |= inner.bound | ({dependent.variable: child} if dependent.variable else {})
-            match.consumed += [*inner.consumed, *([child] if eaten else [])]
+            match.consumed += [*inner.consumed, *([child] if consumed else [])]
     return None if whole and any("article" not in child.sorts for child in free) else match
 
 
@@ -138,7 +138,7 @@ def _build(term: Term, node: Node, bound: dict[str, Node]) -> list[Node]:
             node.source, node.spoken = word[1:].casefold(), word[1:]
             assign_sorts(node)
         else:
-            node.word = _SIGNS.get(word, word)
+            node.word = _SPECIAL_WORDS.get(word, word)
     for name, _, (value,) in term.features:
         if name == "kind":
             node.kind = value
@@ -160,11 +160,11 @@ def _build(term: Term, node: Node, bound: dict[str, Node]) -> list[Node]:
     return made
 
 
-def _pass_accent(eaten: Node, made: list[Node], node: Node, result: Term) -> None:
+def _pass_accent(consumed: Node, made: list[Node], node: Node, result: Term) -> None:
     """The accent of a word that a rule used up goes to what stands for it: "NOCH ein", "ANOTHER"."""
-    heirs = [new for new in made if new.role == eaten.role] or ([node] if result.words else made)
-    for heir in heirs[-1:]:
-        heir.accented = True
+    targets = [new for new in made if new.role == consumed.role] or ([node] if result.words else made)
+    for target in targets[-1:]:
+        target.accented = True
 
 
 def _promote(child: Node, node: Node) -> None:
@@ -182,9 +182,9 @@ def _rewrite(node: Node) -> None:
     """Apply every rule that fits, in order. Only the first to give the node an English word does so."""
     done = -1
     while True:
-        key, present = (node.source, frozenset(node.sorts)), _clues(node)
-        for number, rule, clues in _rules_for(*key):
-            if number <= done or any(map(present.isdisjoint, clues)):
+        key, present = (node.source, frozenset(node.sorts)), _dependent_keys(node)
+        for number, rule, needs in _rules_for(*key):
+            if number <= done or any(map(present.isdisjoint, needs)):
                 continue
             result = rule.result
             if node.word is not None and (result.words or result.variable):
@@ -195,24 +195,24 @@ def _rewrite(node: Node) -> None:
                 if node.word is None:
                     raise UntranslatableError(f"{node.spoken} ({rule.place})")
                 continue
-            for eaten in match.consumed:
-                eaten.detach()
+            for consumed in match.consumed:
+                consumed.detach()
             done = number
             if result.variable:
                 _promote(match.bound[result.variable], node)
                 done = -1
             made = _build(result, node, match.bound)
-            for eaten in match.consumed:
-                if eaten.accented:
-                    _pass_accent(eaten, made, node, result)
+            for consumed in match.consumed:
+                if consumed.accented:
+                    _pass_accent(consumed, made, node, result)
             if done < 0 or key != (node.source, frozenset(node.sorts)):
                 break
-            present = _clues(node)
+            present = _dependent_keys(node)
         else:
             return
 
 
-def _default(node: Node) -> None:
+def _apply_lexicon(node: Node) -> None:
     if node.role not in ROLES and node.parent is not None:
         preposition = entries().get(("preposition", node.role))
         if preposition is None:
@@ -244,7 +244,7 @@ def _default(node: Node) -> None:
 def transfer(node: Node) -> None:
     """Turn a tree with sorts into English. An unknown word or a failed inner clause becomes a gap."""
     _rewrite(node)
-    _default(node)
+    _apply_lexicon(node)
     done: list[Node] = []
     while child := next((child for child in node.children if child not in done), None):
         try:

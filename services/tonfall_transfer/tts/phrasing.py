@@ -1,4 +1,4 @@
-"""A turn's translation as a script for a voice: who speaks, which words, and the pauses between them."""
+"""A turn's translation prepared for a voice: its gender, the phrases, and the pauses between them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ _UNSPEAKABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")  # XML cannot
 
 
 @dataclass(frozen=True)
-class Line:
+class ProsodicPhrase:
     """Words that are said in one breath."""
 
     runs: list[tuple[str, bool]]
@@ -26,7 +26,7 @@ class Line:
     """Seconds of silence after it."""
 
 
-def gender(turn: Turn) -> Gender:
+def voice_gender(turn: Turn) -> Gender:
     return "male" if turn.pitch is not None and turn.pitch < _HIGHEST_MALE else "female"
 
 
@@ -39,7 +39,7 @@ def _pause(text: str, words: Sequence[Word], last: int) -> float:
     return min(max(around[1].start - around[0].end, least), _LONGEST_PAUSE)
 
 
-def _lines(translation: Translation, words: Sequence[Word], last: int) -> Iterator[Line]:
+def _phrases(translation: Translation, words: Sequence[Word], last: int) -> Iterator[ProsodicPhrase]:
     text = _UNSPEAKABLE.sub(" ", translation.text)
     cuts = [(0, 0), *translation.breaks, (len(text), last)]
     for (start, _), (end, word) in pairwise(cuts):
@@ -48,14 +48,14 @@ def _lines(translation: Translation, words: Sequence[Word], last: int) -> Iterat
         runs = groupby(places, lambda place: any(a <= place[0] < b for a, b in translation.emphasis))
         if part.strip():
             stretches = [("".join(letter for _, letter in run), stressed) for stressed, run in runs]
-            yield Line(stretches, _pause(part, words, word))
+            yield ProsodicPhrase(stretches, _pause(part, words, word))
 
 
-def script(turn: Turn) -> list[Line]:
+def prosodic_phrases(turn: Turn) -> list[ProsodicPhrase]:
     if turn.translation is None:
         message = "the turn has no translation to speak; send German, and let it run to the transfer stage"
         raise TonfallError("bad_option", message)
     translated = [(s.translation, s.span[1] - 1) for s in turn.segments if s.translation is not None]
     # Another distribution's transfer stage may translate the turn as a whole.
     whole = [(Translation(text=turn.translation, engine="none"), len(turn.words))]
-    return [line for one, last in translated or whole for line in _lines(one, turn.words, last)]
+    return [phrase for one, last in translated or whole for phrase in _phrases(one, turn.words, last)]

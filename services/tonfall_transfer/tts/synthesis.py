@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError, Turn
 from tonfall_transfer.nodes import GAP
-from tonfall_transfer.tts.phrasing import SENTENCE_PAUSE, Line, gender, script
+from tonfall_transfer.tts.phrasing import SENTENCE_PAUSE, ProsodicPhrase, prosodic_phrases, voice_gender
 
 _HUB = "rhasspy/piper-voices"
 _VOICE_NAME = re.compile(r"(([a-z]+)_[A-Z]+)-(\w+)-(\w+)")
@@ -25,8 +25,8 @@ _LONGEST = 2000  # characters; about two minutes of speech, which one request wa
 
 def speak(turn: Turn) -> bytes:
     """A 16-bit mono WAV file. Raises TonfallError without a translation, the `speech` extra or the voice."""
-    lines, setting = script(turn), f"voice_{gender(turn)}"
-    if (length := sum(len(text) for line in lines for text, _ in line.runs)) > _LONGEST:
+    phrases, setting = prosodic_phrases(turn), f"voice_{voice_gender(turn)}"
+    if (length := sum(len(text) for phrase in phrases for text, _ in phrase.runs)) > _LONGEST:
         message = f"the translation has {length} characters, and at most {_LONGEST} are spoken"
         raise TonfallError("bad_option", f"{message}; send shorter turns, or use the format ssml")
     try:
@@ -35,7 +35,9 @@ def speak(turn: Turn) -> bytes:
         message = f"speech needs {error.name}; in Tonfall's folder, run: pip install '.[speech]'"
         raise TonfallError("bad_option", message) from error
     rate = voice.config.sample_rate
-    sounds = [sound for line in lines for sound in (*_sounds(line, voice), np.zeros(int(line.pause * rate)))]
+    sounds = [
+        sound for phrase in phrases for sound in (*_sounds(phrase, voice), np.zeros(int(phrase.pause * rate)))
+    ]
     file = io.BytesIO()
     with wave.open(file, "wb") as writer:
         writer.setparams((1, 2, rate, 0, "NONE", ""))
@@ -44,13 +46,13 @@ def speak(turn: Turn) -> bytes:
     return file.getvalue()
 
 
-def _sounds(line: Line, voice: Any) -> Iterator[NDArray[np.floating]]:
+def _sounds(phrase: ProsodicPhrase, voice: Any) -> Iterator[NDArray[np.floating]]:
     """A soft tone stands for a gap, so that the hearer knows that words are missing."""
     from piper import SynthesisConfig
 
     rate = voice.config.sample_rate
     steady = SynthesisConfig(noise_scale=0, noise_w_scale=0)  # so that a turn always gives the same sound
-    for place, text in enumerate("".join(text for text, _ in line.runs).split(GAP)):
+    for place, text in enumerate("".join(text for text, _ in phrase.runs).split(GAP)):
         if place:
             times = np.arange(int(_TONE_SECONDS * rate)) / rate
             yield 0.2 * np.hanning(len(times)) * np.sin(2 * np.pi * _TONE_HERTZ * times)

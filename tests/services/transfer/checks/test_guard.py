@@ -2,7 +2,7 @@ import pytest
 
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
-from tonfall_transfer.checks.guard import objection
+from tonfall_transfer.checks.guard import find_mismatch
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ from tonfall_transfer.checks.guard import objection
     ],
 )
 def test_the_guard_names_what_a_translation_gets_wrong(german, english, fault):
-    assert objection(german.split(), english, question=False) == fault
+    assert find_mismatch(german.split(), english, question=False) == fault
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_the_guard_names_what_a_translation_gets_wrong(german, english, fault):
     ],
 )
 def test_the_guard_passes_the_same_facts_in_other_words(german, english):
-    assert objection(german.split(), english, question=False) is None
+    assert find_mismatch(german.split(), english, question=False) is None
 
 
 def test_a_drs_that_has_lost_its_negation_is_not_translated(interpreted):
