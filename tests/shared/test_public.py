@@ -11,6 +11,8 @@ import jsonschema
 import pytest
 
 import tonfall
+import tonfall.stage
+import tonfall.turn
 from builders import ROOT
 from processes import DEMO
 from tonfall._cli import arguments
@@ -33,6 +35,37 @@ def test_the_public_names_are_these():
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
         " trees recogniser dialogue speaker keep_scores contour"
     )
+
+
+PUBLIC = {
+    tonfall.turn: """
+        Act Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag Decision
+        Doubt Edge Engine Grain Graph Interval Memory Mood MoodName NO_EDGE Node Notice Options Parse
+        PartOfDay Phone Presupposition Proposal Reason Recogniser Referent Segment Semantics Sound StageName
+        Stance Time TonfallError Translation Tree Turn Word best_paths best_words load_turn words_on
+    """,
+    tonfall.stage: """
+        Attachments Job ModelFile RATE Samples Settings Stage count_channels find_model installed_stage
+        is_spoken_word likeliest_mood load_model load_plugin plugin_names punctuate read_audio read_sections
+        require save_model to_samples write_wav
+    """,
+}
+
+
+@pytest.mark.parametrize("package", PUBLIC, ids=lambda package: package.__name__)
+def test_the_names_for_writing_a_stage_are_these(package):
+    assert sorted(package.__all__) == sorted(PUBLIC[package].split())
+    assert all(hasattr(package, name) for name in package.__all__)
+    assert {name for name in vars(package) if name[0] != "_"} <= {
+        *package.__all__,
+        "TYPE_CHECKING",
+        "import_module",
+    }
+
+
+def test_a_name_in_two_packages_is_one_thing():
+    assert (tonfall.Turn, tonfall.TonfallError) == (tonfall.turn.Turn, tonfall.turn.TonfallError)
+    assert tonfall.Attachments is tonfall.stage.Attachments
 
 
 def test_the_client_has_these_methods_and_analyses_as_the_library_does():
@@ -105,13 +138,24 @@ def test_turns_of_one_dialogue_share_a_memory_that_the_caller_cannot_spoil():
     assert say("ja das passt", "remembered", "B").memory.agreed.start == "2027-01-05"
 
 
+def loaded_by(program):
+    command = [sys.executable, "-c", f"import sys; {program}; print(*sys.modules)"]
+    return set(subprocess.check_output(command, text=True).split())
+
+
+def test_the_command_lines_help_loads_no_other_package():
+    assert not {"pydantic", "numpy"} & loaded_by("import tonfall._cli; tonfall._cli.build_parser()")
+
+
+def test_only_ingest_and_prosody_load_the_readers_of_sound():
+    others = "tonfall_gateway, tonfall_syntax, tonfall_dialogue, tonfall_semantics, tonfall_transfer"
+    assert not {"av", "soundfile", "soxr"} & loaded_by(f"import tonfall._server.process, {others}")
+
+
 def test_analysing_loads_no_torch_and_no_server_code():
-    program = "import sys, tonfall; tonfall.analyse(text='ja'); print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", program], capture_output=True, text=True, check=True
-    ).stdout.split()
+    loaded = loaded_by("import tonfall; tonfall.analyse(text='ja')")
     assert "tonfall_transfer" in loaded
-    assert not {"torch", "fastapi", "redis"} & set(loaded)
+    assert not {"torch", "fastapi", "redis"} & loaded
 
 
 @pytest.mark.parametrize("now", ["20261221", 20261221, "2026-12-21", " 2026-12-21 00:00 "])

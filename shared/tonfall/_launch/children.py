@@ -5,13 +5,17 @@ import gc
 import logging
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
 import traceback
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import NoReturn
+from typing import NoReturn, cast
+
+from tonfall.stage import Settings
+from tonfall.turn import TonfallError
 
 STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 _PR_SET_PDEATHSIG = 1
@@ -67,7 +71,7 @@ class _Forked(Child):
     """Importing the web framework takes longer than loading most models, so the parent does it once."""
 
     def _spawn(self) -> int:
-        import_module("tonfall._cli.operation.serve")
+        import_module("tonfall._server.process")
         sys.stdout.flush()
         # Until the child has its own handlers, a signal would run the parent's clean-up in it.
         blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [getattr(signal, name) for name in STOP_SIGNALS])
@@ -81,7 +85,7 @@ class _Forked(Child):
         try:
             from setproctitle import setproctitle
 
-            from tonfall._cli import main
+            from tonfall._server.process import ServiceName, serve
 
             gc.freeze()  # the parent's objects must never close the descriptors that are reused here
             os.setsid()
@@ -97,7 +101,14 @@ class _Forked(Child):
             os.environ.update(self.environment)
             setproctitle(f"tonfall serve {self.name}")
             logging.getLogger().handlers.clear()
-            status = main(["serve", self.name])
+            logging.basicConfig(format="%(message)s")
+            logging.getLogger("tonfall").setLevel(logging.INFO)
+            serve(cast(ServiceName, self.name), socket.socket(fileno=kept), Settings.from_environment())
+            status = 0
+        except KeyboardInterrupt:
+            status = 130
+        except (TonfallError, OSError) as error:
+            print(f"tonfall: {error}", file=sys.stderr, flush=True)
         except Exception:
             traceback.print_exc()
         finally:

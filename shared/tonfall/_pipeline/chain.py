@@ -8,6 +8,7 @@ from tonfall._lang.languages import Language
 from tonfall._pipeline.memories import place_of
 from tonfall._pipeline.running import remembering, run_stage, split_job
 from tonfall.stage import Attachments
+from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, Recogniser, StageName, Turn
 from tonfall.turn._document import STAGES
 from tonfall.turn._errors import unless_failed
@@ -69,10 +70,11 @@ def run_turn(
     turn: Turn, attachments: Attachments, memory: Memory | None = None, first: StageName = "ingest"
 ) -> Turn:
     """`memory` is what the dialogue's earlier turns left."""
-    for stage in STAGES[STAGES.index(first) :]:
-        turn = run_stage(stage, remembering(turn, memory) if stage == "dialogue" else turn, attachments)
-        if turn.status != "running":
-            break
+    with caching_sound():
+        for stage in STAGES[STAGES.index(first) :]:
+            turn = run_stage(stage, remembering(turn, memory) if stage == "dialogue" else turn, attachments)
+            if turn.status != "running":
+                break
     return turn
 
 

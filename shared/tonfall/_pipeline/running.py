@@ -4,8 +4,11 @@ import logging
 import time
 from collections.abc import Callable
 
+from tonfall._pipeline.added_fields import with_added_fields
 from tonfall._pipeline.stages import load_stage
 from tonfall.stage import Attachments, Job, Stage
+from tonfall.stage._plugins import describe_stage
+from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, Notice, StageName, TonfallError, Turn
 from tonfall.turn._document import STAGES, new_id
 from tonfall.turn._errors import INTERNAL
@@ -45,7 +48,12 @@ def run_stage(
     try:
         stage = load(name)
         began = time.perf_counter()
-        result = stage.process(turn, attachments)
+        with caching_sound() as cache:
+            if not stage.reads_files:
+                cache.clear()  # the stages that need sound come first
+            result = _checked(stage.process(turn, attachments), name)
+        if name != "ingest":  # which makes the graph, and numbers its edges
+            result = with_added_fields(turn, result)
         timings = {**result.timings, name: round(time.perf_counter() - began, 4)}
     except Exception as error:
         return fail(turn, error, name)
@@ -55,10 +63,22 @@ def run_stage(
     return result.model_copy(update={**names, "status": status, "timings": timings, "error": None})
 
 
+def _checked(result: object, name: StageName) -> Turn:
+    if not isinstance(result, Turn):
+        found = "None" if result is None else f"a {type(result).__name__}"
+        message = (
+            f"the {name} stage {describe_stage(name)} returned {found}, not a Turn; repair or uninstall it"
+        )
+        raise TonfallError("bad_setup", message)
+    return result
+
+
 def split_job(turn: Turn, attachments: Attachments) -> list[Job]:
     """One job for each utterance, all in one dialogue; the first keeps the `id`. A fault fails that one."""
     try:
-        jobs = load_stage("ingest").split(turn, attachments)
+        with caching_sound():
+            split = load_stage("ingest").split(turn, attachments)
+        jobs = [(_checked(part, "ingest"), files) for part, files in split]
     except Exception as error:
         return [(fail(turn, error, "ingest"), attachments)]
     dialogue = turn.dialogue or new_id()

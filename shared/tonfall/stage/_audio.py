@@ -13,6 +13,7 @@ import soundfile
 import soxr
 from numpy.typing import NDArray
 
+from tonfall.stage._sound_cache import current_cache
 from tonfall.turn import TonfallError
 
 Samples = NDArray[np.float32]
@@ -137,7 +138,21 @@ def count_channels(data: bytes, name: str) -> int:
 
 
 def read_audio(data: bytes, name: str, *, channel: int | None = None) -> Samples:
-    """One channel, or the mean of all, at `RATE`."""
+    """One channel, or the mean of all, at `RATE`. `name` is for messages.
+
+    In a running stage the mean is read-only, since the turn's stages may share it. Copy it to change it.
+    """
+    if (cache := current_cache.get()) is None or channel is not None:
+        return _decode(data, name, channel)
+    if cache.data is not data:
+        cache.clear()  # or two recordings would be held at once
+        cache.data, cache.samples = data, _decode(data, name, None)
+        cache.samples.flags.writeable = False
+    samples: Samples = cache.samples
+    return samples
+
+
+def _decode(data: bytes, name: str, channel: int | None) -> Samples:
     blocks, frames = [], 0
     with _opened(data, name) as stream:
         resampler = soxr.ResampleStream(stream.rate, RATE, 1, dtype="float32")
@@ -158,10 +173,12 @@ def read_audio(data: bytes, name: str, *, channel: int | None = None) -> Samples
 
 
 def write_wav(samples: Samples) -> bytes:
+    """A WAV file from which `read_audio` gets the very same samples."""
     file = io.BytesIO()
     soundfile.write(file, samples, RATE, format="WAV", subtype="FLOAT")
     return file.getvalue()
 
 
 def to_samples(seconds: float) -> int:
+    """The nearest index into what `read_audio` gives."""
     return round(seconds * RATE)

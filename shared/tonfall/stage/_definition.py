@@ -20,10 +20,13 @@ class Attachments:
 
 
 Job = tuple[Turn, Attachments]
+"""A turn with its files."""
 
 
 @dataclass(frozen=True)
 class Stage:
+    """What an entry point of the group `tonfall.stages` names. A bare `process` function will do too."""
+
     process: Callable[[Turn, Attachments], Turn]
     """Returns the Turn with this stage's layer, and leaves its argument as it was."""
     warm_up: Callable[[], object] = lambda: None

@@ -40,9 +40,9 @@ def _choose(group: str, name: str, kind: str) -> EntryPoint:
 def _load(point: EntryPoint, kind: str) -> Any:
     try:
         return point.load()
-    except TonfallError:
-        raise
     except (Exception, SystemExit) as error:  # a module may call sys.exit where it misses something
+        if isinstance(error, TonfallError) and not _is_foreign(point):
+            raise
         raise _unusable(point, kind, f"failed to load: {type(error).__name__}: {error}") from error
 
 

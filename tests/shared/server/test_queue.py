@@ -4,12 +4,12 @@ import json
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 from redis import Redis
 
 import processes
+from builders import ROOT
 from plugins import install
 from processes import events, eventually, finished, freeze, serving
 from tonfall._server.queue import layout
@@ -157,7 +157,7 @@ def test_a_redis_that_is_full_or_refuses_gives_503(gateway, redis, trouble):
 
 
 def restore(redis, name):
-    for command in json.loads((Path(__file__).parent.parent / "stored" / name).read_bytes()):
+    for command in json.loads((ROOT / "tests" / "stored" / name).read_bytes()):
         redis.execute_command(*command)
 
 

@@ -1,9 +1,8 @@
 import json
-from pathlib import Path
 
 import pytest
 
-from builders import scored_turn
+from builders import ROOT, scored_turn
 from tonfall import TonfallError
 from tonfall.stage import punctuate
 from tonfall.turn import Clause, Parse, load_turn
@@ -24,7 +23,7 @@ def contains(whole, part):
 
 
 def test_a_stored_turn_of_schema_1_opens_whole():
-    stored = (Path(__file__).parent.parent / "stored" / "turn-1.json").read_bytes()
+    stored = (ROOT / "tests" / "stored" / "turn-1.json").read_bytes()
     assert contains(json.loads(load_turn(stored).model_dump_json()), json.loads(stored))
 
 
