@@ -9,14 +9,14 @@ from prometheus_client import CollectorRegistry
 from tonfall._remote.status import Status
 from tonfall._server.http import create_base_app
 from tonfall._server.queue.calls import Switchboard
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError
-from tonfall_gateway.dialogues import add_dialogue_routes
 from tonfall_gateway.metrics import QueueMetrics
-from tonfall_gateway.openai_routes import add_openai_routes
-from tonfall_gateway.stream import add_stream_route
-from tonfall_gateway.turns import add_turn_routes
+from tonfall_gateway.openai.routes import add_openai_routes
+from tonfall_gateway.routes.dialogues import add_dialogue_routes
+from tonfall_gateway.routes.turns import add_turn_routes
+from tonfall_gateway.streaming.route import add_stream_route
 from tonfall_gateway.workbench import add_workbench
 
 

@@ -6,7 +6,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from tonfall._remote.status import Status
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall.turn import TonfallError
 
 _GAUGES = {

@@ -8,7 +8,7 @@ from typing import Protocol
 from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
 from tonfall._live.listening import Chunk, ClosedUnit, LiveStage, graph_of, heard_after
 from tonfall._live.messages import WIDTH, End, Message, Partial, Settled, Start
-from tonfall._live.record import Record
+from tonfall._live.recording import Record
 from tonfall.stage import Attachments, Settings, punctuate
 from tonfall.turn import Cue, Memory, Notice, TonfallError, Turn, best_words
 from tonfall.turn._document import STAGES, new_id

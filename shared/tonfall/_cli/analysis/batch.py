@@ -11,9 +11,9 @@ from tonfall._cli.analysis.analyse import given_options
 from tonfall._formats.exports import EXPORTS
 from tonfall._formats.request import read_request
 from tonfall._pipeline.batch.folder import Folder
-from tonfall._pipeline.batch.lanes import cores, results_in_order
 from tonfall._pipeline.batch.manifest import Item, read_folder, read_manifest
 from tonfall._pipeline.batch.output import Output, opened, opened_folder
+from tonfall._pipeline.batch.processes import cores, results_in_order
 from tonfall._pipeline.batch.work import Plan
 from tonfall.turn import TonfallError
 

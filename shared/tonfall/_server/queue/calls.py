@@ -15,7 +15,7 @@ from pydantic import BaseModel, Field
 from tonfall._live.listening import Chunk, LiveStage
 from tonfall._live.messages import Start
 from tonfall._server.queue import layout
-from tonfall._server.queue.intake import reachable
+from tonfall._server.queue.client import reachable
 from tonfall._server.queue.subscription import Subscription
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._document import new_id

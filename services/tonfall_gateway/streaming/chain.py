@@ -7,11 +7,11 @@ from contextlib import AsyncExitStack
 from tonfall._live.listening import Chunk, LiveStage
 from tonfall._live.messages import Start
 from tonfall._server.queue.calls import Line, Switchboard
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Memory, TonfallError, Turn, load_turn
-from tonfall_gateway.connection import Connection
-from tonfall_gateway.submission import FINISHED, not_found
+from tonfall_gateway.routes.submission import FINISHED, not_found
+from tonfall_gateway.streaming.connection import Connection
 
 
 class QueueChain(AsyncExitStack):

@@ -13,14 +13,14 @@ from starlette.requests import ClientDisconnect
 from tonfall._formats.exports import srt, vtt
 from tonfall._formats.request import new_turn
 from tonfall._server.http import is_callers_fault
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall._server.queue.layout import Receipt
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError, Turn, load_turn
 from tonfall.turn._document import STAGES
-from tonfall_gateway.openai_form import Order, form_schema, read_order
-from tonfall_gateway.openai_replies import plain_text, verbose
-from tonfall_gateway.submission import FINISHED, Outcome, not_found
+from tonfall_gateway.openai.form import Order, form_schema, read_order
+from tonfall_gateway.openai.replies import plain_text, verbose
+from tonfall_gateway.routes.submission import FINISHED, Outcome, not_found
 
 logger = logging.getLogger("tonfall")
 

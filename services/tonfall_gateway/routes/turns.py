@@ -7,10 +7,10 @@ from fastapi import FastAPI, Query, Request, Response
 
 from tonfall._formats.exports import EXPORTS
 from tonfall._server.http import json_response
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError, Turn
-from tonfall_gateway.submission import (
+from tonfall_gateway.routes.submission import (
     FINISHED,
     UNFINISHED,
     Outcome,

@@ -11,12 +11,12 @@ from tonfall._live.events import ErrorEvent
 from tonfall._live.messages import Start
 from tonfall._live.session import Session
 from tonfall._server.queue.calls import Switchboard
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall.stage import Settings
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._errors import INTERNAL
-from tonfall_gateway.connection import Connection
-from tonfall_gateway.queue_chain import QueueChain
+from tonfall_gateway.streaming.chain import QueueChain
+from tonfall_gateway.streaming.connection import Connection
 
 logger = logging.getLogger("tonfall")
 

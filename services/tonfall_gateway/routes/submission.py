@@ -15,7 +15,7 @@ from tonfall._formats.exports import EXPORTS, write
 from tonfall._formats.request import Request as TurnRequest
 from tonfall._formats.request import new_turn, read_request
 from tonfall._server.http import FILE_FIELDS, is_callers_fault, read_form
-from tonfall._server.queue.intake import Intake
+from tonfall._server.queue.client import Intake
 from tonfall._server.queue.layout import Receipt
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Notice, TonfallError, Turn, load_turn
