@@ -8,8 +8,8 @@ from prometheus_client import CollectorRegistry
 
 from tonfall._remote.status import Status
 from tonfall._server.http import create_base_app
-from tonfall._server.queue.calls import Switchboard
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.calls import ReplyRouter
+from tonfall._server.queue.client import QueueClient
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError
 from tonfall_gateway.metrics import QueueMetrics
@@ -25,30 +25,30 @@ def create_app(settings: Settings) -> FastAPI:
         raise TonfallError(
             "bad_setup", "the gateway needs a queue; set TONFALL_REDIS_URL, or use `tonfall up`"
         )
-    intake, registry = Intake(settings.redis_url, settings), CollectorRegistry()
-    registry.register(metrics := QueueMetrics(intake))
-    board = Switchboard(intake.redis)
+    queue, registry = QueueClient(settings.redis_url, settings), CollectorRegistry()
+    registry.register(metrics := QueueMetrics(queue))
+    router = ReplyRouter(queue.redis)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        async with intake.running(), board.replies.running():
+        async with queue.running(), router.replies.running():
             yield
 
     async def check_ready() -> None:
-        if idle := await intake.idle_stages():
+        if idle := await queue.idle_stages():
             raise TonfallError("unavailable", f"no worker is running for {', '.join(idle)}")
 
     app = create_base_app("gateway", settings, lifespan, check_ready, registry, metrics.refresh)
-    app.state.wind_down = intake.stop_waiting
-    add_turn_routes(app, intake, settings)
-    add_dialogue_routes(app, intake, settings)
-    add_stream_route(app, intake, board, settings, registry)
-    add_openai_routes(app, intake, settings)
+    app.state.begin_shutdown = queue.stop_waiting
+    add_turn_routes(app, queue, settings)
+    add_dialogue_routes(app, queue, settings)
+    add_stream_route(app, queue, router, settings, registry)
+    add_openai_routes(app, queue, settings)
     add_workbench(app)
 
     @app.get("/v1/status")
     async def get_status() -> Status:
         """Each stage's workers, backlog and counts."""
-        return await intake.status()
+        return await queue.status()
 
     return app

@@ -6,7 +6,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from tonfall._remote.status import Status
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.client import QueueClient
 from tonfall.turn import TonfallError
 
 _GAUGES = {
@@ -18,13 +18,13 @@ _OUTCOMES = ("done", "failed", "set_aside")
 
 
 class QueueMetrics(Collector):
-    def __init__(self, intake: Intake) -> None:
-        self._intake = intake
+    def __init__(self, queue: QueueClient) -> None:
+        self._queue = queue
         self._status: Status | None = None
 
     async def refresh(self) -> None:
         try:
-            self._status = await self._intake.status()
+            self._status = await self._queue.status()
         except TonfallError:
             self._status = None
 

@@ -92,7 +92,7 @@ def test_the_page_has_a_strict_policy_and_serves_only_its_own_files(services):
     policies = {services.http.get("/").headers["Content-Security-Policy"] for _ in range(2)}
     assert len(policies) == 2  # each has its own nonce
     assert all("default-src 'none'" in policy and "unsafe" not in policy for policy in policies)
-    names = ["main.js", "demo/termin-still.flac", "index.html", "..%2f__init__.py", "demo/..%2f_doorway.py"]
+    names = ["main.js", "demo/termin-still.flac", "index.html", "..%2f__init__.py", "demo/..%2f__main__.py"]
     assert [services.http.get(f"/workbench/{name}").status_code for name in names] == [
         200,
         200,

@@ -1,6 +1,5 @@
 """The form that OpenAI's clients send, as a Tonfall request."""
 
-import re
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -13,15 +12,15 @@ from tonfall._formats.request import read_request
 from tonfall._server.admission import MB
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Recogniser, TonfallError
+from tonfall_gateway.openai.languages import language_code
 
 _FORMATS = ["json", "text", "srt", "vtt", "verbose_json"]
 _GRANULARITIES = ["word", "segment"]
 _RECOGNISERS = [name for name in get_args(Recogniser) if name != "none"]
-_LANGUAGES = {"german": "de", "english": "en"}
 
 
 @dataclass(frozen=True)
-class Order:
+class AudioRequest:
     request: TurnRequest
     attachments: Attachments
     format: str
@@ -29,7 +28,7 @@ class Order:
     stream: bool
 
 
-async def read_order(request: Request, settings: Settings, *, translating: bool) -> Order:
+async def read_audio_request(request: Request, settings: Settings, *, translating: bool) -> AudioRequest:
     """Unknown fields are ignored, since OpenAI's clients gain new ones all the time."""
     async with request.form(max_files=10, max_part_size=int(settings.max_upload_mb * MB)) as form:
         files: dict[str, Any] = {}
@@ -48,7 +47,7 @@ async def read_order(request: Request, settings: Settings, *, translating: bool)
     granularities = _chosen(given, "timestamp_granularities", _GRANULARITIES) or ["segment"]
     format_name = (_chosen(given, "response_format", _FORMATS) or ["json"])[-1]
     stream = given.get("stream", [""])[-1].lower() == "true" and not translating
-    return Order(
+    return AudioRequest(
         _request_in(given, translating=translating), Attachments(**files), format_name, granularities, stream
     )
 
@@ -64,8 +63,8 @@ def _request_in(given: dict[str, list[str]], *, translating: bool) -> TurnReques
     fields = {name: given[name][-1] for name in TurnRequest.model_fields if name in given}
     if len(given.get("languages", ())) == 1:
         fields.setdefault("language", given["languages"][0])
-    if language := re.split("[-_]", fields.get("language", "").lower())[0]:  # de-AT is de
-        fields["language"] = _LANGUAGES.get(language, language)
+    if language := language_code(fields.get("language", "")):
+        fields["language"] = language
     if (model := given.get("model", [""])[-1]) in _RECOGNISERS:
         fields.setdefault("recogniser", model)
     if fields.get("recogniser") == "none":

@@ -9,9 +9,9 @@ from typing import Any
 from tonfall._formats.views.decisions import boundary_moods, is_accented, written_text, written_words
 from tonfall._formats.views.timeline import SECOND, by_speaker, recording_end, word_times
 from tonfall.turn import Turn
+from tonfall_gateway.openai.languages import language_name
 
 Fields = dict[str, Any]
-_LANGUAGES = {"de": "german", "en": "english"}
 _LEAST = 1e-10  # a probability, so that its logarithm is finite
 
 
@@ -23,7 +23,7 @@ def verbose(turn: Turn, granularities: Collection[str], *, task: str, translated
     by_speaker([turn])  # refuses words without times
     reply: Fields = {
         "task": task,
-        "language": _LANGUAGES["en" if translated else turn.language],
+        "language": language_name("en" if translated else turn.language),
         "duration": recording_end(turn) / SECOND,
         "text": plain_text(turn, translated=translated),
     }

@@ -13,31 +13,31 @@ from starlette.requests import ClientDisconnect
 from tonfall._formats.exports import srt, vtt
 from tonfall._formats.request import new_turn
 from tonfall._server.http import is_callers_fault
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.client import QueueClient
 from tonfall._server.queue.layout import Receipt
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError, Turn, load_turn
 from tonfall.turn._document import STAGES
-from tonfall_gateway.openai.form import Order, form_schema, read_order
+from tonfall_gateway.openai.form import AudioRequest, form_schema, read_audio_request
 from tonfall_gateway.openai.replies import plain_text, verbose
 from tonfall_gateway.routes.submission import FINISHED, Outcome, not_found
 
 logger = logging.getLogger("tonfall")
 
-_LOOK = 2.0  # seconds between looks at whether the caller still waits
+_POLL_SECONDS = 2.0  # seconds between looks at whether the caller still waits
 _STATUS = {"not_found": 404, "too_large": 413, "overloaded": 429, "partner_failed": 502, "unavailable": 503}
-_ANSWERS: dict[int | str, dict[str, Any]] = {200: {"content": {"text/plain": {}, "text/vtt": {}}}}
+_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {"text/plain": {}, "text/vtt": {}}}}
 
 
-def add_openai_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
+def add_openai_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> None:
     async def finished(turn: Turn, request: Request) -> bytes:
         """These clients cannot follow a 202, so the wait lasts as long as the work goes on."""
         needed = STAGES[: STAGES.index(turn.options.stop_after) + 1]
         worked = time.monotonic()
         while True:
-            await intake.wait(turn.id, deadline := time.monotonic() + _LOOK)
+            await queue.wait(turn.id, deadline := time.monotonic() + _POLL_SECONDS)
             cut_short = time.monotonic() < deadline
-            if not (found := await intake.documents([turn.id])):
+            if not (found := await queue.documents([turn.id])):
                 raise not_found("turn", turn.id, settings)
             if (outcome := Outcome.model_validate_json(found[0])).status in FINISHED:
                 outcome.refuse_if_callers_fault()
@@ -46,41 +46,41 @@ def add_openai_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
                 raise TonfallError("unavailable", "the gateway is stopping; try again shortly")
             if await request.is_disconnected():
                 raise ClientDisconnect
-            if not (idle := [stage for stage in await intake.idle_stages() if stage in needed]):
+            if not (idle := [stage for stage in await queue.idle_stages() if stage in needed]):
                 worked = time.monotonic()
             elif time.monotonic() - worked > settings.wait_seconds:
                 raise TonfallError("unavailable", f"no worker is running for {', '.join(idle)}")
 
     async def answer(request: Request, *, translating: bool) -> Response:
         try:
-            order = await read_order(request, settings, translating=translating)
-            turn = new_turn(order.request, order.attachments)
+            asked = await read_audio_request(request, settings, translating=translating)
+            turn = new_turn(asked.request, asked.attachments)
             receipt = Receipt(turn=turn.id, dialogue=turn.dialogue, request="")
-            await intake.submit(turn, order.attachments, split=False, key=None, receipt=receipt)
+            await queue.submit(turn, asked.attachments, split=False, key=None, receipt=receipt)
             logger.info("accepted", extra={"facts": {"turn": turn.id}})
             try:
                 document = await finished(turn, request)
             except (TonfallError, ClientDisconnect):
-                await intake.delete_turn(turn.id, turn.dialogue)  # nobody has its id to fetch it by
+                await queue.delete_turn(turn.id, turn.dialogue)  # nobody has its id to fetch it by
                 raise
-            response = await run_in_threadpool(_reply, document, order, translating=translating)
+            response = await run_in_threadpool(_reply, document, asked, translating=translating)
         except TonfallError as error:
             return _refusal(error)
         response.headers.update({"X-Request-Id": turn.id, "X-Content-Type-Options": "nosniff"})
         return response
 
-    @app.post("/v1/audio/transcriptions", responses=_ANSWERS, openapi_extra=form_schema())
+    @app.post("/v1/audio/transcriptions", responses=_RESPONSES, openapi_extra=form_schema())
     async def transcribe(request: Request) -> Response:
         """The words of a recording, punctuated by its prosody."""
         return await answer(request, translating=False)
 
-    @app.post("/v1/audio/translations", responses=_ANSWERS, openapi_extra=form_schema())
+    @app.post("/v1/audio/translations", responses=_RESPONSES, openapi_extra=form_schema())
     async def translate(request: Request) -> Response:
         """German speech in English. English speech is transcribed."""
         return await answer(request, translating=True)
 
 
-def _reply(document: bytes, order: Order, *, translating: bool) -> Response:
+def _reply(document: bytes, asked: AudioRequest, *, translating: bool) -> Response:
     turn = load_turn(document)
     translated = translating and turn.language != "en"
     if turn.error and (translated or "prosody" not in turn.timings):
@@ -88,7 +88,7 @@ def _reply(document: bytes, order: Order, *, translating: bool) -> Response:
     if turn.error:  # a transcript can do without the later stages
         turn.warnings.append(turn.error)
     text = plain_text(turn, translated=translated)
-    if order.stream and order.format in ("json", "text"):
+    if asked.stream and asked.format in ("json", "text"):
         events = [
             {"type": "transcript.text.delta", "delta": text},
             {"type": "transcript.text.done", "text": text},
@@ -96,7 +96,7 @@ def _reply(document: bytes, order: Order, *, translating: bool) -> Response:
         return Response(
             "".join(f"data: {json.dumps(one)}\n\n" for one in events), media_type="text/event-stream"
         )
-    match order.format:
+    match asked.format:
         case "text":
             return PlainTextResponse(text + "\n")
         case "srt":
@@ -105,7 +105,7 @@ def _reply(document: bytes, order: Order, *, translating: bool) -> Response:
             return Response(vtt.write([turn], translated=translated), media_type="text/vtt")
         case "verbose_json":
             task = "translate" if translating else "transcribe"
-            return JSONResponse(verbose(turn, order.granularities, task=task, translated=translated))
+            return JSONResponse(verbose(turn, asked.granularities, task=task, translated=translated))
     return JSONResponse({"text": text})
 
 

@@ -7,7 +7,7 @@ from fastapi import FastAPI, Query, Request, Response
 from tonfall._formats.exports import EXPORTS, appointment
 from tonfall._remote.dialogue import Dialogue
 from tonfall._server.http import json_response
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.client import QueueClient
 from tonfall.stage import Settings
 from tonfall.turn import Memory, TonfallError
 from tonfall.turn._document import Status
@@ -41,16 +41,16 @@ def _response(dialogue_id: str, documents: list[bytes], memory: Memory, *, pendi
     return json_response(document, 200 if status in FINISHED else pending)
 
 
-def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
+def add_dialogue_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> None:
     async def memory_of(dialogue_id: str) -> Memory:
-        return Memory.model_validate_json(await intake.memory(dialogue_id) or "{}")
+        return Memory.model_validate_json(await queue.memory(dialogue_id) or "{}")
 
     async def finished_parts(turn_id: str, deadline: float) -> list[bytes]:
-        await intake.wait(turn_id, deadline)
-        parts = await intake.parts(turn_id)
+        await queue.wait(turn_id, deadline)
+        parts = await queue.parts(turn_id)
         for part in parts:
-            await intake.wait(part, deadline)
-        return await intake.documents(parts)
+            await queue.wait(part, deadline)
+        return await queue.documents(parts)
 
     @app.post(
         "/v1/dialogues",
@@ -60,7 +60,7 @@ def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> Non
     )
     async def post_dialogue(request: Request) -> Response:
         """Analyse a file of several utterances or speakers. The answer holds this file's turns."""
-        submission = await submit(request, intake, settings, split=True)
+        submission = await submit(request, queue, settings, split=True)
         turn, name = submission.turn, submission.turn.dialogue or ""
         documents, memory = [turn.model_dump_json().encode()], Memory()
         if submission.deadline is not None:
@@ -81,10 +81,10 @@ def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> Non
     ) -> Response:
         """All turns that were sent with this `dialogue` so far, what was proposed, and what was agreed."""
         check_format(format, _FORMATS)
-        turns = await intake.dialogue(id)
+        turns = await queue.dialogue(id)
         if turns and format == "ics":
             return Response(appointment(id, await memory_of(id)), media_type=_CALENDAR)
-        if not (documents := await intake.documents(turns)):
+        if not (documents := await queue.documents(turns)):
             raise not_found("dialogue", id, settings)
         if format in _EXPORTS:
             return await exported(documents, format, id)
@@ -94,5 +94,5 @@ def add_dialogue_routes(app: FastAPI, intake: Intake, settings: Settings) -> Non
     @app.delete("/v1/dialogues/{id:path}", status_code=204)
     async def delete_dialogue(id: str) -> None:
         """Remove a dialogue's turns, finished or not, and its memory."""
-        if not await intake.delete_dialogue(id):
+        if not await queue.delete_dialogue(id):
             raise not_found("dialogue", id, settings)

@@ -15,7 +15,7 @@ from tonfall._formats.exports import EXPORTS, write
 from tonfall._formats.request import Request as TurnRequest
 from tonfall._formats.request import new_turn, read_request
 from tonfall._server.http import FILE_FIELDS, is_callers_fault, read_form
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.client import QueueClient
 from tonfall._server.queue.layout import Receipt
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Notice, TonfallError, Turn, load_turn
@@ -65,7 +65,7 @@ def form_schema() -> dict[str, Any]:
     return {"requestBody": body, "parameters": [key]}
 
 
-async def submit(request: Request, intake: Intake, settings: Settings, *, split: bool) -> Submission:
+async def submit(request: Request, queue: QueueClient, settings: Settings, *, split: bool) -> Submission:
     fields, attachments = await read_form(request, settings)
     fields = {**request.query_params, **fields}
     try:
@@ -81,7 +81,7 @@ async def submit(request: Request, intake: Intake, settings: Settings, *, split:
         key = hashlib.sha256(key.encode()).hexdigest()
         digest = await run_in_threadpool(_digest, request.url.path, asked, attachments)
     given = Receipt(turn=turn.id, dialogue=turn.dialogue, request=digest)
-    receipt = await intake.submit(turn, attachments, split=split, key=key, receipt=given)
+    receipt = await queue.submit(turn, attachments, split=split, key=key, receipt=given)
     if receipt.request != digest:
         raise TonfallError("key_reused", f"this {_KEY} came with another request before; use a new one")
     repeated = receipt.turn != turn.id

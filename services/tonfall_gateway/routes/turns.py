@@ -7,7 +7,7 @@ from fastapi import FastAPI, Query, Request, Response
 
 from tonfall._formats.exports import EXPORTS
 from tonfall._server.http import json_response
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.client import QueueClient
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError, Turn
 from tonfall_gateway.routes.submission import (
@@ -24,11 +24,11 @@ from tonfall_gateway.routes.submission import (
 _FORMATS = ["json", *EXPORTS]
 
 
-def add_turn_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
+def add_turn_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> None:
     exporting = {name: asyncio.Lock() for name in EXPORTS}  # speaking takes a core, and is not thread-safe
 
     async def fetch(turn_id: str) -> bytes:
-        if not (found := await intake.documents([turn_id])):
+        if not (found := await queue.documents([turn_id])):
             raise not_found("turn", turn_id, settings)
         return found[0]
 
@@ -40,12 +40,12 @@ def add_turn_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
     )
     async def post_turn(request: Request) -> Response:
         """Analyse one turn."""
-        submission = await submit(request, intake, settings, split=False)
+        submission = await submit(request, queue, settings, split=False)
         turn = submission.turn
         if submission.deadline is None:
             return json_response(turn.model_dump_json(), 202)
         try:
-            await intake.wait(turn.id, submission.deadline)
+            await queue.wait(turn.id, submission.deadline)
             document = await fetch(turn.id)
         except TonfallError as error:
             if error.code != "unavailable":
@@ -53,7 +53,7 @@ def add_turn_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
             return json_response(turn.model_dump_json(), 202)  # it was accepted, and goes on with Redis
         outcome = Outcome.model_validate_json(document)
         if outcome.error and outcome.error.code == "several_utterances":
-            await intake.delete_turn(turn.id, turn.dialogue)  # it will come again, and is no failed turn
+            await queue.delete_turn(turn.id, turn.dialogue)  # it will come again, and is no failed turn
         outcome.refuse_if_callers_fault()
         return json_response(document, 200 if outcome.status in FINISHED else 202)
 
@@ -76,4 +76,4 @@ def add_turn_routes(app: FastAPI, intake: Intake, settings: Settings) -> None:
     @app.delete("/v1/turns/{id}", status_code=204)
     async def delete_turn(id: str) -> None:
         """Remove a turn and its files, finished or not. What it added to its dialogue's memory stays."""
-        await intake.delete_turn(id, Outcome.model_validate_json(await fetch(id)).dialogue)
+        await queue.delete_turn(id, Outcome.model_validate_json(await fetch(id)).dialogue)

@@ -17,8 +17,8 @@ _TOO_BIG, _RESTART = 1009, 1012
 
 
 class Connection:
-    def __init__(self, socket: WebSocket, patience: float) -> None:
-        self._socket, self._patience = socket, patience
+    def __init__(self, socket: WebSocket, idle_seconds: float) -> None:
+        self._socket, self._idle_seconds = socket, idle_seconds
         self._held: deque[bytes | str] = deque()
         self._size = 0
         self._changed = asyncio.Condition()
@@ -51,7 +51,7 @@ class Connection:
     async def receive(self) -> Message | bytes:
         """Sound that has piled up comes as one message, so a busy gateway makes fewer calls."""
         try:
-            async with asyncio.timeout(self._patience), self._changed:
+            async with asyncio.timeout(self._idle_seconds), self._changed:
                 while True:
                     await self._changed.wait_for(lambda: self._held or self.lost)
                     if self.lost and not self._held:
@@ -59,7 +59,7 @@ class Connection:
                     if data := self._take():
                         return read_message(data) if isinstance(data, str) else data
         except TimeoutError:
-            message = f"nothing came for {self._patience:g} s (TONFALL_STREAM_IDLE_SECONDS)"
+            message = f"nothing came for {self._idle_seconds:g} s (TONFALL_STREAM_IDLE_SECONDS)"
             raise TonfallError("idle", f'{message}; finish a stream with {{"type": "end"}}') from None
 
     def _take(self) -> bytes | str:
@@ -74,10 +74,10 @@ class Connection:
     async def send(self, event: Event) -> None:
         if self.lost is None:
             try:
-                async with asyncio.timeout(self._patience):
+                async with asyncio.timeout(self._idle_seconds):
                     return await self._socket.send_text(event.model_dump_json())
             except TimeoutError:
-                message = f"no event was read for {self._patience:g} s (TONFALL_STREAM_IDLE_SECONDS)"
+                message = f"no event was read for {self._idle_seconds:g} s (TONFALL_STREAM_IDLE_SECONDS)"
                 self.lost = TonfallError("slow_reader", f"{message}; read while you send")
             except (WebSocketDisconnect, RuntimeError):
                 self.lost = self.lost or _dropped(None)

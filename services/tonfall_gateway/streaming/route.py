@@ -10,8 +10,8 @@ from prometheus_client import CollectorRegistry, Counter, Gauge
 from tonfall._live.events import ErrorEvent
 from tonfall._live.messages import Start
 from tonfall._live.session import Session
-from tonfall._server.queue.calls import Switchboard
-from tonfall._server.queue.client import Intake
+from tonfall._server.queue.calls import ReplyRouter
+from tonfall._server.queue.client import QueueClient
 from tonfall.stage import Settings
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._errors import INTERNAL
@@ -25,7 +25,7 @@ _CLOSE_CODES = {"too_large": 1009, INTERNAL: 1011, "bad_setup": 1011, "overloade
 
 
 def add_stream_route(
-    app: FastAPI, intake: Intake, board: Switchboard, settings: Settings, registry: CollectorRegistry
+    app: FastAPI, queue: QueueClient, router: ReplyRouter, settings: Settings, registry: CollectorRegistry
 ) -> None:
     places = asyncio.Semaphore(settings.max_streams)
     live = Gauge("tonfall_streams", "Open streams", registry=registry)
@@ -40,8 +40,8 @@ def add_stream_route(
                 if not isinstance(start := await connection.receive(), Start):
                     message = 'a stream begins with a text message such as {"type": "start", "rate": 16000}'
                     raise TonfallError("bad_message", message)
-                await intake.admit()
-                async with QueueChain(start, intake, board, settings, connection) as chain:
+                await queue.admit()
+                async with QueueChain(start, queue, router, settings, connection) as chain:
                     await Session(start, chain, connection.send, settings).run(connection.receive)
 
     @app.websocket("/v1/stream")

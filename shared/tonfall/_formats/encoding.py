@@ -10,7 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
@@ -26,7 +26,7 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
             raise
         guessed = True
         if is_mostly_utf8(data):
-            text = data.decode(errors="surrogateescape").translate(_STRAYS)
+            text = data.decode(errors="surrogateescape").translate(_AS_CP1252)
         else:
             text = data.decode("cp1252", errors="replace")
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a")), guessed

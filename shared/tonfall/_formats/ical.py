@@ -13,7 +13,7 @@ _HOURS: dict[PartOfDay, tuple[int, int]] = {
     "evening": (18, 22),
     "night": (22, 24),
 }
-_USUAL_LENGTH = timedelta(hours=1)
+_DEFAULT_LENGTH = timedelta(hours=1)
 _LONGEST_LINE = 75  # octets
 
 
@@ -50,11 +50,11 @@ def _bounds(agreed: Interval) -> tuple[date, date] | None:
     if "T" in agreed.start:
         # "Um halb drei" and "ab drei" tell when it starts, and not how long it takes.
         told = end is not None and "T" in (agreed.end or "") and end - start > timedelta(minutes=1)
-        return start, end if end and told else start + _USUAL_LENGTH
+        return start, end if end and told else start + _DEFAULT_LENGTH
     end = end or start + timedelta(days=1)
     if end.time() != time():  # "Freitag bis drei"
         opening = start + timedelta(hours=_HOURS["morning"][0])
-        return min(opening, end - _USUAL_LENGTH), end
+        return min(opening, end - _DEFAULT_LENGTH), end
     if agreed.part_of_day and end - start == timedelta(days=1):
         first, last = _HOURS[agreed.part_of_day]
         return start + timedelta(hours=first), start + timedelta(hours=last)

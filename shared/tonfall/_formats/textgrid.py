@@ -3,15 +3,20 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
+from tonfall.stage import read_sections
 from tonfall.turn import TonfallError
 
 # Names such as `xmin =`, indices in brackets and comments after `!` are decoration.
 _TOKEN = re.compile(
     r'"((?:[^"]|"")*+)"|\[[^\[\]\n]*\]|![^\n]*|(?<![^\s=])([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)(?!\S)'
 )
-_WORD_TIERS = (r"ort-mau|words?|w(ö|oe?)rter|wort", r"ort(ho.*)?|text", r".*\b(words?|wörter)\b.*")
-_PHONE_TIERS = (r"mau|phones?|phonemes?|phonetic|laute?|segments?", r".*\bphones?\b.*")
+_TIER_NAMES = read_sections(Path(__file__).parent / "tier_names.txt")
+_WORD_TIERS, _PHONE_TIERS = (
+    ["|".join(names) for title, names in _TIER_NAMES.items() if title.startswith(kind)]
+    for kind in ("words", "phones")
+)
 
 
 @dataclass(frozen=True)

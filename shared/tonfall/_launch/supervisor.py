@@ -25,7 +25,7 @@ from tonfall.turn._document import STAGES
 
 logger = logging.getLogger("tonfall")
 
-_PATIENCE = 180.0  # seconds for everything to become ready
+_TIMEOUT = 180.0  # seconds for everything to become ready
 _GRACE = 15.0  # seconds for a service to finish the turn in hand
 
 
@@ -140,7 +140,7 @@ def _started(children: list[Child]) -> Iterator[None]:
 
 
 def _await_redis(url: str, own: list[Child], data: Path | None) -> None:
-    deadline = time.monotonic() + (_PATIENCE if own else 3)
+    deadline = time.monotonic() + (_TIMEOUT if own else 3)
     try:
         redis = Redis.from_url(url, protocol=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 0))
     except ValueError as error:
@@ -162,14 +162,14 @@ def _await_redis(url: str, own: list[Child], data: Path | None) -> None:
 
 
 def _await_ready(addresses: dict[str, str], children: list[Child]) -> None:
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + _TIMEOUT
     with httpx.Client(timeout=1, trust_env=False) as client:
         for name, address in reversed(addresses.items()):
             while not _is_ready(client, address):
                 if dead := [child.name for child in children if child.ended()]:
                     raise TonfallError("bad_setup", f"{dead[0]} could not start; its message is above")
                 if time.monotonic() > deadline:
-                    raise TonfallError("bad_setup", f"{name} was not ready after {_PATIENCE:.0f} seconds")
+                    raise TonfallError("bad_setup", f"{name} was not ready after {_TIMEOUT:.0f} seconds")
                 time.sleep(0.05)
 
 

@@ -7,7 +7,7 @@ was cut into chunks. Each `heard` is the seconds of sound up to such an end.
 from collections.abc import Sequence
 from typing import Literal, Protocol
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from tonfall._live.events import Timed
 from tonfall._live.messages import WIDTH, Partial, Settled, Start
@@ -49,7 +49,13 @@ class ClosedUnit(BaseModel):
     slots: list[Slot]
 
 
-class Chunk(BaseModel):
+class WireModel(BaseModel):
+    """Goes between the gateway and a worker of any release. An alias is a field's name on the wire."""
+
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+
+class Chunk(WireModel):
     """What a listener is given, or gives back."""
 
     sound: bytes = Field(b"", exclude=True)

@@ -21,7 +21,7 @@ _FIRST_WORDS, _WORDS_A_SECOND = 500, 10  # the bound on all words
 _GUESSED = 0.02  # what a word of a `partial` counts towards it
 
 
-class Record(ExitStack):
+class Recording(ExitStack):
     def __init__(self, start: Start, settings: Settings) -> None:
         super().__init__()
         self.turn, self.size = start.new_turn(), 0

@@ -8,7 +8,7 @@ from typing import Protocol
 from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
 from tonfall._live.listening import Chunk, ClosedUnit, LiveStage, graph_of, heard_after
 from tonfall._live.messages import WIDTH, End, Message, Partial, Settled, Start
-from tonfall._live.recording import Record
+from tonfall._live.recording import Recording
 from tonfall.stage import Attachments, Settings, punctuate
 from tonfall.turn import Cue, Memory, Notice, TonfallError, Turn, best_words
 from tonfall.turn._document import STAGES, new_id
@@ -36,24 +36,24 @@ class Session:
     ) -> None:
         """`send` raises TonfallError if the client cannot be reached."""
         self._start, self._chain, self._send = start, chain, send
-        self._record = Record(start, settings)
-        self._cuts: asyncio.Queue[ClosedUnit | None] = asyncio.Queue(_MOST_WAITING)
+        self._recording = Recording(start, settings)
+        self._units: asyncio.Queue[ClosedUnit | None] = asyncio.Queue(_MOST_WAITING)
         self._fault: TonfallError | None = None
 
     async def run(self, receive: Callable[[], Awaitable[Message | bytes]]) -> None:
         """However a stream ends, what has come of it becomes a Turn. Then its first fault is raised."""
-        with self._record:
-            await self._pass(Chunk())  # a stage that cannot listen says so before `ready`
-            await self._send(Ready(id=self._record.turn.id))
+        with self._recording:
+            await self._run_listeners(Chunk())  # a stage that cannot listen says so before `ready`
+            await self._send(Ready(id=self._recording.turn.id))
             try:
                 async with asyncio.TaskGroup() as tasks:
-                    tasks.create_task(self._translate())
+                    tasks.create_task(self._analyse_units())
                     await self._noting_fault(self._listen(receive))
-                    await self._noting_fault(self._pass(Chunk(last=True)))
-                    await self._cuts.put(None)
+                    await self._noting_fault(self._run_listeners(Chunk(last=True)))
+                    await self._units.put(None)
             except ExceptionGroup as errors:
                 raise errors.exceptions[0] from None
-            await self._noting_fault(self._conclude())
+            await self._noting_fault(self._send_turn())
         if self._fault:
             raise self._fault
 
@@ -64,73 +64,77 @@ class Session:
             self._fault = self._fault or fault
 
     async def _listen(self, receive: Callable[[], Awaitable[Message | bytes]]) -> None:
-        record, rate = self._record, self._start.rate
+        recording, rate = self._recording, self._start.rate
         while not self._fault and not isinstance(message := await receive(), End):
             if isinstance(message, bytes):
                 # A second at a time, so that a listener soon gets to its other streams.
                 for first in range(0, len(message), WIDTH * rate):
-                    record.add_sound(sound := message[first : first + WIDTH * rate])
-                    await self._pass(Chunk(sound=sound))
+                    recording.add_sound(sound := message[first : first + WIDTH * rate])
+                    await self._run_listeners(Chunk(sound=sound))
             elif isinstance(message, Settled | Partial):
-                record.check(message)
-                await self._pass(Chunk(said=[message], heard=heard_after(record.size, rate)))
+                recording.check(message)
+                await self._run_listeners(Chunk(said=[message], heard=heard_after(recording.size, rate)))
             else:
                 raise TonfallError("bad_message", "the stream has started already; open another for the next")
 
-    async def _pass(self, chunk: Chunk) -> None:
+    async def _run_listeners(self, chunk: Chunk) -> None:
         """Takes a chunk down the listeners, and sends what they make of it."""
         guesses = []
         if chunk.said or self._start.recogniser != "none":
             guesses = (await self._chain.listen("ingest", chunk)).guesses
-            self._record.add_words(guesses)
+            self._recording.add_words(guesses)
         scored = await self._chain.listen(
             "prosody", chunk.model_copy(update={"said": [], "guesses": guesses})
         )
-        self._record.add_cues([event for event in scored.events if isinstance(event, Cue)])
+        self._recording.add_cues([event for event in scored.events if isinstance(event, Cue)])
         parsed = Chunk()
         if scored.scorings and self._reaches("syntax"):
             onward = Chunk(scorings=scored.scorings, last=chunk.last)
             parsed = await self._chain.listen("syntax", onward)
         for event in sorted([*scored.events, *parsed.events], key=lambda event: event.heard):
             await self._noting_fault(self._send(event))
-        for cut in parsed.cuts if self._reaches("dialogue") else ():
-            await self._cuts.put(cut)
+        for unit in parsed.cuts if self._reaches("dialogue") else ():
+            await self._units.put(unit)
 
     def _reaches(self, stage: str) -> bool:
         return stage in STAGES[: STAGES.index(self._start.stop_after) + 1]
 
-    async def _translate(self) -> None:
-        """Sends each cut down the rest of the chain, beside the listening."""
+    async def _analyse_units(self) -> None:
+        """Sends each closed unit down the rest of the chain, beside the listening."""
         memory, count = None, 0
         if self._start.dialogue:
             with suppress(TonfallError):
                 memory = await self._chain.memory(self._start.dialogue)
-        while cut := await self._cuts.get():
+        while unit := await self._units.get():
             try:
                 if self._fault:
                     continue
-                turn = await self._chain.run_segment(self._turn_of(cut, memory))
+                turn = await self._chain.run_segment(self._turn_of(unit, memory))
                 memory = turn.memory or memory
                 for segment in turn.segments:
                     first, last = segment.span
-                    place = {"id": count, "offset": cut.first, "span": (cut.first + first, cut.first + last)}
+                    place = {
+                        "id": count,
+                        "offset": unit.first,
+                        "span": (unit.first + first, unit.first + last),
+                    }
                     times = {"start": turn.words[first].start, "end": turn.words[last - 1].end}
-                    await self._send(SegmentEvent(**{**dict(segment), **place, **times}, heard=cut.heard))
+                    await self._send(SegmentEvent(**{**dict(segment), **place, **times}, heard=unit.heard))
                     count += 1
             except TonfallError as fault:
                 self._fault = self._fault or fault
 
-    def _turn_of(self, cut: ClosedUnit, memory: Memory | None) -> Turn:
+    def _turn_of(self, unit: ClosedUnit, memory: Memory | None) -> Turn:
         """It reads the dialogue's memory, but only the whole Turn adds to it."""
-        words = best_words(graph := graph_of(cut.slots))
+        words = best_words(graph := graph_of(unit.slots))
         layers = {"graph": graph, "words": words, "text": punctuate(words), "memory": memory}
         own = {"id": new_id(), "dialogue": None, "evidence": ["words", "times", "sound"]}
-        return self._record.turn.model_copy(update={**layers, **own})
+        return self._recording.turn.model_copy(update={**layers, **own})
 
-    async def _conclude(self) -> None:
-        if self._record.empty:
+    async def _send_turn(self) -> None:
+        if self._recording.empty:
             raise TonfallError("bad_audio", "the stream ended without any sound; it takes 16-bit mono PCM")
-        turn, attachments = await asyncio.to_thread(self._record.as_job)
+        turn, attachments = await asyncio.to_thread(self._recording.as_job)
         if self._fault:
             turn.warnings = [Notice(code="stream_cut", message=f"the stream ended early: {self._fault}")]
         await self._send(TurnEvent(turn=await self._chain.run_turn(turn, attachments)))

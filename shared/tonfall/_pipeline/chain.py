@@ -5,8 +5,8 @@ from datetime import datetime
 from tonfall._formats.request import File, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
 from tonfall._lang.languages import Language
-from tonfall._pipeline.memories import place_of
-from tonfall._pipeline.running import remembering, run_stage, split_job
+from tonfall._pipeline.memories import locked_memory
+from tonfall._pipeline.running import run_stage, split_job, with_memory
 from tonfall.stage import Attachments
 from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, Recogniser, StageName, Turn
@@ -59,10 +59,10 @@ def analyse(
     }
     request = read_request(fields)
     attachments = with_symbols(attach(audio, lattice), symbols)
-    with place_of(request.dialogue) as place:
-        turn = run_turn(new_turn(request, attachments), attachments, place.memory)
+    with locked_memory(request.dialogue) as kept:
+        turn = run_turn(new_turn(request, attachments), attachments, kept.memory)
         if turn.memory:
-            place.memory = turn.memory.model_copy(deep=True)  # the caller may change the Turn
+            kept.memory = turn.memory.model_copy(deep=True)  # the caller may change the Turn
     return unless_failed(turn)
 
 
@@ -72,7 +72,7 @@ def run_turn(
     """`memory` is what the dialogue's earlier turns left."""
     with caching_sound():
         for stage in STAGES[STAGES.index(first) :]:
-            turn = run_stage(stage, remembering(turn, memory) if stage == "dialogue" else turn, attachments)
+            turn = run_stage(stage, with_memory(turn, memory) if stage == "dialogue" else turn, attachments)
             if turn.status != "running":
                 break
     return turn

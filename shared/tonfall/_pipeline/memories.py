@@ -12,25 +12,25 @@ _KEEP = 86_400.0  # seconds after a dialogue's last turn
 
 
 @dataclass
-class Place:
+class KeptMemory:
     memory: Memory | None = None
     used: float = 0.0
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
-_places: dict[str, Place] = {}  # the longest unused first
+_memories: dict[str, KeptMemory] = {}  # the longest unused first
 _lock = threading.Lock()
 
 
 @contextmanager
-def place_of(dialogue: str | None) -> Iterator[Place]:
-    """One thread at a time has a dialogue's place. A turn without a dialogue gets one of its own."""
-    place, now = Place(), time.monotonic()
+def locked_memory(dialogue: str | None) -> Iterator[KeptMemory]:
+    """One thread at a time has a dialogue's memory. A turn without a dialogue gets one of its own."""
+    kept, now = KeptMemory(), time.monotonic()
     with _lock:
-        while _places and _places[oldest := next(iter(_places))].used < now - _KEEP:
-            del _places[oldest]
+        while _memories and _memories[oldest := next(iter(_memories))].used < now - _KEEP:
+            del _memories[oldest]
         if dialogue is not None:
-            place = _places[dialogue] = _places.pop(dialogue, place)
-            place.used = now
-    with place.lock:
-        yield place
+            kept = _memories[dialogue] = _memories.pop(dialogue, kept)
+            kept.used = now
+    with kept.lock:
+        yield kept

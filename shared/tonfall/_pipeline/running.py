@@ -23,7 +23,7 @@ def next_stage(name: StageName, turn: Turn) -> StageName | None:
     return STAGES[place + 1] if place < STAGES.index(turn.options.stop_after) else None
 
 
-def remembering(turn: Turn, memory: Memory | None) -> Turn:
+def with_memory(turn: Turn, memory: Memory | None) -> Turn:
     """The Turn as the dialogue stage gets it."""
     return turn.model_copy(update={"memory": memory})
 

@@ -25,7 +25,7 @@ _Document = TypeVar("_Document", bound=BaseModel)
 
 LOCAL_HOSTS = ("127.0.0.1", "localhost", "::1")
 _PAUSE = 0.2  # seconds between looks at a turn that outlasted the gateway's wait
-_RETRY, _PATIENCE = 2.0, 30.0  # seconds between tries at a gateway that is busy or restarts, and for all
+_RETRY, _TIMEOUT = 2.0, 30.0  # seconds between tries at a gateway that is busy or restarts, and for all
 
 
 def http_client(url: str, key: SecretStr | None, seconds: float) -> httpx.Client:
@@ -105,13 +105,13 @@ class Connection:
         try:
             document = kind.model_validate_json(response.content)
         except ValidationError:
-            raise self._stranger(response) from None
+            raise self._not_a_gateway(response) from None
         if not document.model_fields_set >= {"id", "status"} & set(kind.model_fields):
-            raise self._stranger(response)  # any JSON object would pass for an empty Turn
+            raise self._not_a_gateway(response)  # any JSON object would pass for an empty Turn
         return document
 
     def call(self, method: str, path: str, **form: Any) -> httpx.Response:
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _TIMEOUT
         while True:
             try:
                 response = self._once(method, path, **form)
@@ -138,10 +138,10 @@ class Connection:
             fault = response.json()["error"]
             refusal = TonfallError(fault["code"], fault["message"])
         except (ValueError, KeyError, TypeError):
-            refusal = self._stranger(response)
+            refusal = self._not_a_gateway(response)
         raise refusal
 
-    def _stranger(self, response: httpx.Response) -> TonfallError:
+    def _not_a_gateway(self, response: httpx.Response) -> TonfallError:
         message = f"{self._url} answered {response.status_code}, and not as a Tonfall gateway does"
         return TonfallError("unavailable", message)
 

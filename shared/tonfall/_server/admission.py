@@ -45,7 +45,7 @@ def _from_another_origin(scope: Scope) -> bool:
     return origin is not None and origin.partition(b"://")[2].lower() != headers.get(b"host", b"").lower()
 
 
-class Doorway:
+class AdmissionMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings, registry: CollectorRegistry) -> None:
         self._app, self._largest = app, int(settings.max_upload_mb * MB)
         key = settings.api_key
@@ -57,11 +57,11 @@ class Doorway:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
             return await self._serve(scope, receive, send)
-        if scope["type"] == "websocket" and self._objection(scope):
+        if scope["type"] == "websocket" and self._reason_to_refuse(scope):
             return await send({"type": "websocket.close", "code": _POLICY_VIOLATION})
         return await self._app(scope, receive, send)
 
-    def _objection(self, scope: Scope) -> str | None:
+    def _reason_to_refuse(self, scope: Scope) -> str | None:
         if self._digest is None or scope["path"] in OPEN_PATHS:
             return None
         scheme, _, key = dict(scope["headers"]).get(b"authorization", b"").partition(b" ")
@@ -98,11 +98,11 @@ class Doorway:
                 self._seconds.labels(route, message["status"]).observe(time.perf_counter() - began)
             await send(message)
 
-        if (objection := self._objection(scope)) is None:
+        if (reason := self._reason_to_refuse(scope)) is None:
             return await self._app(scope, receive_within_limit, send_timed)
         # After a 401 a browser forgets the key, so with that any other site could sign the user out.
-        status = 403 if objection is _FOREIGN else 401
-        response = refusal(status, "unauthorised", objection)
+        status = 403 if reason is _FOREIGN else 401
+        response = refusal(status, "unauthorised", reason)
         if status == 401 and scope["path"] == PAGE:
             # A browser then asks for the key, and sends it with all the page's requests.
             response.headers["WWW-Authenticate"] = 'Basic realm="Tonfall: the API key is the password"'

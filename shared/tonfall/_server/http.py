@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from tonfall._formats.files import printable
-from tonfall._server.admission import MB, OPEN_PATHS, Doorway, refusal
+from tonfall._server.admission import MB, OPEN_PATHS, AdmissionMiddleware, refusal
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._errors import INTERNAL
@@ -78,8 +78,8 @@ def create_base_app(
         "5XX": {"model": Refusal, "description": "The service's fault"},
     }
     app = _App(title=f"Tonfall {name}", version=version("tonfall"), lifespan=lifespan, responses=refusals)
-    app.add_middleware(Doorway, settings=settings, registry=registry)
-    app.state.wind_down = lambda: None  # called as soon as the service is told to stop
+    app.add_middleware(AdmissionMiddleware, settings=settings, registry=registry)
+    app.state.begin_shutdown = lambda: None  # called as soon as the service is told to stop
     ProcessCollector(registry=registry)
 
     @app.exception_handler(TonfallError)
@@ -99,7 +99,7 @@ def create_base_app(
         return refusal(400, "bad_request", "the upload was cut short")
 
     @app.exception_handler(Exception)
-    async def apologise(request: Request, error: Exception) -> Response:
+    async def report_fault(request: Request, error: Exception) -> Response:
         return refusal(500, INTERNAL, f"the {name} service failed with {type(error).__name__}; see its log")
 
     @app.get("/healthz")

@@ -21,7 +21,7 @@ ServiceName = Literal["gateway"] | StageName
 class _Server(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """uvicorn tells the application only after the open requests have ended, or been cut off."""
-        self.config.app.state.wind_down()  # type: ignore[union-attr]
+        self.config.app.state.begin_shutdown()  # type: ignore[union-attr]
         await super().shutdown(sockets)
 
 

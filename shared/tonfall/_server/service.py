@@ -54,7 +54,7 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
 
     app = create_base_app(name, settings, lifespan, check_ready, registry)
     if worker:
-        app.state.wind_down = worker.stopping.set
+        app.state.begin_shutdown = worker.stopping.set
 
     @app.post("/v1/process", response_model=Turn, openapi_extra={"requestBody": {"content": _BODY}})
     async def process(request: Request) -> Response:

@@ -83,12 +83,18 @@ class Readers:
         }
 
     def srt(self, turns):
-        cues = srt.parse(export(turns, "srt").decode())
-        return [(cue.start.total_seconds(), cue.end.total_seconds(), cue.content) for cue in cues]
+        subtitles = srt.parse(export(turns, "srt").decode())
+        return [
+            (subtitle.start.total_seconds(), subtitle.end.total_seconds(), subtitle.content)
+            for subtitle in subtitles
+        ]
 
     def vtt(self, turns):
-        cues = webvtt.read(self.saved(turns, "vtt"))
-        return [(cue.start, cue.end, cue.voice, html.unescape(cue.text)) for cue in cues]
+        subtitles = webvtt.read(self.saved(turns, "vtt"))
+        return [
+            (subtitle.start, subtitle.end, subtitle.voice, html.unescape(subtitle.text))
+            for subtitle in subtitles
+        ]
 
     def csv(self, turns):
         return list(csv.DictReader(io.StringIO(export(turns, "csv").decode(), newline=""), strict=True))

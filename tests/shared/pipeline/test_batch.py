@@ -119,13 +119,13 @@ class Batch:
         """When four turns are written."""
         hold = Hold(self.folder, "ingest", "a3")
         with self.start() as process:
-            lane = eventually(hold.worker)
+            worker = eventually(hold.worker)
             eventually(lambda: (self.folder / "out.jsonl.progress").read_bytes().count(b"\n") == 5)
             process.send_signal(how)
             process.wait(120)
             hold.release()
             messages = process.stderr.read()
-        eventually(lambda: lane not in living())
+        eventually(lambda: worker not in living())
         return messages
 
 

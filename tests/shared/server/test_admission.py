@@ -8,7 +8,7 @@ from prometheus_client import CollectorRegistry
 from starlette.testclient import TestClient
 from starlette.websockets import WebSocketDisconnect
 
-from tonfall._server.admission import Doorway
+from tonfall._server.admission import AdmissionMiddleware
 from tonfall.stage import Settings
 
 KEY = "correct: horse battery"
@@ -26,7 +26,7 @@ def http():
         await socket.send_text("hallo")
 
     app = FastAPI()
-    app.add_middleware(Doorway, settings=Settings(api_key=KEY), registry=CollectorRegistry())
+    app.add_middleware(AdmissionMiddleware, settings=Settings(api_key=KEY), registry=CollectorRegistry())
     app.get("/")(lambda: "page")
     app.get("/data")(lambda: "data")
     app.router.add_websocket_route("/socket", greet)

@@ -14,22 +14,22 @@ from tonfall._pipeline.batch.folder import Folder
 from tonfall._pipeline.batch.manifest import Item, read_folder, read_manifest
 from tonfall._pipeline.batch.output import Output, opened, opened_folder
 from tonfall._pipeline.batch.processes import cores, results_in_order
-from tonfall._pipeline.batch.work import Plan
+from tonfall._pipeline.batch.work import BatchOptions
 from tonfall.turn import TonfallError
 
 
 def run(arguments: Namespace) -> int:
     export = None if arguments.format == "json" else arguments.format
-    plan = Plan(given_options(arguments), arguments.symbols, arguments.server, export)
-    read_request(plan.defaults)
+    options = BatchOptions(given_options(arguments), arguments.symbols, arguments.server, export)
+    read_request(options.defaults)
     source, target = arguments.source, Path(arguments.output)
     items = read_folder(source) if source.is_dir() else read_manifest(source)
-    with _output(source, arguments.output, items, plan) as output:
+    with _output(source, arguments.output, items, options) as output:
         progress, left = _Progress(output.items, len(items)), items[output.items :]
         if output.items:
             stale = output.journal.name if export and output.journal else target
             progress.say(f"going on after {output.items} of {len(items)}; to start anew, delete {stale}")
-        results = results_in_order(left, plan, arguments.jobs or cores(), output.memories, output.key)
+        results = results_in_order(left, options, arguments.jobs or cores(), output.memories, output.key)
         try:
             with closing(results):
                 for item, result in zip(left, results, strict=True):
@@ -46,17 +46,21 @@ def run(arguments: Namespace) -> int:
     return int(output.failed > 0)
 
 
-def _output(source: Path, name: str, items: list[Item], plan: Plan) -> AbstractContextManager[Output]:
+def _output(
+    source: Path, name: str, items: list[Item], options: BatchOptions
+) -> AbstractContextManager[Output]:
     target = Path(name)
-    if plan.export:
+    if options.export:
         if name == "-":
-            raise TonfallError("bad_option", f"--format {plan.export} writes files; give --output a folder")
-        folder = Folder(target, EXPORTS[plan.export].ending, items, source, plan.symbols)
-        return opened_folder(folder, items, plan)
+            raise TonfallError(
+                "bad_option", f"--format {options.export} writes files; give --output a folder"
+            )
+        folder = Folder(target, EXPORTS[options.export].ending, items, source, options.symbols)
+        return opened_folder(folder, items, options)
     inputs = [source, *(path for item in items for path in (item.audio, item.lattice) if path)]
     if target.is_file() and any(path.exists() and path.samefile(target) for path in inputs):
         raise TonfallError("bad_option", f"--output {target} is one of the inputs; choose another name")
-    return opened(name, items, plan)
+    return opened(name, items, options)
 
 
 class _Progress:

@@ -10,15 +10,10 @@ from tonfall._formats.request import Request, attach
 from tonfall._formats.views.summary import summarise
 from tonfall._launch.supervisor import running_services
 from tonfall._remote.client import Connection
+from tonfall.stage import read_sections
 from tonfall.turn import TonfallError
 
 _CLIPS = Path(__file__).parents[2] / "demo"
-_READINGS = {
-    "samstag-statement": "ja zur Not geht's auch am Samstag (one fall)",
-    "samstag-question": "ja zur Not ‖ geht's auch am Samstag (a fall, a pause, a rise)",
-    "termin-another": "dann müssen wir NOCH einen Termin ausmachen",
-    "termin-still": "dann müssen wir noch einen TERMIN ausmachen",
-}
 
 
 def run(arguments: Namespace) -> int:
@@ -31,10 +26,10 @@ def run(arguments: Namespace) -> int:
         print(
             f"The clips are synthetic speech, and their lattices are synthetic too: {_CLIPS}", file=sys.stderr
         )
-        for name, reading in _READINGS.items():
+        for name, reading in read_sections(_CLIPS / "readings.txt").items():
             files = attach(_CLIPS / f"{name}.flac", _CLIPS / f"{name}.slf")
             [turn] = client.run_file(Request(language="de"), files)
             if turn.error:
                 raise TonfallError(turn.error.code, turn.error.message)
-            print(f"\nSpoken: {reading}\n\n{summarise(turn)}", flush=True)
+            print(f"\nSpoken: {' '.join(reading)}\n\n{summarise(turn)}", flush=True)
     return 0

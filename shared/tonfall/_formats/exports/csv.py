@@ -25,7 +25,9 @@ def write(turns: Sequence[Turn]) -> str:
     for number, turn in enumerate(turns, 1):
         for row in _rows(turn):
             row |= {"turn": number, "reference": turn.reference, "speaker": turn.speaker}
-            table.writerow({name: _inert(v) if isinstance(v, str) else v for name, v in row.items()})
+            table.writerow(
+                {name: _without_formula(v) if isinstance(v, str) else v for name, v in row.items()}
+            )
     return file.getvalue()
 
 
@@ -50,6 +52,6 @@ def _rows(turn: Turn) -> Iterator[Row]:
         }
 
 
-def _inert(text: str) -> str:
+def _without_formula(text: str) -> str:
     """An apostrophe keeps a spreadsheet from taking text for a formula."""
     return _FORMULA.sub("'", one_line(text))

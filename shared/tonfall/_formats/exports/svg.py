@@ -12,9 +12,9 @@ from tonfall._formats.views.decisions import (
     LIKELY,
     boundary_moods,
     cue_mood,
+    current_cues,
     is_scored,
     speaker_names,
-    standing_cues,
     written_text,
 )
 from tonfall._formats.views.tiers import turn_stretches
@@ -91,8 +91,8 @@ def _from_words(turn: Turn) -> _Scene:
 
 
 def _from_cues(turn: Turn) -> _Scene:
-    scene, ends = _Scene(), standing_cues(turn, "boundary")
-    scene.accents = [_Bar(stretch(cue.start, cue.end), cue.score) for cue in standing_cues(turn, "accent")]
+    scene, ends = _Scene(), current_cues(turn, "boundary")
+    scene.accents = [_Bar(stretch(cue.start, cue.end), cue.score) for cue in current_cues(turn, "accent")]
     scene.boundaries = [_Bar(stretch(min(cue.start, cue.time), cue.time), cue.score) for cue in ends]
     phrases = [stretch(min(cue.start, cue.time), cue.time, cue_mood(cue)) for cue in ends]
     scene.lanes = {"phrases": phrases, "foci": turn_stretches(turn, [])["foci"]}

@@ -11,7 +11,7 @@ from tonfall.turn import Turn
 _LINE = 42  # characters; a caption has two lines at most
 _LONGEST = 7 * SECOND
 _PAUSE = SECOND  # no caption stays up through a longer one
-_BRIEFEST = SECOND  # a shorter caption stays up after its words, where there is room
+_SHORTEST = SECOND  # a shorter caption stays up after its words, where there is room
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def captions(turns: Sequence[Turn], *, translated: bool = False) -> list[Caption
     for speaker, own in by_speaker(turns).items():
         parts = [part for turn in own for part in _cut(_english(turn) if translated else _spoken(turn))]
         held = in_sequence(
-            Stretch(part[0].start, max(part[-1].end, part[0].start + _BRIEFEST)) for part in parts
+            Stretch(part[0].start, max(part[-1].end, part[0].start + _SHORTEST)) for part in parts
         )
         for time, part in zip(held, parts, strict=True):
             found.append(Caption(time.start, time.end, names[speaker], _lines([one.label for one in part])))

@@ -48,7 +48,7 @@ def boundary_moods(turn: Turn) -> dict[int, MoodName]:
     }
 
 
-def standing_cues(turn: Turn, kind: str) -> list[Cue]:
+def current_cues(turn: Turn, kind: str) -> list[Cue]:
     """In order of time, less those that were replaced or withdrawn."""
     latest = {cue.id: cue for cue in turn.cues if cue.type == kind}
     return sorted((cue for cue in latest.values() if cue.score >= LIKELY), key=lambda cue: cue.time)

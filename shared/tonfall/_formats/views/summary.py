@@ -8,10 +8,10 @@ from itertools import repeat
 from tonfall._formats.views.decisions import (
     boundary_moods,
     cue_mood,
+    current_cues,
     is_accented,
     is_scored,
     one_line,
-    standing_cues,
     written_text,
 )
 from tonfall.turn import Interval, Turn, Word
@@ -94,7 +94,7 @@ def _scores(turn: Turn) -> list[str]:
 
 def _phrases(turn: Turn) -> Iterator[str]:
     """A row for each phrase that was found in the sound alone."""
-    cues = [cue for kind in ("accent", "focus", "boundary") for cue in standing_cues(turn, kind)]
+    cues = [cue for kind in ("accent", "focus", "boundary") for cue in current_cues(turn, kind)]
     accents, focus = "", ""
     for cue in sorted(cues, key=lambda one: one.time):
         if cue.type == "accent":

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from tonfall._formats.views.decisions import (
     boundary_moods,
     cue_mood,
+    current_cues,
     is_accented,
     is_scored,
     one_line,
-    standing_cues,
 )
 from tonfall._formats.views.timeline import SHORTEST, Stretch, by_speaker, in_sequence, stretch, word_times
 from tonfall.turn import Turn
@@ -95,16 +95,16 @@ def _phones(turn: Turn, times: list[Stretch]) -> Iterator[Stretch]:
 
 
 def _from_cues(turn: Turn) -> dict[str, list[Stretch]]:
-    accents = standing_cues(turn, "accent")
+    accents = current_cues(turn, "accent")
     foci = []
-    for cue in standing_cues(turn, "focus"):  # a focus has its phrase's extent, and is shown on its syllable
+    for cue in current_cues(turn, "focus"):  # a focus has its phrase's extent, and is shown on its syllable
         holders = ((one.start, one.end) for one in accents if one.start <= cue.time <= one.end)
         around = max(0, cue.time - _HALF_SYLLABLE), cue.time + _HALF_SYLLABLE
         foci.append(stretch(*next(holders, around), f"{cue.score:.2f}"))
     return {
         "boundaries": [
             stretch(min(cue.start, cue.time), cue.time, f"{cue_mood(cue)} {cue.score:.2f}")
-            for cue in standing_cues(turn, "boundary")
+            for cue in current_cues(turn, "boundary")
         ],
         "accents": [stretch(cue.start, cue.end, f"{cue.score:.2f}") for cue in accents],
         "foci": foci,

@@ -1,4 +1,4 @@
-"""`tonfall batch`: `manifest` lists the items, `lanes` works them off, and `output` keeps the results.
+"""`tonfall batch`: `manifest` lists the items, `processes` works them off, and `output` keeps the results.
 
 Exports go into a `folder`.
 """

@@ -15,11 +15,11 @@ from pydantic import BaseModel, Field, ValidationError
 
 from tonfall._pipeline.batch.folder import Folder
 from tonfall._pipeline.batch.manifest import Item
-from tonfall._pipeline.batch.work import Plan, Result
+from tonfall._pipeline.batch.work import BatchOptions, Result
 from tonfall.turn import Memory, Notice, TonfallError
 from tonfall.turn._document import new_id
 
-_PASSING = ("unavailable", "overloaded", "unauthorised", "bad_setup", "partner_failed")
+_TRANSIENT = ("unavailable", "overloaded", "unauthorised", "bad_setup", "partner_failed")
 """Errors that are not the item's fault, and worth another try."""
 
 
@@ -42,7 +42,7 @@ class _Entry(BaseModel):
 
 @dataclass
 class Output:
-    plan: Plan
+    options: BatchOptions
     target: BinaryIO | Folder
     journal: BinaryIO | None = None
     header: _Header = field(default_factory=_Header)
@@ -54,10 +54,11 @@ class Output:
 
     @property
     def _passing(self) -> tuple[str, ...]:
-        return (*_PASSING, "bad_file") if isinstance(self.target, Folder) else _PASSING  # as of a full disk
+        # For a folder, `bad_file` can mean a full disk.
+        return (*_TRANSIENT, "bad_file") if isinstance(self.target, Folder) else _TRANSIENT
 
     def key(self, item: Item) -> str:
-        return f"{self.header.batch} {item.place} {self.plan.fingerprint(item)}"
+        return f"{self.header.batch} {item.place} {self.options.fingerprint(item)}"
 
     def write(self, item: Item, result: Result) -> list[Notice]:
         """Returns the item's errors, with any in writing its exports."""
@@ -76,12 +77,12 @@ class Output:
             self.target.write(content)
             self.target.flush()
         entry = _Entry(
-            item=self.plan.fingerprint(item),
+            item=self.options.fingerprint(item),
             size=len(content),
             checksum=zlib.crc32(content),
             turns=result.turns,
             errors=[error.code for error in errors],
-            memory=result.memory if self.plan.dialogue(item) else None,
+            memory=result.memory if self.options.dialogue(item) else None,
             files=names,
         )
         self._note(entry)
@@ -97,13 +98,13 @@ class Output:
             kept = self.journal.tell()
             for item, line in zip(items, self.journal, strict=False):
                 entry = _Entry.model_validate_json(line)
-                current = line.endswith(b"\n") and entry.item == self.plan.fingerprint(item)
+                current = line.endswith(b"\n") and entry.item == self.options.fingerprint(item)
                 intact = zlib.crc32(self._stored(entry)) == entry.checksum
                 if not (current and intact) or any(code in self._passing for code in entry.errors):
                     break
                 kept, size = kept + len(line), size + entry.size
                 self._count(entry)
-                if entry.memory and (dialogue := self.plan.dialogue(item)):
+                if entry.memory and (dialogue := self.options.dialogue(item)):
                     self.memories[dialogue] = entry.memory
         for file, length in ((self.journal, kept), (self.target, size)):
             if not isinstance(file, Folder):
@@ -129,9 +130,9 @@ class Output:
 
 
 @contextmanager
-def opened(name: str, items: Sequence[Item], plan: Plan) -> Iterator[Output]:
+def opened(name: str, items: Sequence[Item], options: BatchOptions) -> Iterator[Output]:
     if name == "-":
-        yield Output(plan, sys.stdout.buffer)
+        yield Output(options, sys.stdout.buffer)
         return
     path = Path(name)
     with ExitStack() as stack:
@@ -141,7 +142,7 @@ def opened(name: str, items: Sequence[Item], plan: Plan) -> Iterator[Output]:
             if path.is_file() or not path.exists():  # not a pipe or a device
                 with suppress(PermissionError):
                     journal = stack.enter_context(_for_update(Path(f"{path}.progress")))
-            output = Output(plan, stack.enter_context(_for_update(path) if journal else path.open("wb")))
+            output = Output(options, stack.enter_context(_for_update(path) if journal else path.open("wb")))
         except OSError as error:
             raise TonfallError("bad_file", f"cannot write {name}: {error.strerror}") from error
         if journal:
@@ -153,9 +154,9 @@ def opened(name: str, items: Sequence[Item], plan: Plan) -> Iterator[Output]:
 
 
 @contextmanager
-def opened_folder(folder: Folder, items: Sequence[Item], plan: Plan) -> Iterator[Output]:
-    with _for_update(path := folder.path / f".{plan.export}.progress") as journal:
-        output = Output(plan, folder, journal)
+def opened_folder(folder: Folder, items: Sequence[Item], options: BatchOptions) -> Iterator[Output]:
+    with _for_update(path := folder.path / f".{options.export}.progress") as journal:
+        output = Output(options, folder, journal)
         output.resume(items)
         yield output
     path.unlink(missing_ok=True)

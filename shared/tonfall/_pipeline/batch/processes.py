@@ -12,7 +12,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from tonfall._pipeline.batch.manifest import Item
-from tonfall._pipeline.batch.work import Plan, Result, Task, failure, work
+from tonfall._pipeline.batch.work import BatchOptions, Result, Task, failure, work
 from tonfall.turn import Memory, TonfallError
 from tonfall.turn._errors import INTERNAL
 
@@ -23,26 +23,26 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _serve(pipe: Any, plan: Plan, threads: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its lanes
+def _serve(pipe: Any, options: BatchOptions, threads: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     os.environ.setdefault("OMP_NUM_THREADS", str(threads))  # NumPy is not loaded yet
     logging.basicConfig(format="%(message)s")
     logging.getLogger("tonfall").setLevel(logging.INFO)
     with suppress(EOFError, ConnectionError):
-        pipe.send(work(pipe.recv(), plan))
+        pipe.send(work(pipe.recv(), options))
         gc.collect()
         gc.freeze()  # the models are loaded now, and later collections need not walk them
         while True:
-            pipe.send(work(pipe.recv(), plan))
+            pipe.send(work(pipe.recv(), options))
 
 
-class _Lane:
+class _Worker:
     """One process. Unlike in a pool, its death tells which item was the cause, and spares the others."""
 
-    def __init__(self, plan: Plan, threads: int) -> None:
+    def __init__(self, options: BatchOptions, threads: int) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far, plan, threads), daemon=True)
+        self.process = context.Process(target=_serve, args=(far, options, threads), daemon=True)
         self.process.start()
         far.close()
 
@@ -70,39 +70,43 @@ class _Lane:
 
 
 def results_in_order(
-    items: Sequence[Item], plan: Plan, jobs: int, memories: dict[str, Memory], key: Callable[[Item], str]
+    items: Sequence[Item],
+    options: BatchOptions,
+    jobs: int,
+    memories: dict[str, Memory],
+    key: Callable[[Item], str],
 ) -> Generator[Result]:
     """`memories` holds what earlier items left, by dialogue."""
-    dialogues = [plan.dialogue(item) for item in items]
+    dialogues = [options.dialogue(item) for item in items]
     ready, following = _order(dialogues)
     threads = max(1, cores() // max(1, min(jobs, len(ready))))
-    lanes: list[_Lane] = []
-    busy: dict[Any, _Lane] = {}
+    workers: list[_Worker] = []
+    busy: dict[Any, _Worker] = {}
     waiting: dict[int, Result] = {}
     size = 0
     try:
         for due in range(len(items)):
             while due not in waiting:
                 while ready and len(busy) < jobs and (size < _MOST_WAITING or ready[0] == due):
-                    lanes = [lane for lane in lanes if not lane.pipe.closed]
-                    if len(lanes) == len(busy):
-                        lanes.append(_Lane(plan, threads))
-                    lane = next(lane for lane in lanes if lane.pipe not in busy)
+                    workers = [worker for worker in workers if not worker.pipe.closed]
+                    if len(workers) == len(busy):
+                        workers.append(_Worker(options, threads))
+                    worker = next(worker for worker in workers if worker.pipe not in busy)
                     item = items[place := heapq.heappop(ready)]
-                    lane.give(place, Task(item, memories.get(dialogues[place] or ""), key(item)))
-                    busy[lane.pipe] = lane
-                for lane in map(busy.pop, wait(busy)):
-                    result = waiting[lane.place] = lane.take()
+                    worker.give(place, Task(item, memories.get(dialogues[place] or ""), key(item)))
+                    busy[worker.pipe] = worker
+                for worker in map(busy.pop, wait(busy)):
+                    result = waiting[worker.place] = worker.take()
                     size += result.size
-                    if (dialogue := dialogues[lane.place]) and result.memory:
+                    if (dialogue := dialogues[worker.place]) and result.memory:
                         memories[dialogue] = result.memory
-                    if lane.place in following:
-                        heapq.heappush(ready, following[lane.place])
+                    if worker.place in following:
+                        heapq.heappush(ready, following[worker.place])
             size -= waiting[due].size
             yield waiting.pop(due)
     finally:
-        for lane in lanes:
-            lane.close()
+        for worker in workers:
+            worker.close()
 
 
 def _order(dialogues: list[str | None]) -> tuple[list[int], dict[int, int]]:

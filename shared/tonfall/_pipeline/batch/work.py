@@ -16,7 +16,7 @@ from tonfall.turn import Memory, Notice, TonfallError, Turn
 
 
 @dataclass(frozen=True)
-class Plan:
+class BatchOptions:
     """What the command line says for all items."""
 
     defaults: dict[str, Any]
@@ -78,21 +78,21 @@ class Result:
         return len(self.lines) + sum(map(len, self.files.values()))
 
 
-def work(task: Task, plan: Plan) -> Result:
+def work(task: Task, options: BatchOptions) -> Result:
     item = task.item
     try:
-        request = plan.request(item)
-        files = with_symbols(attach(item.audio, item.lattice), plan.symbols)
+        request = options.request(item)
+        files = with_symbols(attach(item.audio, item.lattice), options.symbols)
         turn = new_turn(request, files)  # what can be refused here is not worth an upload
-        if plan.server:
+        if options.server:
             from tonfall._remote.client import connect
 
-            turns = connect(plan.server).run_file(request, files, task.key)
+            turns = connect(options.server).run_file(request, files, task.key)
         else:
             turns = run_file(turn, files, task.memory)
     except TonfallError as error:
         return failure(task, error)
-    return _exported(turns, plan.export) if plan.export else _result(task, turns)
+    return _exported(turns, options.export) if options.export else _result(task, turns)
 
 
 def failure(task: Task, error: TonfallError) -> Result:

@@ -10,38 +10,38 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
-from tonfall._live.listening import Chunk, LiveStage
+from tonfall._live.listening import Chunk, LiveStage, WireModel
 from tonfall._live.messages import Start
 from tonfall._server.queue import layout
-from tonfall._server.queue.client import reachable
+from tonfall._server.queue.client import redis_call
 from tonfall._server.queue.subscription import Subscription
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._document import new_id
 
-_LOOK = 1.0  # seconds between looks at whether a worker that is silent is still there
-_PATIENCE = 60.0  # seconds; a worker's listeners share the processor with its turns
+_POLL_SECONDS = 1.0  # seconds between looks at whether a worker that is silent is still there
+_TIMEOUT = 60.0  # seconds; a worker's listeners share the processor with its turns
 
 
-class Call(BaseModel):
-    """On the wire, a line break and the portion's sound follow it."""
+class Call(WireModel):
+    """On the wire, a line break and the chunk's sound follow it."""
 
     stream: str
     reply_to: str
     start: Start | None = None
     """In a stream's first call."""
-    portion: Chunk | None = None
+    chunk: Chunk | None = Field(None, alias="portion")
     """None to forget the stream, which gets no reply."""
 
 
-class Reply(BaseModel):
+class Reply(WireModel):
     stream: str
-    portion: Chunk = Field(default_factory=Chunk)
+    chunk: Chunk = Field(default_factory=Chunk, alias="portion")
     error: Notice | None = None
 
 
-class Switchboard:
+class ReplyRouter:
     """Hands each reply to the stream that waits for it."""
 
     def __init__(self, redis: Any) -> None:
@@ -55,60 +55,58 @@ class Switchboard:
                 waiting.set_result(reply)
 
 
-class Line:
+class WorkerChannel:
     """One stream's connection to one worker of a stage."""
 
-    def __init__(self, board: Switchboard, stage: LiveStage, start: Start) -> None:
-        self._board, self._stage, self._start = board, stage, start
+    def __init__(self, router: ReplyRouter, stage: LiveStage, start: Start) -> None:
+        self._router, self._stage, self._start = router, stage, start
         self._stream, self._broken = new_id(), False
         self._channel: str | None = None
 
-    async def call(self, portion: Chunk) -> Chunk:
+    async def call(self, chunk: Chunk) -> Chunk:
         if self._broken:
             raise self._lost()
-        self._broken = True  # a listener that missed a portion, or failed on it, cannot go on
-        reply = self._board.waiting[self._stream] = asyncio.Future[Reply]()
+        self._broken = True  # a listener that missed a chunk, or failed on it, cannot go on
+        reply = self._router.waiting[self._stream] = asyncio.Future[Reply]()
         try:
             if self._channel is None:
-                self._channel = await self._open(portion)
-            elif not await self._publish(self._channel, portion):
+                self._channel = await self._open(chunk)
+            elif not await self._publish(self._channel, chunk):
                 raise self._lost()
-            deadline = time.monotonic() + _PATIENCE
-            while not (await asyncio.wait([reply], timeout=_LOOK))[0]:
-                async with reachable():
-                    [(_, listening)] = await self._board.redis.pubsub_numsub(self._channel)
+            deadline = time.monotonic() + _TIMEOUT
+            while not (await asyncio.wait([reply], timeout=_POLL_SECONDS))[0]:
+                async with redis_call():
+                    [(_, listening)] = await self._router.redis.pubsub_numsub(self._channel)
                 if not reply.done() and (not listening or time.monotonic() > deadline):
                     raise self._lost()
         finally:
-            del self._board.waiting[self._stream]
+            del self._router.waiting[self._stream]
         if error := reply.result().error:
             raise TonfallError(error.code, error.message)
         self._broken = False
-        return reply.result().portion
+        return reply.result().chunk
 
     async def close(self) -> None:
         if self._channel:
             with suppress(TonfallError):
                 await self._publish(self._channel, None)
 
-    async def _open(self, portion: Chunk) -> str:
-        async with reachable():
-            await self._board.replies.active.wait()
-            now = (await self._board.redis.time())[0]
-            names = await self._board.redis.zrangebyscore(layout.workers(self._stage), now, "+inf")
+    async def _open(self, chunk: Chunk) -> str:
+        async with redis_call():
+            await self._router.replies.active.wait()
+            now = (await self._router.redis.time())[0]
+            names = await self._router.redis.zrangebyscore(layout.workers(self._stage), now, "+inf")
         for name in random.sample(names, len(names)):
-            if await self._publish(channel := layout.listener(name.decode()), portion, self._start):
+            if await self._publish(channel := layout.listener(name.decode()), chunk, self._start):
                 return channel
         raise TonfallError("unavailable", f"no {self._stage} worker is listening; try again shortly")
 
-    async def _publish(self, channel: str, portion: Chunk | None, start: Start | None = None) -> bool:
+    async def _publish(self, channel: str, chunk: Chunk | None, start: Start | None = None) -> bool:
         """Whether anybody got it."""
-        call = Call(stream=self._stream, reply_to=self._board.replies.channel, start=start, portion=portion)
-        message = (
-            call.model_dump_json(exclude_none=True).encode() + b"\n" + (portion.sound if portion else b"")
-        )
-        async with reachable():
-            return bool(await self._board.redis.publish(channel, message))
+        call = Call(stream=self._stream, reply_to=self._router.replies.channel, start=start, chunk=chunk)
+        message = call.model_dump_json(exclude_none=True).encode() + b"\n" + (chunk.sound if chunk else b"")
+        async with redis_call():
+            return bool(await self._router.redis.publish(channel, message))
 
     def _lost(self) -> TonfallError:
         return TonfallError("unavailable", f"the {self._stage} worker of this stream is gone; open another")

@@ -21,15 +21,15 @@ from tonfall.turn import StageName, TonfallError, Turn
 from tonfall.turn._document import STAGES
 
 _CONNECTIONS = 50
-_PATIENCE = 3.0  # seconds for Redis to answer
+_TIMEOUT = 3.0  # seconds for Redis to answer
 _SLOWEST = 10e6  # bytes a second, to Redis and its disk
-_LOOK = 1.0  # seconds between looks at a turn, in case its announcement was missed
+_POLL_SECONDS = 1.0  # seconds between looks at a turn, in case its announcement was missed
 
 
 @asynccontextmanager
-async def reachable(size: int = 0) -> AsyncIterator[None]:
+async def redis_call(size: int = 0) -> AsyncIterator[None]:
     try:
-        async with asyncio.timeout(_PATIENCE + size / _SLOWEST):
+        async with asyncio.timeout(_TIMEOUT + size / _SLOWEST):
             yield
     except (RedisError, TimeoutError) as error:
         full = isinstance(error, OutOfMemoryError) or "OOM command" in str(error)
@@ -37,7 +37,7 @@ async def reachable(size: int = 0) -> AsyncIterator[None]:
         raise TonfallError("unavailable", f"the queue's Redis {reason}; try again shortly") from error
 
 
-class Intake:
+class QueueClient:
     def __init__(self, url: str, settings: Settings) -> None:
         # No retries: sending a turn again after a lost reply would queue it twice.
         options = layout.connection_options(None) | {"retry": Retry(NoBackoff(), 0), "timeout": None}
@@ -97,11 +97,11 @@ class Intake:
         (events := self._waiting.setdefault(turn_id, set())).add(announced)
         try:
             while not (announced.is_set() or self._stopping) and time.monotonic() < deadline:
-                async with reachable():  # an unfinished turn has the first key and lacks the second
+                async with redis_call():  # an unfinished turn has the first key and lacks the second
                     if await self.redis.exists(layout.document(turn_id), layout.finished(turn_id)) != 1:
                         return
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(announced.wait(), min(_LOOK, deadline - time.monotonic()))
+                    await asyncio.wait_for(announced.wait(), min(_POLL_SECONDS, deadline - time.monotonic()))
         finally:
             events.remove(announced)
             if not events:
@@ -110,11 +110,11 @@ class Intake:
     async def documents(self, turn_ids: list[str]) -> list[bytes]:
         """The Turns as JSON, less those that have expired."""
         keys = [layout.document(name) for name in turn_ids]
-        async with reachable(), self.redis.pipeline(transaction=False) as asking:
+        async with redis_call(), self.redis.pipeline(transaction=False) as asking:
             for key in keys:
                 asking.strlen(key)
             size = sum(await asking.execute())
-        async with reachable(size):
+        async with redis_call(size):
             found = await self.redis.mget(keys) if size else []
         return [document for document in found if document is not None]
 
@@ -126,11 +126,11 @@ class Intake:
         return await self._names(layout.dialogue(dialogue_id))
 
     async def _names(self, key: str) -> list[str]:
-        async with reachable():
+        async with redis_call():
             return [name.decode() for name in await self.redis.lrange(key, 0, -1)]
 
     async def memory(self, dialogue_id: str) -> bytes | None:
-        async with reachable():
+        async with redis_call():
             stored: bytes | None = await self.redis.get(layout.memory(dialogue_id))
         return stored
 
@@ -141,7 +141,7 @@ class Intake:
         return bool(await self._run([("DELETE_DIALOGUE", dialogue_id)]))
 
     async def _run(self, commands: list[Command], size: int = 0) -> Any:
-        async with reachable(size):
+        async with redis_call(size):
             verdict = await self._script(**steps.script_arguments(commands))
         if verdict == b"overloaded":
             unfinished = f"{self._settings.max_backlog} turns are unfinished (TONFALL_MAX_BACKLOG)"
@@ -149,7 +149,7 @@ class Intake:
         return verdict
 
     async def status(self) -> Status:
-        async with reachable():
+        async with redis_call():
             seconds, microseconds = await self.redis.time()
             now = seconds + microseconds / 1e6
             stages = {str(stage): await self._stage_status(stage, now) for stage in STAGES}
@@ -160,7 +160,7 @@ class Intake:
 
     async def idle_stages(self) -> list[StageName]:
         """The stages that have no live worker."""
-        async with reachable():
+        async with redis_call():
             now = (await self.redis.time())[0]
             return [s for s in STAGES if not await self.redis.zcount(layout.workers(s), now, "+inf")]
 

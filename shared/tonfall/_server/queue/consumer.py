@@ -17,7 +17,7 @@ from tonfall.turn import StageName
 
 BLOCK = 0.5
 """Seconds of one blocking read, and so the longest that an idle worker takes to stop."""
-_PATIENCE = 20.0  # seconds for any answer; a value can have 500 MB
+_TIMEOUT = 20.0  # seconds for any answer; a value can have 500 MB
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def _entry(entry_id: bytes, fields: dict[bytes, bytes], deliveries: int) -> Entr
 class Consumer:
     def __init__(self, stage: StageName, url: str, lease: float) -> None:
         self.redis: Any = Redis.from_url(
-            url, retry=Retry(NoBackoff(), 0), **layout.connection_options(_PATIENCE)
+            url, retry=Retry(NoBackoff(), 0), **layout.connection_options(_TIMEOUT)
         )
         self._script = self.redis.register_script(steps.SCRIPT)
         self._stream, self._workers = layout.stream(stage), layout.workers(stage)

@@ -81,6 +81,6 @@ def read_attachments(stored: dict[bytes, bytes]) -> Attachments:
     )
 
 
-def connection_options(patience: float | None) -> dict[str, Any]:
+def connection_options(idle_seconds: float | None) -> dict[str, Any]:
     """For redis-py. Its default time-out would cut a blocking read or a large value short."""
-    return {"protocol": 2, "socket_timeout": patience, "socket_connect_timeout": 2}
+    return {"protocol": 2, "socket_timeout": idle_seconds, "socket_connect_timeout": 2}

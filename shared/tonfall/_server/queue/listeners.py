@@ -52,20 +52,20 @@ class Listeners:
         except ValueError:
             logger.error("a stream's call is not valid; upgrade all services together")
             return
-        if call.portion is None:
+        if call.chunk is None:
             self._open.pop((call.reply_to, call.stream), None)
             return
-        call.portion.sound = sound
+        call.chunk.sound = sound
         try:
-            reply = Reply(stream=call.stream, portion=self._hear(call, call.portion))
+            reply = Reply(stream=call.stream, chunk=self._hear(call, call.chunk))
         except Exception as error:
             reply = Reply(stream=call.stream, error=notice_of(error, self._stage, None))
         self._redis.publish(call.reply_to, reply.model_dump_json())
 
-    def _hear(self, call: Call, portion: Chunk) -> Chunk:
+    def _hear(self, call: Call, chunk: Chunk) -> Chunk:
         key = call.reply_to, call.stream
         if call.start:
             self._open[key] = new_listener(self._stage, call.start)
         if key not in self._open:
             raise TonfallError("unavailable", f"the {self._stage} worker lost this stream; open another")
-        return self._open[key].hear(portion)
+        return self._open[key].hear(chunk)

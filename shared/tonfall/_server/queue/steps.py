@@ -67,7 +67,7 @@ def fan_out(jobs: list[Job]) -> list[Command]:
     ]
 
 
-def hand_on(stage: StageName, turn: Turn, keep: int) -> list[Command]:
+def forward(stage: StageName, turn: Turn, keep: int) -> list[Command]:
     """Stores what the stage made of the turn, and queues it for the next stage or ends it."""
     document, dialogue = turn.model_dump_json(), turn.dialogue
     commands: list[Command] = []

@@ -12,7 +12,7 @@ from typing import Literal
 from redis.exceptions import ConnectionError as RedisConnectionError
 from redis.exceptions import RedisError
 
-from tonfall._pipeline.running import fail, remembering, split_job
+from tonfall._pipeline.running import fail, split_job, with_memory
 from tonfall._pipeline.stages import load_stage
 from tonfall._server.queue import layout, steps
 from tonfall._server.queue.consumer import BLOCK, Consumer, Entry
@@ -136,7 +136,7 @@ class Worker:
         else:
             turn = self._run(turn, attachments)
         code = turn.error.code if turn.error else None
-        return "failed" if code else "done", code, steps.hand_on(self._stage, turn, keep)
+        return "failed" if code else "done", code, steps.forward(self._stage, turn, keep)
 
     def _run_with_memory(self, turn: Turn, attachments: Attachments, stored: bytes | None) -> Turn:
         try:
@@ -144,7 +144,7 @@ class Worker:
         except ValueError:
             message = "the dialogue's memory, which a replaced stage wrote, is not valid; delete the dialogue"
             return fail(turn, TonfallError(INTERNAL, message), self._stage)
-        return self._run(remembering(turn, memory), attachments)
+        return self._run(with_memory(turn, memory), attachments)
 
 
 def _give_up(turn_id: str, document: bytes, message: str, keep: int) -> list[Command]:
