@@ -6,7 +6,8 @@ from pathlib import Path
 
 from tonfall.stage import read_sections
 
-_DATA = Path(__file__).parent / "lang" / "de"
+LANGUAGE = "de"
+_DATA = Path(__file__).parent / "lang" / LANGUAGE
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,22 @@
-"""Number words, built from the parts in lang/*/numbers.txt."""
+"""Spoken numbers in digits, as far as a date or a time can hold them."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Sequence
 
-from tonfall.stage import read_sections
+from tonfall._lang.numbers import NumberReader
 
 ORDINAL = "º"
 """Marks an ordinal that was spelled out. A written one has a full stop, which may also end a sentence."""
+_CARDINALS, _ORDINALS, _YEARS = range(100), range(1, 60), range(1900, 2100)
 
 
-def read_numbers(path: Path) -> dict[str, str]:
-    """From a number's words, without spaces or hyphens, to its digits."""
-    lists = read_sections(path)
-    (pattern,) = lists["compound"]
-
-    def forms(name: str, first: int, step: int = 1) -> Iterator[tuple[str, int]]:
-        for place, item in enumerate(lists[name]):
-            yield from ((form, first + step * place) for form in item.split("/"))
-
-    def compounds(tens: str, units: str) -> dict[str, int]:
-        return {
-            pattern.format(ten=ten, unit=unit): large + small
-            for ten, large in forms(tens, 20, 10)
-            for unit, small in forms(units, 1)
-        }
-
-    cardinals = dict([*forms("cardinals", 0), *forms("tens", 20, 10)]) | compounds("tens", "units")
-    ordinals = dict([*forms("ordinals", 1), *forms("ordinal tens", 20, 10)])
-    ordinals |= compounds("tens in ordinals", "units in ordinals")
-    numbers = {form: str(value) for form, value in cardinals.items()}
-    for ending in lists.get("ordinal endings", [""]):
-        numbers |= {form + ending: f"{value}{ORDINAL}" for form, value in ordinals.items()}
-    for century, base in forms("centuries", 1900, 100):
-        numbers[century] = str(base)
-        numbers |= {century + form: str(base + value) for form, value in cardinals.items()}
-    for century, base in forms("short centuries", 1900, 100):
-        numbers |= {century + form: str(base + value) for form, value in cardinals.items() if value >= 10}
-    return numbers
+def in_digits(reader: NumberReader, words: Sequence[str], before: str = "", after: str = "") -> str | None:
+    """`before` and `after` are the words beside the number."""
+    if not words or not words[-1].isalpha() or words[-1] in reader.doubtful_alone:
+        return None
+    value = reader.year(*words, before=before, after=after) or reader.cardinal(*words)
+    if value is not None:
+        return (
+            f"{value:.0f}" if not value % 1 and (int(value) in _CARDINALS or int(value) in _YEARS) else None
+        )
+    ordinal = reader.ordinal(*words)
+    return f"{ordinal}{ORDINAL}" if ordinal and ordinal in _ORDINALS else None

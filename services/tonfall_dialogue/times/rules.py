@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from tonfall._lang.numbers import number_reader
 from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.times.expression import Expression
-from tonfall_dialogue.times.numbers import ORDINAL, read_numbers
+from tonfall_dialogue.times.numbers import ORDINAL
 
 _WRITTEN = Path(__file__).with_name("written.txt")
 _END = rf"(?![^\W_]|{ORDINAL}|[.:,]\d|(?<!:\d\d)/\d|-[^\W\d]|'[a-z])"
@@ -50,7 +51,7 @@ class TimeGrammar:
         for path in (_WRITTEN, language_file(language, "times.txt"), language_file(language, "feasts.txt")):
             _read(path, sections)
         lines = sections.pop("rules")
-        self.numbers = read_numbers(language_file(language, "numbers.txt"))
+        self.numbers = number_reader(language)
         self.tables = {name: Table(entries) for name, entries in sections.items()}
         self.rules = [self._rule(line) for line in lines]
         unnamed = (re.sub(r"\(\?P<\w+>", "(?:", rule.pattern.pattern) for rule in self.rules)

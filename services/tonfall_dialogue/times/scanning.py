@@ -9,7 +9,7 @@ from tonfall._lang.morphology import word_classes
 from tonfall.stage import is_spoken_word
 from tonfall.turn import Word
 from tonfall_dialogue.times.expression import Expression
-from tonfall_dialogue.times.numbers import ORDINAL
+from tonfall_dialogue.times.numbers import ORDINAL, in_digits
 from tonfall_dialogue.times.rules import Rule, TimeGrammar
 
 _STOP = "‖"
@@ -91,12 +91,13 @@ class NormalisedText:
             place = end
 
     def _number(self, forms: Sequence[str], first: int, stops: Collection[int]) -> tuple[str, int] | None:
-        found, joined = None, ""
+        found, reader, before = None, self._grammar.numbers, forms[first - 1] if first else ""
+        words: list[str] = []
         for place in range(first, min(first + _LONGEST_NUMBER, len(forms))):
-            joined += forms[place].replace("-", "")
-            if digits := self._grammar.numbers.get(joined):
+            words += filter(None, forms[place].split("-"))
+            if digits := in_digits(reader, words, before, "".join(forms[place + 1 : place + 2])):
                 found = digits, place + 1
-            if place in stops or self._words[place].mark:
+            if place in stops or self._words[place].mark or not all(map(reader.may_continue, words)):
                 break
         return found
 
@@ -106,8 +107,8 @@ class NormalisedText:
         form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
         form = _DAY_LIST.sub(r" \g<0> ", _BARE_COMMA.sub(" ", form))
         head, hyphen, rest = form.partition("-")
-        if hyphen and head in self._grammar.numbers:  # "two-hour"
-            form = f"{self._grammar.numbers[head]}-{rest}"
+        if hyphen and (digits := in_digits(self._grammar.numbers, [head])):  # "two-hour"
+            form = f"{digits}-{rest}"
         if not form[:1].isdigit():
             form = form.rstrip(".")
         elif form[-1].isdigit() and mark.startswith("."):

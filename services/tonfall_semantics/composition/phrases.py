@@ -34,6 +34,10 @@ class Composer:
         """Introduce what a phrase or a word refers to."""
         if not tree.children:
             return self._word(tree)
+        if (tree.category == "Number" or tree.features.get("sort") == "clock") and numerals.year(
+            tree, self.drs.words
+        ):
+            return self._number(tree)
         head = child(tree, "head")
         if head is None and child(tree, "conjunct") is not None:
             return self._attach_daughters(
@@ -51,7 +55,9 @@ class Composer:
                 tree, self._clock(tree, child(tree, "hour") or head), _CLOCK_FUNCTIONS
             )
         if tree.features.get("sort") == "date" and head.category == "Ord":
-            days = [part for part in tree.children if _is_ordinal(part) or part.function in _COORDINATION]
+            days = [
+                part for part in tree.children if numerals.is_ordinal(part) or part.function in _COORDINATION
+            ]
             rest = tree.model_copy(update={"children": [c for c in tree.children if c not in days]})
             return self._attach_daughters(rest, self._days(days, dated=child(tree, "month") is not None), ())
         return self._attach_daughters(tree, self.refer(head), ("head",))
@@ -115,13 +121,13 @@ class Composer:
             predicate = " ".join(word.normal for word in self.drs.words[slice(*leaf.span)])
         elif leaf.category == "Num":
             return self._number(leaf)
-        elif _is_ordinal(leaf):
-            kind, predicate = "ordinal", _written(numerals.ordinal(predicate))
+        elif numerals.is_ordinal(leaf):
+            kind, predicate = "ordinal", numerals.written(numerals.ordinal(leaf))
         return self.drs.introduce(self.box, kind, predicate, leaf.span, features)
 
     def _number(self, tree: Tree) -> str:
-        value = numerals.cardinal("".join(lemma(leaf) for leaf in leaves(tree)))
-        return self.drs.introduce(self.box, "number", _written(value), tree.span)
+        value = numerals.year(tree, self.drs.words) or numerals.cardinal(tree)
+        return self.drs.introduce(self.box, "number", numerals.written(value), tree.span)
 
     def _clock(self, tree: Tree, hour: Tree) -> str:
         if parts := children(hour, *_COORDINATION):
@@ -130,10 +136,9 @@ class Composer:
                      if part.function == "conjunct"}  # fmt: skip
             return self._coordinate(parts, hours)
         minute, fraction, direction = (lemma(child(tree, part)) for part in ("minute", "fraction", "marker"))
-        spoken = "".join(lemma(leaf) for leaf in leaves(hour))
-        time = numerals.clock(spoken, minute, fraction, direction)
+        time = numerals.clock(" ".join(map(lemma, leaves(hour))), minute, fraction, direction)
         # Without "Uhr", "von zwanzig bis dreißig" is as likely a price.
-        if not (fraction or minute) and child(tree, "hour") is None and (numerals.cardinal(spoken) or 0) > 12:
+        if not (fraction or minute) and child(tree, "hour") is None and (numerals.cardinal(hour) or 0) > 12:
             return self._number(hour)
         if time is None:
             raise UninterpretableError
@@ -141,11 +146,11 @@ class Composer:
 
     def _days(self, parts: Sequence[Tree], *, dated: bool) -> str:
         ordinals = [part for part in parts if part.function != "conjunction"]
-        values = [numerals.ordinal(lemma(part)) or 0 for part in ordinals]
+        values = [numerals.ordinal(part) or 0 for part in ordinals]
         # In "am vierzehnten fünften" the second is the month; in "am achten neunten", another day.
         numeric = len(parts) == 2 and not dated and values[1] < min(values[0], 13)
         days = {
-            id(part): self.drs.introduce(self.box, "date", _written(value or None), part.span)
+            id(part): self.drs.introduce(self.box, "date", numerals.written(value or None), part.span)
             for part, value in zip(ordinals[: 1 if numeric else None], values, strict=False)
         }
         if numeric:
@@ -244,15 +249,3 @@ class Composer:
             verb = Phrase(head if tree.category == "S" else particle.model_copy(), event)
             interpret_particle(self.drs, particle, phrases, verb, tests | {"time": time})
         return event
-
-
-def _is_ordinal(leaf: Tree) -> bool:
-    """The grammar may take an ordinal for an adjective: "am achten neunten", "die vierzigste Woche"."""
-    adjective = leaf.category == "Adj" and lemma(leaf).endswith("t")
-    return leaf.category == "Ord" or (adjective and numerals.ordinal(lemma(leaf)) is not None)
-
-
-def _written(value: float | None) -> str:
-    if value is None:
-        raise UninterpretableError
-    return numerals.written(value)

@@ -7,7 +7,10 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from tonfall_transfer.checks.facts import english_facts, german_facts, months
+from tonfall_transfer.checks.facts import months
+from tonfall_transfer.checks.source import german_facts
+from tonfall_transfer.checks.target import english_facts
+from tonfall_transfer.nodes import GAP
 
 Mismatch = Literal["dates", "numbers", "negation", "mood"]
 _MOST_KEPT = 0.5  # of a translation's words; names and words such as "in" are the same in both languages
@@ -21,9 +24,14 @@ def is_english(text: str, german: str) -> bool:
     return bool(words) and sum(word in kept for word in words) <= _MOST_KEPT * len(words)
 
 
-def find_mismatch(spoken: Sequence[str], text: str, *, question: bool | None = None) -> Mismatch | None:
-    """What the translation gets wrong, or None if it may pass. Without `question`, any mood will do."""
-    source, target = german_facts(spoken), english_facts(text)
+def find_mismatch(
+    spoken: Sequence[str], text: str, *, question: bool | None = None, before: str = ""
+) -> Mismatch | None:
+    """What the translation gets wrong, or None if it may pass. Without `question`, any mood will do.
+
+    `before` is the word before the spoken ones.
+    """
+    source, target = german_facts(spoken, before), english_facts(text)
     for day, month in target.days:
         # A month may have been spoken as a number: "am vierzehnten fünften".
         number = months().index(month) + 1 if month in months() else 0
@@ -37,6 +45,8 @@ def find_mismatch(spoken: Sequence[str], text: str, *, question: bool | None = N
         return "dates"
     optional = _IGNORED_NUMBERS | (source.implied - source.numbers)
     if (source.numbers ^ target.numbers) - optional or source.times != target.times:
+        return "numbers"
+    if source.unreadable and GAP not in text:  # whatever it says of that number cannot be checked
         return "numbers"
     if not 0 <= target.negations - source.negations <= source.optional_negations:
         return "negation"

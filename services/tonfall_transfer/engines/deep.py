@@ -77,11 +77,16 @@ def spoken_words(words: Sequence[Word], span: tuple[int, int]) -> list[str]:
     return [word.normal for word in words[slice(*span)] if is_spoken_word(word.normal)]
 
 
+def word_before(words: Sequence[Word], span: tuple[int, int]) -> str:
+    return words[span[0] - 1].normal if span[0] else ""
+
+
 def translate_chunks(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> list[Chunk]:
     """The segment's utterances and gaps. An utterance that the guard objects to has no text."""
     chunks, gaps = [], list(semantics.gaps)
     for chunk in map(_translate_utterance, german_trees(semantics, words, segment.act)):
-        if chunk.text and (fault := find_mismatch(spoken_words(words, chunk.span), chunk.text)):
+        spoken, before = spoken_words(words, chunk.span), word_before(words, chunk.span)
+        if chunk.text and (fault := find_mismatch(spoken, chunk.text, before=before)):
             chunk = replace(chunk, text=None, fault=f"guard: {fault}")
         if chunk.text and (inside := [gap for gap in gaps if chunk.span[0] <= gap[0] < chunk.span[1]]):
             gaps = [gap for gap in gaps if gap not in inside]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from tonfall.turn import Word
-from tonfall_transfer.checks.facts import german_facts
+from tonfall_transfer.checks.source import german_facts
 from tonfall_transfer.engines.deep import Chunk, join, spoken_words
 from tonfall_transfer.engines.templates import Phrase
 from tonfall_transfer.nodes import GAP

@@ -74,7 +74,10 @@ def translate(segment: Segment, words: Sequence[Word]) -> Translation:
         return Translation(text=GAP if semantics.gaps else "", engine="none")
     try:
         for candidate in _candidates(segment, semantics, words):
-            if not find_mismatch(spoken, candidate.text, question=semantics.mood == "question"):
+            before = deep.word_before(words, segment.span)
+            if not find_mismatch(
+                spoken, candidate.text, question=semantics.mood == "question", before=before
+            ):
                 return candidate
     except UntranslatableError:  # the DRS is not one that these rules can read
         pass

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 
 from tonfall.turn import Segment, Word
-from tonfall_transfer.checks.facts import german_facts
+from tonfall_transfer.checks.source import german_facts
+from tonfall_transfer.data import DATA, statements
 from tonfall_transfer.generation import generator
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
-from tonfall_transfer.rules.lexicon import DATA, statements
 from tonfall_transfer.rules.rewriting import ROLES, transfer
 
 _SURE_ACT = 0.5  # below this probability, only the templates for any act apply

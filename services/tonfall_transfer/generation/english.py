@@ -4,8 +4,8 @@ import re
 from functools import cache
 
 from tonfall.stage import read_sections
+from tonfall_transfer.data import DATA
 from tonfall_transfer.nodes import GAP, UntranslatableError
-from tonfall_transfer.rules.lexicon import DATA
 
 
 @cache

@@ -1,13 +1,10 @@
 """The bilingual lexicon: each German word's sorts, and its English where no rule says otherwise."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 from tonfall.turn import TonfallError
-
-DATA = Path(__file__).parents[1] / "pairs" / "de-en"
+from tonfall_transfer.data import DATA, statements
 
 
 @dataclass(frozen=True)
@@ -16,21 +13,6 @@ class Entry:
     english: str
     sorts: frozenset[str]
     features: dict[str, str]
-
-
-def statements(path: Path) -> Iterator[tuple[str, str]]:
-    """The statements of a data file, each with its place. Indented lines go on; `#` starts a comment."""
-    text, place = "", ""
-    for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
-        if content := line.partition("#")[0].strip():
-            if line[0].isspace():
-                text += " " + content
-                continue
-            if text:
-                yield text, place
-            text, place = content, f"{path.name}, line {number}"
-    if text:
-        yield text, place
 
 
 @cache

@@ -6,8 +6,9 @@ from functools import cache, lru_cache
 
 from tonfall._lang.punctuation import capitalise
 from tonfall.stage import is_spoken_word, read_sections
+from tonfall_transfer.data import DATA, statements
 from tonfall_transfer.nodes import GAP, Node, UntranslatableError
-from tonfall_transfer.rules.lexicon import DATA, entries, statements
+from tonfall_transfer.rules.lexicon import entries
 from tonfall_transfer.rules.lookup import assign_sorts, look_up
 from tonfall_transfer.rules.notation import Rule, Term, parse_rule
 

@@ -5,7 +5,6 @@ from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
 from tonfall.turn import Clause, Edge, Parse, load_turn
 from tonfall_semantics import render_boxes
-from tonfall_semantics.composition.numerals import cardinal, clock, ordinal
 
 
 def predicates(semantics):
@@ -108,35 +107,6 @@ def test_mood_decides_the_force_only_where_word_order_leaves_it_open(meaning, wo
 def test_each_clause_of_a_segment_is_an_utterance_with_its_own_mood(meaning):
     names = predicates(meaning("ja zur Not. geht's auch am Samstag?"))
     assert (names["u1"], names["u2"]) == ("statement", "question")
-
-
-@pytest.mark.parametrize(
-    ("word", "value"),
-    [("dreizehn", 13), ("zwo", 2), ("zweihundertfünfundvierzig", 245), ("viereinhalb", 4.5), ("1.200", 1200)],
-)
-def test_number_words_have_their_values(word, value):
-    assert cardinal(word) == value
-
-
-def test_ordinals_have_their_values_and_other_words_none():
-    stems = ("erst", "dritt", "sechst", "siebt", "acht", "zwanzigst", "einunddreißigst", "letzt")
-    assert [ordinal(stem) for stem in stems] == [1, 3, 6, 7, 8, 20, 31, None]
-
-
-@pytest.mark.parametrize(
-    ("words", "time"),
-    [
-        ({"fraction": "halb", "hour": "drei"}, (2, 30)),
-        ({"fraction": "halb", "hour": "eins"}, (12, 30)),
-        ({"fraction": "Viertel", "direction": "vor", "hour": "acht"}, (7, 45)),
-        ({"fraction": "Viertel", "direction": "nach", "hour": "acht"}, (8, 15)),
-        ({"fraction": "dreiviertel", "hour": "acht"}, (7, 45)),
-        ({"minute": "fünf", "direction": "vor", "fraction": "halb", "hour": "drei"}, (2, 25)),
-        ({"hour": "dreißig"}, None),
-    ],
-)
-def test_a_fraction_counts_towards_the_hour_named(words, time):
-    assert clock(**words) == time
 
 
 def test_words_without_a_parse_are_a_gap(segmented):

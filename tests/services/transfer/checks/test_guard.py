@@ -18,6 +18,16 @@ from tonfall_transfer.checks.guard import find_mismatch
         ("um vierzehn Uhr", "At 4 p.m.", "numbers"),
         ("um acht Uhr fünf", "Five at 8 o'clock.", "numbers"),
         ("vierundfünfzig Mark", "45 marks.", "numbers"),
+        ("im Mai neunzehnachtundneunzig", "In May 117.", "numbers"),
+        ("im Mai neunzehn achtundneunzig", "In May, 19 or 98.", "numbers"),
+        ("seit zwanzigzehn", "Since 30.", "numbers"),
+        ("neunzehnneunundneunzig Mark", "1999 marks.", "numbers"),
+        ("zweidrei Tage", "Five days.", "numbers"),
+        ("zweidrei Tage", "Days.", "numbers"),
+        ("zweihundert dreihundert Mark", "500 marks.", "numbers"),
+        ("der hunderterste Tag", "The 100th day.", "numbers"),
+        ("fünf Mark", "Twenty-five marks.", "numbers"),
+        ("ein paar Mark", "Forty marks.", "numbers"),
         ("das geht nicht", "That is possible.", "negation"),
         ("ich habe keine Zeit", "I have time.", "negation"),
         ("nein das geht", "No, that isn't possible.", "negation"),
@@ -36,6 +46,14 @@ def test_the_guard_names_what_a_translation_gets_wrong(german, english, fault):
         ("am 3. Mai", "On May 3."),
         ("zweihundert fünfundvierzig Mark", "245 marks."),
         ("eineinhalb Tage", "One and a half days."),
+        ("im Mai neunzehnachtundneunzig", "In May 1998."),
+        ("im Mai neunzehn achtundneunzig", "In May nineteen ninety-eight."),
+        ("am dritten Mai neunzehn dreißig", "On the 3rd of May at 7:30 p.m."),
+        ("zwanzig tausend Mark", "20,000 marks."),
+        ("hundertfünf Mark", "One hundred and five marks."),
+        ("zwischen hundert und zweihundert", "Between one hundred and two hundred."),
+        ("der einundzwanzigste", "The twenty-first."),
+        ("zweidrei Tage", "[…] days."),
         ("guten Morgen", "Good morning."),
         ("morgen früh", "Tomorrow morning."),
         ("Freitagabend", "Friday evening."),
@@ -59,3 +77,13 @@ def test_a_drs_with_the_wrong_day_is_not_translated(interpreted):
     turn = interpreted("ich komme am Montag.")
     turn.segments[0].semantics = interpreted("ich komme am Freitag.").segments[0].semantics
     assert run_stage("transfer", turn, Attachments()).segments[0].translation.engine == "none"
+
+
+def test_a_year_said_as_a_pair_is_translated_as_that_year(translated):
+    assert (
+        translated("wir treffen uns im Mai neunzehnachtundneunzig.").translation
+        == "We will meet in May 1998."
+    )
+    assert translated("wir treffen uns im Mai. neunzehn achtundneunzig.", split=True).translation.endswith(
+        "1998."
+    )
