@@ -1,5 +1,6 @@
 """The stage's data files, read once."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -40,6 +41,12 @@ def pairs(name: str) -> dict[str, str]:
 @cache
 def table(name: str) -> dict[str, float]:
     return {key: float(value) for key, value in pairs(name).items()}
+
+
+@cache
+def pattern(name: str) -> re.Pattern[str]:
+    """Any of the section's regular expressions."""
+    return re.compile("|".join(_sections()[name]))
 
 
 def usual_accent(category: str) -> float:

@@ -1,6 +1,5 @@
 """A segment's DRS: one utterance for each clause or fragment, and the gaps between them."""
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -10,12 +9,11 @@ from tonfall_semantics.composition.force import alternatives, forces
 from tonfall_semantics.composition.particles import RUNNER_UP_BELOW, prominent_words
 from tonfall_semantics.composition.phrases import Composer
 from tonfall_semantics.drs import Drs, Span, UninterpretableError
-from tonfall_semantics.lexicon import word_class
+from tonfall_semantics.lexicon import pattern, word_class
 from tonfall_semantics.parses.corrections import utterance_trees
 from tonfall_semantics.parses.joining import joined_clauses
 from tonfall_semantics.parses.trees import child, leaves, lemma
 
-_LETTER = re.compile(r"(?:[Dd]oppel-)?[A-ZÄÖÜ]|ß")
 _LONGEST_BROKEN_WORD = 4  # letters
 _REPAIR_REACH = 3  # words from a broken word to its repair
 
@@ -97,7 +95,7 @@ def _runs(places: Sequence[int]) -> list[Span]:
 
 def _spellings(words: Sequence[Word], span: Span) -> Iterator[Span]:
     """Two letters or more in a row. A single one is more often a word broken off."""
-    letters = [place for place in range(*span) if _LETTER.fullmatch(words[place].normal)]
+    letters = [place for place in range(*span) if pattern("spelled letters").fullmatch(words[place].normal)]
     return (run for run in _runs(letters) if run[1] - run[0] > 1)
 
 

@@ -21,6 +21,10 @@ class WordLists:
         self.pattern = cache(self._pattern)
         self._rules = cache(self._read_rules)
 
+    def word(self, name: str) -> str:
+        """The item of a section that has only one."""
+        return self.listed(name)[0]
+
     def rewritten(self, name: str, text: str) -> str:
         """By the first of the section's `pattern=>replacement` rules that fits; else unchanged."""
         for pattern, replacement in self._rules(name):
@@ -42,6 +46,9 @@ class WordLists:
     def _read_rules(self, name: str) -> list[tuple[re.Pattern[str], str]]:
         rules = (item.split("=>") for item in self.listed(name))
         return [(re.compile(pattern), replacement) for pattern, replacement in rules]
+
+
+GERMAN = WordLists("german.txt")
 
 
 def statements(path: Path) -> Iterator[tuple[str, str]]:

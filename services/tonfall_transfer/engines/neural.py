@@ -7,11 +7,10 @@ from typing import Any
 import torch
 import transformers
 
+from tonfall.stage import read_sections
 from tonfall.turn import TonfallError
+from tonfall_transfer.data import DATA
 
-_T5_PREFIX = "translate German to English: "
-# How multilingual models name the languages: German for the tokenizer, and the token that starts English.
-_LANGUAGE_CODES = {"__en__": "de", "en_XX": "de_DE", "eng_Latn": "deu_Latn"}
 _BEAMS = 4
 _LONGEST = 256  # tokens of German
 
@@ -26,11 +25,12 @@ class Translator:
             reason = str(error).partition("\n")[0]
             message = f"cannot load the translation model {name!r} ({reason}); see TONFALL_NEURAL_MODEL"
             raise TonfallError("bad_setup", message) from error
-        usual = _T5_PREFIX if self._model.config.model_type.endswith("t5") else ""
+        pair = read_sections(DATA / "neural.txt")
+        usual = pair["t5 prefix"][0].replace("_", " ") if self._model.config.model_type.endswith("t5") else ""
         self._prefix = usual if prefix is None else prefix
         self._search = {"num_beams": _BEAMS, "num_return_sequences": _BEAMS, "do_sample": False}
         vocabulary = self._tokenizer.get_vocab()
-        for english, german in _LANGUAGE_CODES.items():
+        for english, german in (codes.split("=") for codes in pair["language codes"]):
             if english in vocabulary:
                 self._tokenizer.src_lang = german
                 self._search["forced_bos_token_id"] = vocabulary[english]

@@ -6,6 +6,7 @@ from tonfall.turn import Word
 from tonfall_transfer.checks.source import german_facts
 from tonfall_transfer.engines.deep import Chunk, join, spoken_words
 from tonfall_transfer.engines.templates import Phrase
+from tonfall_transfer.generation import english
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.rules.lexicon import Entry, entries
 
@@ -88,7 +89,7 @@ def partial_translation(
         if parts and parts[-1][1] == ",":
             parts[-1] = (parts[-1][0], "")
         known = [phrase.text for phrase in phrases.get(chunk.span, ())]
-        known += ["not"] * german_facts(spoken).negations
+        known += [english.function_word("negation")] * german_facts(spoken).negations
         for said in (GAP, *(said for phrase in known for said in (phrase, GAP))):
             if parts[-1:] != [(said, "")]:
                 parts.append((said, ""))

@@ -15,11 +15,13 @@ def _pattern(node: Node) -> str:
     if not node.word or node.word == GAP or node.kind == "utterance":
         return ""
     if node.kind == "negation":
-        return r"not|cannot|\w+n't"
+        return english.pattern("negation forms").pattern
     if node.kind in ("event", "modal"):
         return "|".join(map(re.escape, english.verb_forms(node.word.split()[0])))
+    if node.word == english.function_word("indefinite"):
+        return english.pattern("indefinite forms").pattern
     try:
-        return "an?" if node.word == "a" else re.escape(generator.head(node).removeprefix("the "))
+        return re.escape(english.without_article(generator.head(node)))
     except UntranslatableError:
         return ""
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import groupby
 
+from tonfall_transfer.data import GERMAN
 from tonfall_transfer.generation import english
 from tonfall_transfer.generation.verbs import verb_chain
 from tonfall_transfer.nodes import Node, UntranslatableError
@@ -12,9 +13,9 @@ _LONGEST_INSERT = 3  # words between a verb and its particle: "write the date do
 _FORMS: dict[str, Callable[[str], str]] = {
     "number": english.cardinal,
     "ordinal": english.ordinal,
-    "date": lambda value: f"the {english.day(value)}",
+    "date": lambda value: english.table("formats")["date"].format(english.day(value)),
     "clock": english.clock,
-    "spelling": lambda letters: re.sub(r"(?i)doppel-(\w)", r"\1 \1", letters).replace(" ", "-"),
+    "spelling": lambda letters: GERMAN.rewritten("spelled letters", letters).replace(" ", "-"),
 }
 
 
@@ -115,9 +116,17 @@ def _clause(clause: Node) -> str:
     early, middle = _realise_all(dependents.at("early", "polite")), _realise_all(dependents.at("mid"))
     operator = english.negated(chain.operator) if negation and finite else chain.operator
     if not finite:
-        lead = {"proposal": "let's", "request": "don't" if negation else ""}.get(force, "")
-        marker = "to" if form == "infinitive" and "verb" not in features else ""
-        start = [lead, "not" if negation and force != "request" else "", marker, early]
+        opening = {"proposal": "proposal", "request": "negative request" if negation else ""}.get(force)
+        lead = english.function_word(opening) if opening else ""
+        marker = (
+            english.function_word("infinitive") if form == "infinitive" and "verb" not in features else ""
+        )
+        start = [
+            lead,
+            english.function_word("negation") if negation and force != "request" else "",
+            marker,
+            early,
+        ]
     elif inverted:
         operator, _, later = operator.partition(" ")
         start = [operator, _realise_all(subject), early, later]
@@ -147,7 +156,8 @@ def _predicate(verbs: list[str], dependents: _Dependents) -> str:
     parts += [_realise_all(dependents.take("relative", "complement")), _realise_all(dependents.at("last"))]
     parts += [f", {realise(node)}" for node in dependents.take("discourse")]
     parts += [
-        _join([node.features.get("joint", "and"), realise(node)]) for node in dependents.take("conjunct")
+        _join([node.features.get("joint", english.function_word("conjunction")), realise(node)])
+        for node in dependents.take("conjunct")
     ]
     if dependents.left:
         raise UntranslatableError(
@@ -221,10 +231,11 @@ def _phrase(node: Node) -> str:
     core = _join([*front, head(node), _realise_all(take("degree")), _realise_all(take("name"))])
     if node.features.get("num") == "pl":
         determiners = [english.table("plural determiners").get(word, word) for word in determiners]
-    determiners = [english.indefinite_article(core) if word == "a" else word for word in determiners]
-    if core.startswith("the ") and determiners:
-        core = core.removeprefix("the ")
-    after = [f"of {realise(child)}" for child in take("month", "genitive")]
+    indefinite = english.function_word("indefinite")
+    determiners = [english.indefinite_article(core) if word == indefinite else word for word in determiners]
+    if determiners:
+        core = english.without_article(core)
+    after = [f"{english.function_word('genitive')} {realise(child)}" for child in take("month", "genitive")]
     after += [_realise_all(take("year")), *(f", {realise(child)}" for child in take("apposition"))]
     after += [realise(child) for child in take("modifier", "oblique", "complement")]
     after += [realise(child) for child in take("relative")]

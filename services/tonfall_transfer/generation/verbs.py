@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tonfall_transfer.generation import english
+from tonfall_transfer.generation.english import function_word
 from tonfall_transfer.nodes import Node
 
 
@@ -15,7 +16,7 @@ class VerbChain:
 
 def person(subject: Node | None, clause: Node) -> str:
     """1 or 3 in the singular; else `other`."""
-    if subject is not None and subject.word == "there":
+    if subject is not None and subject.word == function_word("existential"):
         subject = clause.first("predicate", "object")
         if subject is not None and subject.kind == "group":  # "there is a bar and a sauna"
             subject = next(iter(subject.members()), None)
@@ -24,7 +25,11 @@ def person(subject: Node | None, clause: Node) -> str:
     if subject.word in english.listed("first person"):
         return "1"
     if subject.kind == "group":
-        return "other" if subject.word == "and" else person(next(iter(subject.members()), None), clause)
+        return (
+            "other"
+            if subject.word == function_word("conjunction")
+            else person(next(iter(subject.members()), None), clause)
+        )
     counted = subject.kind != "pronoun" and subject.features.get("num") == "pl"
     return "other" if counted or subject.word in english.listed("plural pronouns") else "3"
 
@@ -36,19 +41,19 @@ def _governing_verbs(clause: Node) -> tuple[list[tuple[str, str]], str]:
     if features.get("form") in ("subordinate", "infinitive", "bare"):
         modals = modals[::-1]
     verbs = [(modal.word or "", "base") for modal in modals]
-    perfect = [("have", "participle")] if tense in ("perfect", "pluperfect") else []
+    perfect = [(function_word("perfect"), "participle")] if tense in ("perfect", "pluperfect") else []
     if features.get("mood") == "subj":
         if verbs and verbs[0][0] in english.table("conditional"):
             verbs = [(english.table("conditional")[verbs[0][0]], "base"), *perfect, *verbs[1:]]
         else:
-            verbs = [("would", "base"), *perfect, *verbs]
+            verbs = [(function_word("conditional"), "base"), *perfect, *verbs]
         tense = "pres"
     else:
-        verbs = [*([("will", "base")] if tense == "future" else perfect), *verbs]
-    if features.get("aspect") == "progressive" and clause.word != "be":
-        verbs.append(("be", "ing"))
+        verbs = [*([(function_word("future"), "base")] if tense == "future" else perfect), *verbs]
+    if features.get("aspect") == "progressive" and clause.word != function_word("copula"):
+        verbs.append((function_word("copula"), "ing"))
     if features.get("voice") in ("passive", "state"):
-        verbs.append(("be", "participle"))
+        verbs.append((function_word("copula"), "participle"))
     return [*verbs, (clause.word or "", "")], "past" if tense in ("past", "pluperfect") else "pres"
 
 
@@ -69,9 +74,13 @@ def verb_chain(clause: Node, *, finite: bool, needs_operator: bool) -> VerbChain
         return VerbChain("", words)
     first, next_form = verbs[0]
     head, _, tail = words[0].partition(" ")
-    is_be = head in english.table("be").values()
-    if head in english.listed("modals") or is_be or (first, next_form) == ("have", "participle"):
+    is_copula = head in english.table("copula forms").values()
+    if (
+        head in english.listed("modals")
+        or is_copula
+        or (first, next_form) == (function_word("perfect"), "participle")
+    ):
         return VerbChain(head, [tail, *words[1:]])
     if needs_operator:
-        return VerbChain(english.verb_form("do", tense, agreement), [first, *words[1:]])
+        return VerbChain(english.verb_form(function_word("support"), tense, agreement), [first, *words[1:]])
     return VerbChain("", words)

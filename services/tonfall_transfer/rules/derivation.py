@@ -1,10 +1,10 @@
 """Entries for words that the lexicon lacks, from those of their parts and affixes.lexicon."""
 
-import re
 from dataclasses import replace
 from functools import cache, lru_cache
 
 from tonfall._lang.punctuation import capitalise
+from tonfall_transfer.data import GERMAN
 from tonfall_transfer.generation import english
 from tonfall_transfer.rules.lexicon import Entry, entries
 
@@ -20,7 +20,7 @@ def _affixes(category: str) -> list[tuple[str, Entry]]:
 def _first_part(start: str) -> Entry | None:
     """A noun, a name or an adjective, with or without the sound that joins it to the next part."""
     stems = [start.removesuffix(joint) for joint, _ in reversed(_affixes("joint"))]
-    for stem in (start, *stems, start + "e"):
+    for stem in (start, *stems, start + GERMAN.word("dropped ending")):
         for category in ("first", "noun", "name", "adjective"):
             entry = entries().get((category, stem))
             if entry is not None and entry.sorts.isdisjoint(("simple", "title")):
@@ -35,9 +35,10 @@ def _compound(word: str) -> Entry | None:
         if head is None or head.sorts & {"simple", "naming", "title"}:
             continue
         start = word[:cut].rstrip("-")
-        if first := _first_part(start) or _compound(start) or _compound(start.removesuffix("s")):
-            order = "{1} of the {0}" if "section" in head.sorts else "{0} {1}"
-            order = "{1} of {0}" if "month" in first.sorts else order
+        unjoined = start.removesuffix(GERMAN.word("joint after compound"))
+        if first := _first_part(start) or _compound(start) or _compound(unjoined):
+            kind = "month" if "month" in first.sorts else "section" if "section" in head.sorts else "compound"
+            order = GERMAN.table("derived english")[kind]
             return replace(head, english=order.format(first.english, head.english))
     return None
 
@@ -52,8 +53,10 @@ def _noun(word: str, spoken: str) -> Entry | None:
     if verb := entries().get(("verb", spoken.casefold())):
         gerund = english.verb_form(verb.english.replace(" ~", ""), "ing")
         return Entry("noun", gerund, frozenset(["mass"]), {"num": "sg"})
-    if spoken.endswith("es") and (adjective := entries().get(("adjective", spoken.casefold()[:-2]))):
-        return Entry("noun", f"{adjective.english} things", frozenset(["mass"]), {"num": "sg"})  # "Gutes"
+    stem = spoken.removesuffix(GERMAN.word("nominal adjective ending"))
+    if stem != spoken and (adjective := entries().get(("adjective", stem.casefold()))):
+        things = GERMAN.table("derived english")["nominal adjective"].format(adjective.english)
+        return Entry("noun", things, frozenset(["mass"]), {"num": "sg"})
     return None
 
 
@@ -72,11 +75,16 @@ def _adjective(word: str) -> Entry | None:
     for suffix, entry in _affixes("suffix"):
         if word.endswith(suffix) and (first := _first_part(word.removesuffix(suffix))):
             return Entry("adverb", entry.english.format(first.english), entry.sorts, entry.features)
-    if (town := entries().get(("name", word.removesuffix("er")))) and "city" in town.sorts:
+    town = entries().get(("name", word.removesuffix(GERMAN.word("town adjective ending"))))
+    if town and "city" in town.sorts:
         return Entry("adjective", town.english, frozenset(), {})
-    weak = re.sub(r"e?t$", "en", word)
-    guesses = {word.removesuffix("d"): "ing", weak: "participle", weak.replace("ge", "", 1): "participle"}
-    for infinitive, form in guesses.items():
+    weak = GERMAN.rewritten("past participle", word)
+    candidates = {
+        GERMAN.rewritten("present participle", word): "ing",
+        weak: "participle",
+        weak.replace(GERMAN.word("participle prefix"), "", 1): "participle",
+    }
+    for infinitive, form in candidates.items():
         if infinitive != word and (verb := entries().get(("verb", infinitive))):
             return Entry(
                 "adjective", english.verb_form(verb.english.replace(" ~", ""), form), frozenset(), {}

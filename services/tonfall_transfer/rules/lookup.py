@@ -1,10 +1,10 @@
 """Finding a German node's entry, and giving it its sorts."""
 
+from tonfall_transfer.data import GERMAN
 from tonfall_transfer.nodes import Node
 from tonfall_transfer.rules.derivation import derived
 from tonfall_transfer.rules.lexicon import Entry, entries
 
-_COPULA = "sein"
 _CATEGORIES = {
     "event": ("verb",),
     "noun": ("noun", "name"),
@@ -44,7 +44,9 @@ def _is_singular(noun: Node) -> bool:
     """The grammar takes a noun without its article for a plural, even one that has a singular's form."""
     if noun.spoken.casefold() != noun.source or noun.first("determiner", "quantity", "attribute"):
         return False
-    return noun.role not in ("subject", "object") or not noun.source.endswith(("er", "el", "en"))
+    return noun.role not in ("subject", "object") or not noun.source.endswith(
+        GERMAN.listed("endings of unmarked plurals")
+    )
 
 
 def _is_copula(event: Node) -> bool:
@@ -57,7 +59,7 @@ def assign_sorts(node: Node) -> None:
     """Give a German node and all below it their sorts. A group of phrases has those of its first."""
     if _is_copula(node):
         node.adopt(Node("property", "predicate", node.spoken.casefold(), spoken=node.spoken, span=node.span))
-        node.source = node.spoken = _COPULA
+        node.source = node.spoken = GERMAN.word("copula")
         del node.features["voice"]
     for child in node.children:
         assign_sorts(child)
