@@ -8,14 +8,14 @@ import torch
 import transformers
 
 from tonfall.stage import read_sections
-from tonfall.turn import TonfallError
+from tonfall.turn import Segment, TonfallError, Turn
 from tonfall_transfer.data import DATA
 
 _BEAMS = 4
 _LONGEST = 256  # tokens of German
 
 
-class Translator:
+class NeuralEngine:
     def __init__(self, name: str, prefix: str | None) -> None:
         transformers.logging.disable_progress_bar()
         try:
@@ -37,10 +37,10 @@ class Translator:
         self._lock = threading.Lock()  # a tokenizer serves one thread at a time
 
     @torch.inference_mode()
-    def translations(self, german: str) -> list[str]:
+    def translate(self, text: str, segment: Segment, turn: Turn) -> list[str]:
         """The best first. One that reached the limit on length has lost words or loops, and is left out."""
         with self._lock:
-            source = self._tokenizer(self._prefix + german, return_tensors="pt").input_ids
+            source = self._tokenizer(self._prefix + text, return_tensors="pt").input_ids
             if source.shape[1] > _LONGEST:
                 return []
             limit = 2 * source.shape[1] + 8
@@ -49,4 +49,4 @@ class Translator:
             return [self._tokenizer.decode(row, skip_special_tokens=True).strip() for row in ended]
 
 
-translator = cache(Translator)
+load = cache(NeuralEngine)

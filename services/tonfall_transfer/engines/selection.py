@@ -1,84 +1,110 @@
-"""Choosing a segment's translation: each engine in turn, until the guard lets one pass."""
+"""The engines that `TONFALL_TRANSLATION_ENGINES` names, and the candidates that each gives for a segment."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING
 
-from tonfall.stage import Settings, is_spoken_word
-from tonfall.turn import Engine, Segment, Semantics, TonfallError, Translation, Word
-from tonfall_transfer.checks.guard import find_mismatch, is_english
-from tonfall_transfer.engines import deep, templates
+from tonfall.stage import Settings, TranslationEngine, is_spoken_word, plugin_names
+from tonfall.turn import Engine, Segment, Semantics, TonfallError, Translation, Turn
+from tonfall_transfer.checks.guard import is_english
+from tonfall_transfer.engines import deep, external, templates
 from tonfall_transfer.engines.partial import partial_translation
 from tonfall_transfer.engines.prosody import breaks, emphasis
-from tonfall_transfer.nodes import GAP, Node, UntranslatableError
-
-if TYPE_CHECKING:
-    from tonfall_transfer.engines.neural import Translator
+from tonfall_transfer.nodes import GAP, Node
 
 
-def neural_model() -> "Translator | None":
-    """The model that `TONFALL_NEURAL_MODEL` names, if any."""
-    settings = Settings.from_environment("neural_model", "neural_prefix")
-    if settings.neural_model is None:
-        return None
-    try:
-        from tonfall_transfer.engines.neural import translator
+@dataclass(frozen=True)
+class Source:
+    """A segment to translate."""
 
-        return translator(settings.neural_model, settings.neural_prefix)
-    except ImportError as error:
-        needed = error.name or "another package"
-        message = f"TONFALL_NEURAL_MODEL needs {needed}; in Tonfall's folder, run: pip install '.[neural]'"
-        raise TonfallError("bad_setup", message) from error
+    turn: Turn
+    segment: Segment
+    semantics: Semantics
+    chunks: Sequence[deep.Chunk]
 
-
-def _neural(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> Iterator[str]:
-    """Nothing if the recogniser missed a word, since a model would hide the gap."""
-    missed = any(not is_spoken_word(word.normal) for gap in semantics.gaps for word in words[slice(*gap)])
-    if missed or (model := neural_model()) is None:
-        return
-    german = " ".join(token for token in segment.text.split() if is_spoken_word(token.rstrip(",.?")))
-    german = german.rstrip(",.?") + ("?" if semantics.mood == "question" else ".")
-    for text in model.translations(german):
-        if is_english(text, german):
-            yield text.removesuffix(".") + "," if semantics.mood == "continuation" else text
+    def translation(self, text: str, engine: Engine, trees: Sequence[Node] | None = None) -> Translation:
+        """The text with the speaker's prosody. `trees` are those it was made from, if not the chunks'."""
+        trees = [chunk.tree for chunk in self.chunks if chunk.tree] if trees is None else trees
+        pauses = breaks(text, self.chunks, self.turn.words)
+        return Translation(text=text, engine=engine, emphasis=emphasis(text, trees), breaks=pauses)
 
 
-def _candidates(segment: Segment, semantics: Semantics, words: Sequence[Word]) -> Iterator[Translation]:
-    chunks = deep.translate_chunks(segment, semantics, words)
-    translated = [chunk.tree for chunk in chunks if chunk.tree]
+Candidates = Callable[[Source], Iterator[Translation]]
+"""An engine's translations of a segment, the best first."""
 
-    def delivered(text: str, engine: Engine, trees: Sequence[Node] = translated) -> Translation:
-        return Translation(
-            text=text, engine=engine, emphasis=emphasis(text, trees), breaks=breaks(text, chunks, words)
-        )
 
-    if all(chunk.text is not None and GAP not in chunk.text and not chunk.fragment for chunk in chunks):
-        yield delivered(deep.join([(p.text, p.mark) for p in chunks if p.text]), "deep")
-    for text in _neural(segment, semantics, words):
-        yield delivered(text, "neural")
-    trees = deep.german_trees(semantics, words, segment.act)
+def _deep(source: Source) -> Iterator[Translation]:
+    if all(
+        chunk.text is not None and GAP not in chunk.text and not chunk.fragment for chunk in source.chunks
+    ):
+        yield source.translation(deep.join([(c.text, c.mark) for c in source.chunks if c.text]), "deep")
+
+
+def _shallow(source: Source) -> Iterator[Translation]:
+    segment, words, question = source.segment, source.turn.words, source.semantics.mood == "question"
+    trees = deep.german_trees(source.semantics, words, segment.act)
     phrases = {tree.span: list(templates.phrases(tree)) for tree in trees}
-    question = semantics.mood == "question"
-    if partial := partial_translation(chunks, phrases, words, question=question):
-        yield delivered(partial, "shallow")
+    if text := partial_translation(source.chunks, phrases, words, question=question):
+        yield source.translation(text, "shallow")
     for text in templates.fill_templates(segment, list(chain(*phrases.values())), words, question=question):
-        yield delivered(text, "shallow", trees)
+        yield source.translation(text, "shallow", trees)
 
 
-def translate(segment: Segment, words: Sequence[Word]) -> Translation:
-    semantics, spoken = (
-        segment.semantics or Semantics(gaps=[segment.span]),
-        deep.spoken_words(words, segment.span),
+def _neural(source: Source) -> Iterator[Translation]:
+    if not _misses_words(source) and (engine := external.neural_engine()):
+        yield from _from_text(engine, source)
+
+
+def _plugged_in(plugin: external.Plugin, source: Source) -> Iterator[Translation]:
+    """Its `engine` is `neural`, since clients take that field for a closed list."""
+    if not _misses_words(source):
+        for translation in _from_text(plugin, source):
+            yield translation.model_copy(update={"plugin": plugin.name})
+
+
+def _misses_words(source: Source) -> bool:
+    """Whether the recogniser missed a word. An engine that reads the text would hide the gap."""
+    words = source.turn.words
+    return any(
+        not is_spoken_word(word.normal) for gap in source.semantics.gaps for word in words[slice(*gap)]
     )
-    if not spoken:  # a hesitation needs no English; an unknown word leaves a gap
-        return Translation(text=GAP if semantics.gaps else "", engine="none")
+
+
+def _from_text(engine: TranslationEngine, source: Source) -> Iterator[Translation]:
+    mood = source.semantics.mood
+    german = " ".join(token for token in source.segment.text.split() if is_spoken_word(token.rstrip(",.?")))
+    german = german.rstrip(",.?") + ("?" if mood == "question" else ".")
+    for text in engine.translate(german, source.segment, source.turn):
+        if is_english(text, german):
+            yield source.translation(
+                text.removesuffix(".") + "," if mood == "continuation" else text, "neural"
+            )
+
+
+_BUILT_IN: dict[str, Candidates] = {"deep": _deep, "neural": _neural, "shallow": _shallow}
+
+
+def chosen_engines() -> list[Candidates]:
+    """In the order in which they are tried. Plug-ins are loaded now, the neural model at first use."""
+    names = Settings.from_environment("translation_engines").translation_engines
+    return [
+        _BUILT_IN.get(name) or partial(_plugged_in, _plugin(name))
+        for name in map(str.strip, names.split(","))
+    ]
+
+
+def load_engines() -> None:
+    if _neural in chosen_engines():
+        external.neural_engine()
+
+
+def _plugin(name: str) -> external.Plugin:
     try:
-        for candidate in _candidates(segment, semantics, words):
-            before = deep.word_before(words, segment.span)
-            if not find_mismatch(
-                spoken, candidate.text, question=semantics.mood == "question", before=before
-            ):
-                return candidate
-    except UntranslatableError:  # the DRS is not one that these rules can read
-        pass
-    return Translation(text=GAP, engine="none")
+        return external.plugin(name)
+    except TonfallError:
+        if name in (installed := plugin_names(external.GROUP)):
+            raise
+    known = ", ".join([*_BUILT_IN, *installed])
+    message = f"TONFALL_TRANSLATION_ENGINES: no engine named {name[:40]!r} is installed; use {known}"
+    raise TonfallError("bad_setup", message)

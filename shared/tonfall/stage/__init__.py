@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from tonfall._lang.data import read_sections
 from tonfall._lang.punctuation import is_spoken_word, likeliest_mood, punctuate
-from tonfall.stage._definition import Attachments, Job, Stage, require
+from tonfall.stage._definition import Attachments, Job, Stage, TranslationEngine, require
 from tonfall.stage._plugins import installed_stage, load_plugin, plugin_names
 from tonfall.stage._settings import Settings
 
@@ -35,6 +35,7 @@ __all__ = [
     "Samples",
     "Settings",
     "Stage",
+    "TranslationEngine",
     "count_channels",
     "find_model",
     "installed_stage",

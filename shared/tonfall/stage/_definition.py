@@ -1,10 +1,11 @@
 """What a stage is, and what it is given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 from tonfall._lang.languages import LANGUAGES
-from tonfall.turn import StageName, TonfallError, Turn
+from tonfall.turn import Segment, StageName, TonfallError, Turn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,17 @@ class Stage:
     """Ingest only: one job for each utterance of a file."""
     reads_files: bool = False
     """Whether it looks at the attachments, which a worker would have to fetch."""
+
+
+class TranslationEngine(Protocol):
+    """An entry point of the group `tonfall.translation_engines` is called once, and gives one of these."""
+
+    def translate(self, text: str, segment: Segment, turn: Turn) -> Iterable[str]:
+        """English for the segment, the best first; nothing if it has none. Leaves its arguments as they were.
+
+        `text` is the segment's German, punctuated and without hesitations. Several threads may call at once.
+        """
+        ...
 
 
 def require(turn: Turn, earlier: StageName, *, present: bool) -> None:

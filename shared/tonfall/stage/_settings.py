@@ -76,6 +76,8 @@ class Settings(BaseModel):
     """Which prosody model scores."""
     whisper_model: str = "openai/whisper-small"
     """The Whisper model of the `accurate` prosody model."""
+    translation_engines: str = "deep,neural,shallow"
+    """The engines to try on each segment, in order: Tonfall's own, or installed ones."""
     neural_model: str | None = None
     """The translation model of the neural engine."""
     neural_prefix: str | None = None

@@ -45,7 +45,7 @@ function card(segment, turn) {
     times.map((time) => html("li", { class: "chip", title: "Time" }, timeInWords(time))),
   ];
   const trees = () => html("div", { class: "trees" }, clauses.map((clause) => parseView(clause, turn.words)));
-  const engine = translation && html("small", {}, ENGINES[translation.engine] ?? translation.engine);
+  const engine = translation && html("small", {}, translation.plugin ?? ENGINES[translation.engine] ?? translation.engine);
   return html(
     "article",
     { class: "card segment" },

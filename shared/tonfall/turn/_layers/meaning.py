@@ -88,6 +88,8 @@ class Translation(Layer):
     text: str
     """`[…]` stands for words that were not translated."""
     engine: Engine
+    plugin: str | None = Field(None, exclude_if=lambda name: name is None)
+    """Only where another distribution's engine translated: its name. `engine` is then `neural`."""
     emphasis: list[tuple[int, int]] = Field(default_factory=list)
     """First and one past last character of each stretch of `text` that translates an accented word."""
     breaks: list[tuple[int, int]] = Field(default_factory=list)

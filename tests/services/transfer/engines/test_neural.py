@@ -6,7 +6,7 @@ import pytest
 
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
-from tonfall_transfer.engines import selection as engines
+from tonfall_transfer.engines import external
 
 needs_extra = pytest.mark.skipif(not find_spec("transformers"), reason="the `neural` extra is not installed")
 
@@ -21,8 +21,8 @@ def model_says(monkeypatch):
 
     def install(*answers):
         asked = []
-        model = SimpleNamespace(translations=lambda german: asked.append(german) or answers)
-        monkeypatch.setattr(engines, "neural_model", lambda: model)
+        model = SimpleNamespace(translate=lambda german, segment, turn: asked.append(german) or answers)
+        monkeypatch.setattr(external, "neural_engine", lambda: model)
         return asked
 
     return install
