@@ -1,4 +1,4 @@
-"""What a turn does in a negotiation: which dates it proposes, accepts or refuses, and how it answers."""
+"""What a turn does in a negotiation: which dates it proposes, accepts or refuses, and how it responds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -11,7 +11,7 @@ from tonfall_dialogue.times.mentions import Mention, find_mentions
 from tonfall_dialogue.times.rules import load_time_grammar
 from tonfall_dialogue.times.scanning import NormalisedText
 
-__all__ = ["Mention", "ResolvedMention", "knowledge_of", "mentions_in", "resolve", "script_of"]
+__all__ = ["Mention", "ResolvedMention", "load_time_grammar", "mentions_in", "normalise", "resolve"]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Finds the words that a speaker broke off or said again."""
+"""Finds the words that a speaker broke off or said again: the reparanda."""
 
 from collections.abc import Callable, Sequence
 

@@ -110,10 +110,8 @@ class SlotFeeder:
             if node.closing is None or node.position == self.origin:
                 starts.append(node)
                 continue
-            boundary, token = (
-                boundary_costs(node.closing, self._language, self._settings),
-                self._token(node.choices),
-            )
+            boundary = boundary_costs(node.closing, self._language, self._settings)
+            token = self._token(node.choices)
             starts.append(replace(node, regret=node.regret + boundary.without_boundary))
             for label, symbol_regret, cost in boundary.symbols:
                 regret = node.regret + boundary.with_boundary + symbol_regret
@@ -136,7 +134,7 @@ class SlotFeeder:
                 active, regret = [ActiveNode(end)], 0.0
 
     def _repair(self) -> None:
-        """A restart shows only at its last word. Then its first word may also start where the slip did."""
+        """A restart shows only at its last word. Then its first may also start where the reparandum did."""
         words = [fold(added.rivals[0][0]) for added in self._spoken]
         for repair in find_reparanda(words, self._language.is_word, self._language.is_determiner):
             if repair.stop + len(repair) == len(words):
