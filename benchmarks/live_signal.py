@@ -31,7 +31,7 @@ import soxr
 from tonfall._formats.corpus import Record, read_development, read_training
 from tonfall.stage import RATE, Samples, read_audio
 from tonfall.turn import Cue
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.signal import Detector
 from tonfall_prosody.signal.features import ELEVEN
 from tonfall_prosody.signal.model import Verdict
@@ -178,9 +178,9 @@ class PaperDetector(Detector):
 
 def train_gaussians(corpora: Path) -> Callable[[], Detector]:
     """Boundaries from one epoch of the network's turns; accents from de-emodb's listeners."""
-    from tonfall_prosody.training.recordings import load_recording
-    from tonfall_prosody.training.signal_recordings import measure_live
-    from tonfall_prosody.training.signal_scenes import SHARES, as_recorded, draw_lessons, lesson
+    from tonfall_prosody.training.data.recordings import load_recording
+    from tonfall_prosody.training.signal.recordings import measure_live
+    from tonfall_prosody.training.signal.samples import SHARES, as_recorded, draw_lessons, lesson
 
     chance = np.random.default_rng(0)
     recordings = {

@@ -25,7 +25,7 @@ from tonfall import Turn, analyse
 from tonfall._formats.corpus import read_development
 from tonfall.stage import RATE, Samples, read_audio
 from tonfall_prosody import score_turn
-from tonfall_prosody.track import measure
+from tonfall_prosody.features.track import measure
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:

@@ -7,15 +7,15 @@ import numpy as np
 from tonfall._lang.languages import LANGUAGES
 from tonfall.stage import RATE, Attachments, Samples, Stage, punctuate, read_audio, require
 from tonfall.turn import Edge, Mood, Notice, Turn, words_on
-from tonfall_prosody.context import NOBODY, Hypotheses
 from tonfall_prosody.contour import with_contour
-from tonfall_prosody.keeping import given_scores, with_given_ends
-from tonfall_prosody.models import Odds, word_model
-from tonfall_prosody.network import sigmoid
-from tonfall_prosody.pitch import Floats
-from tonfall_prosody.scoring import Evidence, chosen_model
-from tonfall_prosody.track import FRAMES_A_SECOND
-from tonfall_prosody.writing import punctuation_odds, with_capitals
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.features.track import FRAMES_A_SECOND
+from tonfall_prosody.given_scores import given_scores, with_given_ends
+from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.models.choice import Evidence, chosen_model
+from tonfall_prosody.models.default.words import Odds, word_model
+from tonfall_prosody.models.network import sigmoid
+from tonfall_prosody.orthography import punctuation_odds, with_capitals
 
 _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the sound was not used")
 
@@ -24,7 +24,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     audio = attachments.audio
     samples = None if audio is None else read_audio(audio, attachments.audio_name)
     if turn.recogniser == "none" and samples is not None:
-        from tonfall_prosody.listener import cues_in
+        from tonfall_prosody.streaming.listener import cues_in
 
         heard = turn.model_copy(update={"cues": cues_in(samples), "evidence": ["sound"]})
         return with_contour(heard, samples)

@@ -4,7 +4,7 @@ import math
 
 from tonfall.stage import Samples
 from tonfall.turn import Contour, Turn
-from tonfall_prosody.track import FRAMES_A_SECOND, measure
+from tonfall_prosody.features.track import FRAMES_A_SECOND, measure
 
 _STRIDE = 2  # frames
 

@@ -9,8 +9,8 @@ import numpy as np
 from tonfall._formats.corpus import Record
 from tonfall._lang.languages import LANGUAGES
 from tonfall.turn import TonfallError
-from tonfall_prosody.models import Odds
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.models.default.words import Odds
 
 _TOKEN = re.compile(r"(<\S+>|[\w$][^\s]*?)([.,;:!?…\"„“”»«')]*)(?:\s+[-–—]+)?(?=\s|$)")
 _UNSPACED = re.compile(r"(?<=[a-z]{2}[.,?!])(?=[a-z]{2})")

@@ -4,10 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.features.track import Track
 from tonfall_prosody.signal.filters import Decay, LowPasses, Peak, Recent
 from tonfall_prosody.signal.frames import LEVEL_FALL, MELS
-from tonfall_prosody.track import Track
 
 ELEVEN = 11
 """The first columns: F0 and its three subbands, the slopes of these four, and three energies."""

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from tonfall_prosody.pitch import Floats
-from tonfall_prosody.track import FRAMES_A_SECOND
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.features.track import FRAMES_A_SECOND
 
 LONGEST_BLOCK = 1000
 """Frames. Over many more, the powers of a pole would underflow."""

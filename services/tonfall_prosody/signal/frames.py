@@ -4,10 +4,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tonfall.stage import RATE, Samples
-from tonfall_prosody import pitch
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features import pitch
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
 from tonfall_prosody.signal.filters import Peak
-from tonfall_prosody.track import FRAMES_A_SECOND, Track
 
 BLOCK = 8
 """Frames that are worked on together. All decisions fall at the end of a block."""

@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from tonfall.stage import load_model
-from tonfall_prosody.models import model_path
-from tonfall_prosody.network import Weights, linear, sigmoid
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.models.default.words import model_path
+from tonfall_prosody.models.network import Weights, linear, sigmoid
 from tonfall_prosody.signal.windows import Window
 
 FORMAT = 1

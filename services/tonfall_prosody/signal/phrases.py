@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 
 from tonfall.turn import Cue, Mood
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.features.track import FRAMES_A_SECOND
 from tonfall_prosody.signal.focus import find_focus
 from tonfall_prosody.signal.model import Verdict
 from tonfall_prosody.signal.windows import Window
-from tonfall_prosody.track import FRAMES_A_SECOND
 
 _REMEMBERED = 3000  # frames; the focus of a longer phrase is sought in its last half minute
 _Kind = Literal["accent", "boundary", "focus"]

@@ -8,7 +8,9 @@ import numpy as np
 import torch
 
 from tonfall._lang.languages import LANGUAGES
-from tonfall_prosody.models import (
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.features.syllables import Syllabifier
+from tonfall_prosody.models.default.words import (
     SOUND_FILE,
     SoundModel,
     WordModel,
@@ -18,20 +20,18 @@ from tonfall_prosody.models import (
     stress_file,
     word_file,
 )
-from tonfall_prosody.paper import PERCEPTRON_FILE, polygram_file, read_polygram
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.models.paper import PERCEPTRON_FILE, polygram_file, read_polygram
 from tonfall_prosody.signal.model import FILE as SIGNAL_FILE
-from tonfall_prosody.syllables import Syllabifier
-from tonfall_prosody.training.corpora import Corpora
+from tonfall_prosody.training.data.corpora import Corpora
+from tonfall_prosody.training.data.recordings import load_recording
+from tonfall_prosody.training.data.textgrids import read_textgrids
+from tonfall_prosody.training.data.turns import Director, Recordings, question_odds
 from tonfall_prosody.training.perceptrons import fit_perceptrons, tabulate, train_perceptrons
 from tonfall_prosody.training.polygram import train_polygram
-from tonfall_prosody.training.recordings import load_recording
-from tonfall_prosody.training.scenes import Director, Recordings, question_odds
-from tonfall_prosody.training.signal_network import train_signal_model
-from tonfall_prosody.training.signal_recordings import live_recordings
+from tonfall_prosody.training.signal.network import train_signal_model
+from tonfall_prosody.training.signal.recordings import live_recordings
 from tonfall_prosody.training.sound import adapt_sound_model, train_sound_model
 from tonfall_prosody.training.stress import train_stress
-from tonfall_prosody.training.textgrids import read_textgrids
 from tonfall_prosody.training.words import draw_passages, temper, train_word_model
 
 _WORD_EPOCHS = {"de": 14, "en": 10}

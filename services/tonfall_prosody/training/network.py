@@ -1,4 +1,4 @@
-"""The torch side of `tonfall_prosody.network`, and the training loop that both kinds of model share."""
+"""The torch side of `tonfall_prosody.models.network`, and the training loop that both kinds of model share."""
 
 import logging
 import random
@@ -13,8 +13,8 @@ from torch.nn import functional
 from torch.nn.utils.rnn import pad_sequence
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
-from tonfall_prosody.lexical import MOST_CUES
-from tonfall_prosody.models import PROSODIC, Odds
+from tonfall_prosody.features.lexical import MOST_CUES
+from tonfall_prosody.models.default.words import PROSODIC, Odds
 
 logger = logging.getLogger("tonfall")
 _CUE_SIZE, _WORD_STATES, _WORD_DROPOUT = 96, 160, 0.3

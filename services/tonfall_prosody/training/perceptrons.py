@@ -11,13 +11,13 @@ from torch import nn
 from torch.nn import functional
 
 from tonfall.stage import save_model
-from tonfall_prosody.models import FORMAT, PROSODIC, Odds
-from tonfall_prosody.network import sigmoid
-from tonfall_prosody.paper import PERCEPTRON_KIND, TASKS, run_perceptrons
-from tonfall_prosody.paper.features import feature_groups
-from tonfall_prosody.paper.polygram import Polygram
-from tonfall_prosody.pitch import Floats
-from tonfall_prosody.training.scenes import Director, Recordings, Scene
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.models.default.words import FORMAT, PROSODIC, Odds
+from tonfall_prosody.models.network import sigmoid
+from tonfall_prosody.models.paper import PERCEPTRON_KIND, TASKS, run_perceptrons
+from tonfall_prosody.models.paper.features import feature_groups
+from tonfall_prosody.models.paper.polygram import Polygram
+from tonfall_prosody.training.data.turns import Director, Recordings, Scene
 
 logger = logging.getLogger("tonfall")
 _COLUMNS = dict(zip(TASKS, ([Odds.BOUNDARY], [Odds.CONTINUATION, Odds.QUESTION], [Odds.ACCENT]), strict=True))

@@ -8,10 +8,10 @@ import numpy as np
 
 from tonfall.stage import save_model
 from tonfall_prosody.examples import Example
-from tonfall_prosody.models import FORMAT, Odds
-from tonfall_prosody.paper import POLYGRAM_KIND
-from tonfall_prosody.paper.polygram import EDGE, ENDINGS, SYMBOLS, category_cues
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.models.default.words import FORMAT, Odds
+from tonfall_prosody.models.paper import POLYGRAM_KIND
+from tonfall_prosody.models.paper.polygram import EDGE, ENDINGS, SYMBOLS, category_cues
 
 _CATEGORIES = 150  # as in the paper
 

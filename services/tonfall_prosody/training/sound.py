@@ -10,11 +10,11 @@ import numpy as np
 import torch
 
 from tonfall.stage import save_model
-from tonfall_prosody.models import FORMAT, SOUND_INPUTS, SOUND_KIND, SoundModel, sound_inputs
-from tonfall_prosody.network import sigmoid
-from tonfall_prosody.pitch import Floats
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.models.default.words import FORMAT, SOUND_INPUTS, SOUND_KIND, SoundModel, sound_inputs
+from tonfall_prosody.models.network import sigmoid
+from tonfall_prosody.training.data.turns import Director, QuestionOdds, Recordings, Scene
 from tonfall_prosody.training.network import Sample, SoundNetwork, fit
-from tonfall_prosody.training.scenes import Director, QuestionOdds, Recordings, Scene
 
 _EMPHASIS = (1.0, 0.5, 1.0, 1.0)
 _MEMBERS = 3

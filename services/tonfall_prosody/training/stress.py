@@ -12,9 +12,9 @@ import numpy as np
 
 from tonfall.stage import save_model
 from tonfall.turn import TonfallError
-from tonfall_prosody.lexical import word_lists
-from tonfall_prosody.models import FORMAT, STRESS_KIND
-from tonfall_prosody.syllables import STRESS_CUES, find_nuclei, stress_cues
+from tonfall_prosody.features.lexical import word_lists
+from tonfall_prosody.features.syllables import STRESS_CUES, find_nuclei, stress_cues
+from tonfall_prosody.models.default.words import FORMAT, STRESS_KIND
 
 logger = logging.getLogger("tonfall")
 _LEXICONS = {"de": "espeak/lexicon.db", "en": "lexicon.db"}  # the other German one marks no stress

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from tonfall.stage import load_model, save_model
-from tonfall_prosody.context import Hypotheses
 from tonfall_prosody.examples import Example, from_text, unlabelled
-from tonfall_prosody.lexical import coarse_classes, cues, word_lists
-from tonfall_prosody.models import FORMAT, WORD_KIND, Odds, WordModel, encode_words
+from tonfall_prosody.features.lexical import coarse_classes, cues, word_lists
+from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.models.default.words import FORMAT, WORD_KIND, Odds, WordModel, encode_words
 from tonfall_prosody.training.network import Sample, WordNetwork, fit
 
 _LONGEST = 80  # words; a longer passage is cut, which keeps batches even

@@ -13,7 +13,7 @@ from pocketsphinx import Decoder
 from tonfall import TonfallError
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
-from tonfall_prosody.track import measure
+from tonfall_prosody.features.track import measure
 from tonfall_transfer.tts.ssml import ssml
 from tonfall_transfer.tts.synthesis import speak
 

@@ -1,0 +1,1 @@
+"""What is measured in the sound, the times and the words, for the models to read."""

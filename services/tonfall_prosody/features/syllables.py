@@ -1,0 +1,105 @@
+"""Syllables and lexical stress for any word: nuclei by spelling rules, stress by a trained model."""
+
+import re
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import pairwise
+
+from tonfall.turn import Phone
+from tonfall_prosody.features.lexical import word_lists
+from tonfall_prosody.features.pitch import Floats
+from tonfall_prosody.hypotheses import Hypotheses
+
+STRESS_CUES = 1 << 17
+Nuclei = list[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Syllables:
+    cuts: tuple[float, ...]
+    """Where each starts and the last ends, as shares of the word, from 0 to 1."""
+    stressed: int
+    timed: bool = False
+    """The cuts come from phone times, not from the spelling."""
+
+
+@cache
+def _patterns(language: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    lists = word_lists("syllables")
+    return re.compile("|".join(lists[language])), re.compile("|".join(lists[f"{language} silent"]) or "(?!)")
+
+
+def find_nuclei(word: str, language: str) -> Nuclei:
+    """Their places in a lower-case word. A word without a vowel is one nucleus."""
+    nucleus, silent = _patterns(language)
+    found = [match.span() for match in nucleus.finditer(word)]
+    unspoken = {match.span() for match in silent.finditer(word)}
+    return [span for span in found if span not in unspoken] or found[:1] or [(0, len(word))]
+
+
+def stress_cues(word: str, nuclei: Nuclei) -> list[list[int]]:
+    """For each syllable: what speaks for or against its being stressed, as rows of the model."""
+    padded, size, rows = f"^{word}$", len(nuclei), []
+    for place, (first, last) in enumerate(nuclei):
+        before, vowel, after = padded[: first + 1], word[first:last], padded[last + 1 :]
+        cues = [
+            f"{place}/{min(size, 6)}",
+            f"{before[-8:]}<",
+            f">{after[:8]}",
+            f"{before[-7:]}<{vowel}>{after[:1]}",
+        ]
+        cues += [
+            f"{before[-left:]}<{vowel}>{after[:right]}"
+            for left, right in ((1, 1), (1, 3), (2, 2), (3, 3), (2, 5))
+        ]
+        cues += [f"{size - place} {word[-length:]}$" for length in (2, 3, 5)]
+        cues += [f"{place} ^{word[:length]}" for length in (2, 3, 5)]
+        rows.append([zlib.crc32(cue.encode()) % STRESS_CUES for cue in cues])
+    return rows
+
+
+class Syllabifier:
+    def __init__(self, language: str, stress_weights: Floats) -> None:
+        self._language, self._weights = language, stress_weights
+        self._spelt = lru_cache(maxsize=100_000)(self._by_spelling)
+
+    def __call__(self, word: str, phones: Sequence[Phone] | None = None) -> Syllables:
+        spelt = self._spelt(word.lower())
+        if not phones or not (cuts := _cuts_between_phones(phones)):
+            return spelt
+        return Syllables(cuts, min(spelt.stressed, len(cuts) - 2), timed=True)
+
+    def divide(self, hypotheses: Hypotheses) -> list[Syllables]:
+        phones = hypotheses.phones or [None] * len(hypotheses.words)
+        return [self(word, timed) for word, timed in zip(hypotheses.words, phones, strict=True)]
+
+    def _by_spelling(self, word: str) -> Syllables:
+        if digits := sum(letter.isdigit() for letter in word):
+            size = min(round(1.7 * digits), 12)
+            return Syllables(tuple(place / size for place in range(size + 1)), 0)
+        word = word.strip("<>") or word
+        nuclei = find_nuclei(word, self._language)
+        # One consonant starts the next syllable. Each gets a share for its vowel besides its letters.
+        starts = [0, *(max(one[1], other[0] - 1) for one, other in pairwise(nuclei)), len(word)]
+        cuts = tuple((start + place) / (len(word) + len(nuclei)) for place, start in enumerate(starts))
+        return Syllables(cuts, int(self._weights[stress_cues(word, nuclei)].sum(axis=1).argmax()))
+
+
+def _cuts_between_phones(phones: Sequence[Phone]) -> tuple[float, ...]:
+    lists = word_lists("syllables")
+    # A triphone names its neighbours too: j-a+sil.
+    names = [re.sub(r"^.+-|\+.*|_[BIES]$|[ˈˌ'\"%]", "", phone.phone) for phone in phones]
+    vowels = [place for place, name in enumerate(names) if name.lower().rstrip("012") in lists["arpabet"]]
+    if not vowels:
+        found = [place for place, name in enumerate(names) if name[:1] in lists["vowels"]]
+        # An r spoken as a vowel belongs to the nucleus before it.
+        vowels = [place for place in found if place - 1 not in found or names[place][0] not in "6ɐ"]
+    start, length = phones[0].start, phones[-1].end - phones[0].start
+    if not vowels or length <= 0:
+        return ()
+    inner = sorted(
+        (phones[max(one + 1, other - 1)].start - start) / length for one, other in pairwise(vowels)
+    )
+    return (0.0, *(min(max(cut, 0.0), 1.0) for cut in inner), 1.0)

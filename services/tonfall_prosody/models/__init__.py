@@ -1,0 +1,1 @@
+"""The models that score words. `protocol` says what one is, and `choice` finds it by name."""

@@ -1,0 +1,1 @@
+"""The stage's part in a live stream."""

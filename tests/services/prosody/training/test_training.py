@@ -1,0 +1,166 @@
+import gzip
+import shutil
+
+import numpy as np
+import pytest
+
+from corpora import timed_words, write_corpora
+from processes import DEMO, tonfall
+from textgrids import textgrid
+from tonfall import TonfallError, Turn
+from tonfall.stage import read_audio
+from tonfall_prosody.examples import from_text
+from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.models.network import run_network, sigmoid
+from tonfall_prosody.models.paper.polygram import Polygram
+from tonfall_prosody.signal import detector
+from tonfall_prosody.signal.model import Network
+from tonfall_prosody.signal.phrases import Phrases
+
+torch = pytest.importorskip("torch", reason="the `train` extra is not installed")
+
+from tonfall_prosody import training  # noqa: E402
+from tonfall_prosody.training import network, perceptrons, polygram, stress  # noqa: E402
+from tonfall_prosody.training.data import corpora, textgrids  # noqa: E402
+from tonfall_prosody.training.data.recordings import load_recording  # noqa: E402
+from tonfall_prosody.training.signal import network as signal_network  # noqa: E402
+from tonfall_prosody.training.signal import recordings as signal_recordings  # noqa: E402
+from tonfall_prosody.training.signal import samples as signal_samples  # noqa: E402
+
+
+@pytest.fixture
+def tiny(tmp_path, monkeypatch):
+    monkeypatch.setattr(training, "_WORD_EPOCHS", {"de": 60, "en": 2})
+    monkeypatch.setattr(training, "_SOUND_EPOCHS", 4)
+    monkeypatch.setattr(training, "_SIGNAL_EPOCHS", 1)
+    monkeypatch.setattr(perceptrons, "_STEPS", 20)
+    monkeypatch.setattr(stress, "_LEXICON_WORDS", 500)
+    write_corpora(tmp_path / "corpora", corpora.TEXTS, corpora.SOUNDS)
+    return tmp_path / "corpora"
+
+
+def scored(clip, **settings):
+    files = DEMO / f"{clip}.flac", "--lattice", DEMO / f"{clip}.slf"
+    return Turn.model_validate_json(tonfall("analyse", *files, "--format", "json", **settings).stdout).words
+
+
+def test_numpy_runs_the_network_as_torch_does():
+    torch.manual_seed(0)
+    net, inputs = network.Network(5, 7, 3, dropout=0).eval(), torch.randn(2, 6, 5)
+    expected = net.run(inputs, torch.tensor([6, 4])).detach().numpy()[1, :4]
+    weights = {name: value.numpy() for name, value in net.state_dict().items()}
+    found = run_network(weights, inputs[1, :4].numpy(), Hypotheses.on_one_path(["word"] * 4))
+    assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_live_detector_judges_each_window_as_training_does(monkeypatch):
+    torch.manual_seed(0)
+    net, verdicts = signal_network.SignalNetwork(6).eval(), []
+    live = Network({name: value.numpy() for name, value in net.state_dict().items()})
+    monkeypatch.setattr(detector, "Network", lambda: live)
+    monkeypatch.setattr(Phrases, "cues", lambda _, window, verdict, *_a, **_k: verdicts.append(verdict) or [])
+    samples = read_audio((DEMO / "samstag-question.flac").read_bytes(), "clip")
+    detector.Detector().feed(samples)
+    record = {"language": "de", "words": ["ja"], "start": [0], "end": [4], "audio": "samstag-question.flac"}
+    recording = load_recording(record, DEMO, np.random.default_rng(0), signal_recordings.measure_live)
+    lesson = signal_samples.lesson(signal_samples.as_recorded(recording), english=False)
+    expected = net([lesson]).sigmoid().detach().numpy()
+    assert len(verdicts) > 10
+    assert np.array(verdicts) == pytest.approx(expected[: len(verdicts)], abs=1e-3)
+
+
+def test_training_makes_every_shipped_model_repeats_itself_and_learns(tiny, tmp_path):
+    for run in ("one", "two"):
+        training.train(tiny, tmp_path / run)
+    shipped = sorted(path.name for path in training.model_path("any").parents[1].rglob("*.npz"))
+    assert sorted(path.name for path in (tmp_path / "one").iterdir()) == shipped
+    for name in shipped:
+        with np.load(tmp_path / "one" / name) as one, np.load(tmp_path / "two" / name) as two:
+            assert all(np.array_equal(one[key], two[key]) for key in one)
+    for model in ("default", "paper"):
+        done = tonfall(
+            "analyse", "--text", "ja das passt wann passt es", models=tmp_path / "one", prosody_model=model
+        )
+        assert done.stdout.startswith("Ja, das passt. Wann passt es?")
+
+
+def test_a_bad_corpus_line_is_named(tiny, tmp_path):
+    with (tiny / "de-morbius" / "train.jsonl").open("a") as file:
+        file.write('{"language": "de", "words": ["ja"], "start": [0, 1], "end": [1, 2]}\n')
+    with pytest.raises(TonfallError, match=r"de-morbius/train.jsonl, turn 13: a field"):
+        training.train(tiny, tmp_path)
+
+
+def test_the_polygram_approaches_the_counted_share():
+    passages = [from_text("Ja, gut so.")] * 600 + [from_text("Ja gut so.")] * 200
+    model = Polygram("de", *polygram.estimate_polygram(passages, "de"))
+    boundary = sigmoid(model.odds(Hypotheses.on_one_path(["ja", "gut", "so"])))[:, 0]
+    assert boundary == pytest.approx([0.75, 0, 1], abs=0.01)
+
+
+def test_the_combination_finds_the_weights_that_made_the_labels():
+    chance = np.random.default_rng(0)
+    sound, words = 2 * chance.standard_normal((2, 20_000))
+    labels = (chance.random(20_000) < sigmoid(1.2 * sound + 0.4 * words - 1)).astype(float)
+    assert perceptrons.fit_combination([sound, words], labels) == pytest.approx([1.2, 0.4, -1], abs=0.06)
+
+
+def test_tobi_tiers_and_punctuation_become_labels(tmp_path):
+    words = [(0, 1, "ja"), (1, 2, "sil"), (2, 3, "am"), (3, 4, "Montag?")]
+    tiers = {
+        "words": words,
+        "tones": [(0.5, "L+H*"), (4, "H-H%")],
+        "breaks": [(1, "3"), (3, "1"), (4.01, "4")],
+    }
+    (tmp_path / "a.TextGrid").write_text(textgrid(**tiers), encoding="utf-16")
+    (tmp_path / "a.wav").touch()
+    [record] = textgrids.read_textgrids(tmp_path, "de")
+    assert record["words"] == ["ja", "am", "Montag"]
+    assert (record["boundary"], record["accent"], record["mood"]) == (
+        [1, 0, 1],
+        [1, 0, 0],
+        [None, None, "question"],
+    )
+
+
+def test_a_users_textgrids_change_what_they_label_and_leave_the_rest(tmp_path):
+    words = [(word.start, word.end, word.word) for word in timed_words("termin-still")]
+    (tmp_path / "take.TextGrid").write_text(textgrid(words=words, accents=[(words[1][0] + 0.05, "x")]))
+    arguments = "train", "--textgrids", tmp_path, "--language", "de", "--output", tmp_path / "own"
+    assert "no sound file" in tonfall(*arguments).stderr
+    shutil.copy(DEMO / "termin-still.flac", tmp_path / "take.flac")
+    assert tonfall(*arguments).returncode == 0
+    before, after = scored("termin-still"), scored("termin-still", models=tmp_path / "own")
+    assert before[1].accent < 0.5 < after[1].accent
+    assert scored("samstag-question", models=tmp_path / "own")[-1].mood.question > 0.5
+
+
+def test_evaluate_prints_the_papers_tables(tiny):
+    from tonfall_prosody.evaluation import evaluate
+
+    write_corpora(tiny, [], ["de-morbius"], "dev.jsonl")
+    (lattices := tiny / "de-morbius" / "lattices").mkdir()
+    (lattices / "samstag-question.slf.gz").write_bytes(
+        gzip.compress((DEMO / "samstag-question.slf").read_bytes())
+    )
+    _, sources, graph, calibration, groups = evaluate(tiny, ["sources", "graph", "calibration", "groups"])
+    assert "| boundary RR | boundary RRc | boundary F1 |" in sources
+    assert "| default: all | 100.0 | 100.0 | 100.0 |" in sources
+    assert "the 21 of 21 spoken words that 3 lattices hold" in graph
+    assert calibration.count("\n| 0") == 6
+    assert [line.split()[1] for line in groups.splitlines()[4:]] == [
+        "all",
+        "duration",
+        "pitch",
+        "energy",
+        "pause",
+        "speaking",
+        "flags",
+    ]
+
+
+def test_rates_match_a_hand_count():
+    from tonfall_prosody.evaluation.cases import rates
+
+    labels, odds = np.array([1, 1, 0, 0, 0, 0, np.nan]), np.array([1, -1, 1, -1, -1, -1, 1])
+    assert rates(odds, labels) == pytest.approx([100 * 4 / 6, 62.5, 50])
