@@ -29,9 +29,9 @@ import soundfile
 import soxr
 
 from tonfall._formats.corpus import Record, read_development, read_training
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples, read_audio
 from tonfall.turn import Cue
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.signal import Detector
 from tonfall_prosody.signal.features import ELEVEN
 from tonfall_prosody.signal.model import Verdict

@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from tonfall._lang.languages import LANGUAGES
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import RATE, Attachments, Samples, Stage, punctuate, read_audio, require
 from tonfall.turn import Edge, Mood, Notice, Turn, words_on
 from tonfall_prosody.contour import with_contour
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import FRAMES_A_SECOND
 from tonfall_prosody.given_scores import given_scores, with_given_ends
 from tonfall_prosody.hypotheses import NOBODY, Hypotheses
 from tonfall_prosody.models.choice import Evidence, chosen_model
 from tonfall_prosody.models.default.words import Odds, word_model
-from tonfall_prosody.models.network import sigmoid
 from tonfall_prosody.orthography import punctuation_odds, with_capitals
 
 _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the sound was not used")

@@ -8,8 +8,8 @@ import numpy as np
 
 from tonfall._formats.corpus import Record
 from tonfall._lang.languages import LANGUAGES
+from tonfall._numeric.arrays import Floats
 from tonfall.turn import TonfallError
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.models.default.words import Odds
 
 _TOKEN = re.compile(r"(<\S+>|[\w$][^\s]*?)([.,;:!?…\"„“”»«')]*)(?:\s+[-–—]+)?(?=\s|$)")

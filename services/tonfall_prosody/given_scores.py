@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import logit
 from tonfall.turn import Edge, Mood
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.models.default.words import Odds
 
 # Later stages take logarithms, so a given 0 or 1 is moved to the bounds that the model's own scores keep.
@@ -35,11 +34,7 @@ def with_given_ends(odds: Floats, edges: Sequence[Edge]) -> Floats:
     odds = odds.copy()
     for row, edge in zip(odds, edges, strict=True):
         if edge.boundary is not None:
-            row[Odds.BOUNDARY] = _logit(edge.boundary)
+            row[Odds.BOUNDARY] = logit(edge.boundary, smoothing=_LEAST)
         if edge.mood is not None:
-            row[Odds.CONTINUATION] = _logit(_proper(edge.mood).continuation)
+            row[Odds.CONTINUATION] = logit(_proper(edge.mood).continuation, smoothing=_LEAST)
     return odds
-
-
-def _logit(probability: float) -> float:
-    return float(np.log((probability + _LEAST) / (1 - probability + _LEAST)))

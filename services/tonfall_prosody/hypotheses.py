@@ -5,22 +5,20 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tonfall._numeric.arrays import Indices, Times
 from tonfall.turn import NO_EDGE, Graph, Phone, best_paths
 
-Places = NDArray[np.intp]
-Times = NDArray[np.float64]
 NOBODY = -1
 
 
 @dataclass(frozen=True)
 class Hypotheses:
     words: list[str]
-    before: Places
+    before: Indices
     """The place of each one's preceding word, or `NOBODY`."""
-    after: Places
-    path: Places
+    after: Indices
+    path: Indices
     """The places of the words on the best path, in order."""
     start: Times | None = None
     end: Times | None = None
@@ -59,16 +57,16 @@ class Hypotheses:
         )
 
     @cached_property
-    def forwards(self) -> list[Places]:
+    def forwards(self) -> list[Indices]:
         """The hypotheses in groups, each group's preceding words being in the group before."""
         return _levels(self.before)
 
     @cached_property
-    def backwards(self) -> list[Places]:
+    def backwards(self) -> list[Indices]:
         return _levels(self.after)
 
 
-def _levels(parents: Places) -> list[Places]:
+def _levels(parents: Indices) -> list[Indices]:
     children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
     for child, parent in enumerate(parents.tolist()):
         children[parent].append(child)

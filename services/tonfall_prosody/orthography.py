@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tonfall._lang.punctuation import capitalise
+from tonfall._numeric.arrays import Floats
 from tonfall.turn import Edge
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.hypotheses import NOBODY, Hypotheses
 from tonfall_prosody.models.default.words import PROSODIC, Odds
 

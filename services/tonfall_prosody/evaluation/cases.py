@@ -8,11 +8,11 @@ import numpy as np
 
 from tonfall._formats.corpus import read_development
 from tonfall._formats.files import read_file
+from tonfall._numeric.arrays import Floats, Times
 from tonfall.stage import read_audio
 from tonfall.turn import TonfallError
 from tonfall_prosody.examples import check_records, from_record
-from tonfall_prosody.features.pitch import Floats
-from tonfall_prosody.hypotheses import Hypotheses, Times
+from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.choice import Evidence
 from tonfall_prosody.models.default.words import PROSODIC, Odds
 

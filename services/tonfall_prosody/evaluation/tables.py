@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.files import read_file
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import Attachments, installed_stage
 from tonfall.turn import TonfallError, Turn
 from tonfall_prosody.evaluation.cases import Case, rates
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models import choice as scoring
 from tonfall_prosody.models.choice import Evidence
 from tonfall_prosody.models.default.words import PROSODIC, Odds, syllabifier
-from tonfall_prosody.models.network import sigmoid
 from tonfall_prosody.models.paper import paper_model, run_perceptrons
 from tonfall_prosody.models.paper.features import feature_groups
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall_prosody.features.pitch import Floats
+from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall_prosody.features.timing import usual_durations
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track, running_quantile
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses, Places, Times
+from tonfall_prosody.hypotheses import NOBODY, Hypotheses
 
 COUNT = 113
 _ACROSS = np.linspace(0, 1, 15)  # where a word is sampled
@@ -43,7 +43,7 @@ class Contours:
         self.next_voice = np.minimum.accumulate(np.where(self.voiced, frames, self.size - 1)[::-1])[::-1]
         self.next_sound = np.minimum.accumulate(np.where(self.quiet, self.size - 1, frames)[::-1])[::-1]
 
-    def inside(self, frames: NDArray[np.floating] | Places) -> Places:
+    def inside(self, frames: NDArray[np.floating] | Indices) -> Indices:
         return np.clip(np.round(frames), 0, self.size - 1).astype(np.intp)
 
 
@@ -51,7 +51,7 @@ def _smooth(values: NDArray[np.floating], width: int) -> NDArray[np.floating]:
     return np.convolve(np.pad(values, width // 2, mode="edge"), np.full(width, 1 / width), "valid")
 
 
-def window_sums(values: NDArray[np.generic], first: Places, last: Places) -> Times:
+def window_sums(values: NDArray[np.generic], first: Indices, last: Indices) -> Times:
     running = np.concatenate([[0], np.cumsum(values, dtype=float)])
     sums: Times = running[np.maximum(first, last)] - running[first]
     return sums
@@ -74,7 +74,7 @@ def sound_features(hypotheses: Hypotheses, start: Times, end: Times, stress: Tim
 
 
 def _silence(
-    sound: Contours, hypotheses: Hypotheses, onset: Places, offset: Places, usual: Times
+    sound: Contours, hypotheses: Hypotheses, onset: Indices, offset: Indices, usual: Times
 ) -> list[Floats]:
     final = hypotheses.after == NOBODY
     middle = (onset + offset) // 2
@@ -91,7 +91,7 @@ def _silence(
     ]
 
 
-def _prominence(sound: Contours, onset: Places, offset: Places) -> list[Floats]:
+def _prominence(sound: Contours, onset: Indices, offset: Indices) -> list[Floats]:
     at = sound.inside(onset[:, None] + (offset - onset)[:, None] * _ACROSS)
     pitch, loudness = sound.pitch[at], sound.loudness[at]
     weight = sound.voiced[at] * np.exp(loudness) + 1e-3  # vowels count most
@@ -128,7 +128,7 @@ def _prominence(sound: Contours, onset: Places, offset: Places) -> list[Floats]:
     ]
 
 
-def _peak(sound: Contours, frame: Places) -> list[Floats]:
+def _peak(sound: Contours, frame: Indices) -> list[Floats]:
     """How far the word's strongest vowel rises above the quarter second before it and after it."""
     sides = [
         sound.pitch[sound.inside(frame[:, None] + side * np.arange(4, 30, 4))].min(axis=1) for side in (-1, 1)
@@ -139,7 +139,7 @@ def _peak(sound: Contours, frame: Places) -> list[Floats]:
 
 
 def _ending(
-    sound: Contours, hypotheses: Hypotheses, onset: Places, offset: Places, last: Places
+    sound: Contours, hypotheses: Hypotheses, onset: Indices, offset: Indices, last: Indices
 ) -> list[Floats]:
     """The contour that leads up to the word's end, and how the voice takes up again after it."""
     final = hypotheses.after == NOBODY

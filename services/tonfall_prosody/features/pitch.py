@@ -1,13 +1,10 @@
 """Pitch by the autocorrelation method of Boersma (1993), cleaned of creak and octave jumps."""
 
 import itertools
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[Any]
-"""Of either precision, which NumPy's types cannot follow through arithmetic."""
+from tonfall._numeric.arrays import Floats, Indices
 
 RATE = 8_000
 WINDOW = 384  # samples: three periods of the lowest pitch
@@ -91,9 +88,7 @@ def _unvoiced(level: Floats) -> Floats:
     return _VOICING + np.maximum(0, _QUIET - level) / 15
 
 
-def _viterbi(
-    pitches: Floats, strengths: Floats, unvoiced: Floats, frames: NDArray[np.intp]
-) -> NDArray[np.intp]:
+def _viterbi(pitches: Floats, strengths: Floats, unvoiced: Floats, frames: Indices) -> Indices:
     """Searches all stretches of consecutive frames side by side. The last state is unvoiced."""
     local = np.column_stack([strengths, unvoiced])
     starts = np.flatnonzero(np.diff(frames, prepend=-2) > 1)

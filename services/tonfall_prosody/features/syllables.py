@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
 
+from tonfall._numeric.arrays import Floats
 from tonfall.turn import Phone
 from tonfall_prosody.features.lexical import word_lists
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.hypotheses import Hypotheses
 
 STRESS_CUES = 1 << 17

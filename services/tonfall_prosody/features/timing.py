@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from tonfall_prosody.features.pitch import Floats
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses, Times
+from tonfall._numeric.arrays import Floats, Times
+from tonfall_prosody.hypotheses import NOBODY, Hypotheses
 
 _NEARBY = 8  # words on each side over which the speaking rate is taken
 _NUCLEUS = re.compile(r"[aeiouyäöüéèáàóú]+")

@@ -6,9 +6,9 @@ import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples
 from tonfall_prosody.features import pitch
-from tonfall_prosody.features.pitch import Floats
 
 FRAMES_A_SECOND = 100
 _HOP = pitch.RATE // FRAMES_A_SECOND

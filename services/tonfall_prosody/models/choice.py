@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Times
 from tonfall.stage import Samples, Settings
 from tonfall.turn import Graph, TonfallError
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import Track, measure
-from tonfall_prosody.hypotheses import Hypotheses, Times
+from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.accurate import listen_again
 from tonfall_prosody.models.default.words import PROSODIC, Speech, sound_model, syllabifier, word_model
 from tonfall_prosody.models.paper import paper_model

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from tonfall_prosody.features.pitch import Floats
+from tonfall._numeric.arrays import Floats
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.signal.filters import Decay, LowPasses, Peak, Recent
 from tonfall_prosody.signal.frames import LEVEL_FALL, MELS

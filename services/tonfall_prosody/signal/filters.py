@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from tonfall_prosody.features.pitch import Floats
+from tonfall._numeric.arrays import Floats
 from tonfall_prosody.features.track import FRAMES_A_SECOND
 
 LONGEST_BLOCK = 1000

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tonfall_prosody.features.pitch import Floats
+from tonfall._numeric.arrays import Floats
 
 _SMOOTHING = 9  # frames
 _SIGNIFICANT = 1.0  # semitones by which the contour must turn back from a maximum or a minimum

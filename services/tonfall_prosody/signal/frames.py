@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples
 from tonfall_prosody.features import pitch
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
 from tonfall_prosody.signal.filters import Peak
 

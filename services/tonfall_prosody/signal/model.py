@@ -8,10 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Weights
+from tonfall._numeric.layers import Lstm, LstmState, linear
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import load_model
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.models.default.words import model_path
-from tonfall_prosody.models.network import Weights, linear, sigmoid
 from tonfall_prosody.signal.windows import Window
 
 FORMAT = 1
@@ -60,18 +61,14 @@ class Network:
 
     def __init__(self, weights: Weights | None = None) -> None:
         self._weights = weights or read_weights(model_path(FILE))
-        self._cell = np.zeros(self._weights["memory.weight_hh_l0"].shape[1], np.float32)
-        self._states = deque([self._cell], maxlen=_MEMORY)
+        self._lstm = Lstm.from_torch(self._weights, "memory")
+        self._state: LstmState | None = None
+        self._states = deque([np.zeros(len(self._lstm.recurrent_weights), np.float32)], maxlen=_MEMORY)
 
     def hear(self, features: Floats) -> None:
-        weights, size = self._weights, len(self._cell)
-        entered = np.maximum(linear(weights, "entry", features.reshape(len(features) // STRIDE, -1)), 0)
-        driven = entered @ weights["memory.weight_ih_l0"].T + weights["memory.bias_ih_l0"]
-        for gates in driven + weights["memory.bias_hh_l0"]:
-            gates += weights["memory.weight_hh_l0"] @ self._states[-1]
-            opened, news = sigmoid(gates), np.tanh(gates[2 * size : 3 * size])
-            self._cell = opened[size : 2 * size] * self._cell + opened[:size] * news
-            self._states.append(opened[3 * size :] * np.tanh(self._cell))
+        entered = np.maximum(linear(self._weights, "entry", features.reshape(len(features) // STRIDE, -1)), 0)
+        outputs, self._state = self._lstm.run(entered, self._state)
+        self._states.extend(outputs)
 
     def judge(self, window: Window) -> Floats:
         read = steps(window)

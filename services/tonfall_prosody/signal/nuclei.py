@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tonfall_prosody.features.pitch import Floats
+from tonfall._numeric.arrays import Floats
 from tonfall_prosody.signal.features import DECIBELS, Column
 
 _RISE, _FALL = 2.0, 2.0  # dB before and after a peak

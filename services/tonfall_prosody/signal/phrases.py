@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats
 from tonfall.turn import Cue, Mood
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import FRAMES_A_SECOND
 from tonfall_prosody.signal.focus import find_focus
 from tonfall_prosody.signal.model import Verdict

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 
 from tonfall._lang.languages import LANGUAGES
-from tonfall_prosody.features.pitch import Floats
+from tonfall._numeric.arrays import Floats
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.models.default.words import (
     SOUND_FILE,

@@ -1,4 +1,4 @@
-"""The torch side of `tonfall_prosody.models.network`, and the training loop that both kinds of model share."""
+"""The torch side of `models.network`, and the training loop that both kinds of model share."""
 
 import logging
 import random

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import save_model
 from tonfall_prosody.examples import Example
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.models.default.words import FORMAT, Odds
 from tonfall_prosody.models.paper import POLYGRAM_KIND
 from tonfall_prosody.models.paper.polygram import EDGE, ENDINGS, SYMBOLS, category_cues

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import save_model
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.models.default.words import FORMAT, SOUND_INPUTS, SOUND_KIND, SoundModel, sound_inputs
-from tonfall_prosody.models.network import sigmoid
 from tonfall_prosody.training.data.turns import Director, QuestionOdds, Recordings, Scene
 from tonfall_prosody.training.network import Sample, SoundNetwork, fit
 

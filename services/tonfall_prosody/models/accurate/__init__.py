@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall.stage import Samples, is_spoken_word, to_samples
 from tonfall.turn import TonfallError
-from tonfall_prosody.features.pitch import Floats
-from tonfall_prosody.hypotheses import Hypotheses, Places, Times
+from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import Odds
 from tonfall_prosody.orthography import spell_in_context
 
@@ -68,8 +68,8 @@ def _spelt(word: str, by_words: Floats, language: str) -> str:
 
 
 def _windows(
-    path: Places, start: Times, end: Times, odds: Floats, samples: Samples
-) -> Iterator[tuple[Places, Samples]]:
+    path: Indices, start: Times, end: Times, odds: Floats, samples: Samples
+) -> Iterator[tuple[Indices, Samples]]:
     """The path in parts that Whisper can hear, cut at the surest sentence ends, each with its sound."""
     closing, first = odds[path, Odds.BOUNDARY] - np.maximum(odds[path, Odds.CONTINUATION], 0), 0
     reached = np.maximum.accumulate(end[path])

@@ -11,9 +11,9 @@ import transformers
 from torch.nn import functional
 
 from tonfall._lang.punctuation import capitalise
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples, Settings
 from tonfall.turn import TonfallError
-from tonfall_prosody.features.pitch import Floats
 
 _LONGEST = 30.0  # seconds that Whisper hears at once
 _SILENCE = (

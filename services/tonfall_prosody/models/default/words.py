@@ -7,14 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Indices, Times
+from tonfall._numeric.layers import linear
 from tonfall.stage import find_model, load_model
 from tonfall_prosody.features import acoustics, timing
 from tonfall_prosody.features.lexical import MOST_CUES, cues
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
-from tonfall_prosody.hypotheses import Hypotheses, Places, Times
-from tonfall_prosody.models.network import linear, precise, run_network
+from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.models.network import precise, run_network
 
 FORMAT = 1
 """Covers the features too: a change to them needs a new format, and the old ones kept for the old files."""
@@ -52,7 +53,7 @@ def stress_file(language: str) -> str:
     return f"prosody-stress-{language}.npz"
 
 
-def encode_words(words: list[str], language: str, vocabulary: dict[str, int]) -> tuple[Places, Floats]:
+def encode_words(words: list[str], language: str, vocabulary: dict[str, int]) -> tuple[Indices, Floats]:
     """Each word's cues, as rows of the embedding and their weights. An unknown cue has no weight."""
     kinds = {word: place for place, word in enumerate(dict.fromkeys(words))}
     rows, shares = np.zeros((len(kinds), MOST_CUES), np.intp), np.zeros((len(kinds), MOST_CUES), np.float32)

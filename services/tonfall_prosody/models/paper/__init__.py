@@ -5,13 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Times, Weights
+from tonfall._numeric.layers import linear
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import load_model
 from tonfall.turn import Graph
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import Track
-from tonfall_prosody.hypotheses import Hypotheses, Times
+from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import FORMAT, model_path, syllabifier
-from tonfall_prosody.models.network import Weights, linear, precise, sigmoid
+from tonfall_prosody.models.network import precise
 from tonfall_prosody.models.paper.features import feature_groups
 from tonfall_prosody.models.paper.polygram import Polygram
 

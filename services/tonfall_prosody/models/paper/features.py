@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall_prosody.features.acoustics import Contours, window_sums
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.timing import usual_durations
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses, Places, Times
+from tonfall_prosody.hypotheses import NOBODY, Hypotheses
 
 _ACROSS = np.linspace(0, 1, 12)
 # Regression windows, in frames from the word's end.
@@ -39,7 +39,7 @@ class _Units:
     end: Times
     usual: Times
     """The duration to expect at the speaker's rate."""
-    around: Places
+    around: Indices
     """For each hypothesis: the five units around its end."""
 
     def gather(self, columns: list[Floats]) -> Floats:
@@ -51,7 +51,7 @@ class _Units:
         return np.where(self.around == NOBODY, 0, np.clip(times[self.around] - reference[:, None], -2, 2))
 
 
-def _around(centre: Places, before: Places, after: Places) -> Places:
+def _around(centre: Indices, before: Indices, after: Indices) -> Indices:
     before, after = np.append(before, NOBODY), np.append(after, NOBODY)
     return np.column_stack(
         [before[before[centre]], before[centre], centre, after[centre], after[after[centre]]]

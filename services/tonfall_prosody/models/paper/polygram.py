@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats
 from tonfall.turn import Graph
 from tonfall_prosody.features.lexical import cues
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.hypotheses import NOBODY, Hypotheses
 
 EDGE = 0

@@ -9,11 +9,11 @@ import numpy as np
 
 from tonfall._formats.corpus import Record
 from tonfall._formats.files import read_file
+from tonfall._numeric.arrays import Times
 from tonfall.stage import RATE, Samples, read_audio, to_samples
 from tonfall.turn import TonfallError
 from tonfall_prosody.examples import Example, from_record
 from tonfall_prosody.features.track import Track, measure
-from tonfall_prosody.hypotheses import Times
 
 _MARGIN = 1.0  # seconds of sound kept around the words
 

@@ -11,10 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Times
 from tonfall_prosody.examples import Example
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.hypotheses import Times
 from tonfall_prosody.models.default.words import Odds
 from tonfall_prosody.training.data.recordings import Recording
 

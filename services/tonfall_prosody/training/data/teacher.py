@@ -7,12 +7,12 @@ import numpy as np
 
 from tonfall._formats.corpus import Record
 from tonfall._formats.files import read_file
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import load_model, read_audio, save_model
 from tonfall_prosody.examples import Example, from_text
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.models.accurate import load_witness
 from tonfall_prosody.models.default.words import Odds
-from tonfall_prosody.models.network import sigmoid
 
 logger = logging.getLogger("tonfall")
 _KIND = "teacher's scores"

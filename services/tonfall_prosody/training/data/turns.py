@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Times
 from tonfall_prosody.examples import Example
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.hypotheses import Hypotheses, Times
+from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import PROSODIC, Odds, Speech, WordModel
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.splicing import (

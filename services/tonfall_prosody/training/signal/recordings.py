@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import RATE, Samples
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import PROSODIC, Odds, SoundModel, Speech, WordModel
-from tonfall_prosody.models.network import sigmoid
 from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, Meter, span
 from tonfall_prosody.training.data.corpora import SOUNDS, Corpora
 from tonfall_prosody.training.data.recordings import Recording

@@ -8,10 +8,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats, Indices
 from tonfall_prosody.examples import unlabelled
-from tonfall_prosody.features.pitch import Floats
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.hypotheses import Places
 from tonfall_prosody.models.default.words import PROSODIC, Odds
 from tonfall_prosody.signal import windows
 from tonfall_prosody.signal.detector import CLOSING
@@ -46,14 +45,14 @@ class Lesson:
     frames: Floats
     """The frame features. The other arrays, but for `accents`, have a row for each window."""
     windows: Floats
-    steps: Places
-    nuclei: Places
-    ends: Places
+    steps: Indices
+    nuclei: Indices
+    ends: Indices
     targets: Floats
     """A column for each `Verdict`; NaN where unknown, and for the accent."""
     word_ends: Floats
     """1 for a word's last syllable. Learning these too helps with the rarer boundaries."""
-    words: Places
+    words: Indices
     """The word whose accent this window may carry, or -1."""
     accents: Floats
     """For each word. It is accented if any of its syllables is."""
@@ -122,7 +121,7 @@ def lesson(turn: Splice, *, english: bool) -> Lesson:
     )
 
 
-def _labels(turn: Splice, nuclei: Places) -> tuple[Floats, Places]:
+def _labels(turn: Splice, nuclei: Indices) -> tuple[Floats, Indices]:
     """A word's boundary and mood go to the last nucleus before its end."""
     targets = np.full((len(nuclei), len(Verdict)), np.nan, np.float32)
     if not len(turn.start) or not len(nuclei):

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from graphs import all_paths, weighted_dags
 from processes import DEMO
 from tonfall import TonfallError, analyse
+from tonfall._numeric.odds import sigmoid
 from tonfall.turn import Edge, Graph, Node, Phone
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import syllabifier
-from tonfall_prosody.models.network import sigmoid
 from tonfall_prosody.models.paper import paper_model
 from tonfall_prosody.models.paper.features import feature_groups
 

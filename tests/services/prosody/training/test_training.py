@@ -8,10 +8,11 @@ from corpora import timed_words, write_corpora
 from processes import DEMO, tonfall
 from textgrids import textgrid
 from tonfall import TonfallError, Turn
+from tonfall._numeric.odds import sigmoid
 from tonfall.stage import read_audio
 from tonfall_prosody.examples import from_text
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.network import run_network, sigmoid
+from tonfall_prosody.models.network import run_network
 from tonfall_prosody.models.paper.polygram import Polygram
 from tonfall_prosody.signal import detector
 from tonfall_prosody.signal.model import Network

@@ -1,0 +1,80 @@
+"""The forward pass of the networks' layers, in NumPy and in the precision of their weights."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from tonfall._numeric.arrays import Floats, Indices, Weights
+from tonfall._numeric.odds import sigmoid
+
+LstmState = tuple[Floats, Floats]
+"""The output and the cell."""
+
+
+def linear(weights: Weights, name: str, inputs: Floats) -> Floats:
+    """torch's `Linear` layer of this name."""
+    outputs: Floats = inputs @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
+    return outputs
+
+
+@dataclass(frozen=True)
+class Lstm:
+    """One layer in one direction. Leading axes of the weights stack several, which then run side by side.
+
+    The gates are in torch's order: input, forget, candidate, output.
+    """
+
+    input_weights: Floats
+    """(..., input, 4 * size)"""
+    recurrent_weights: Floats
+    """(..., size, 4 * size)"""
+    biases: tuple[Floats, ...]
+    """Each is added to the gates. torch keeps two."""
+
+    @classmethod
+    def from_torch(cls, weights: Weights, name: str) -> Self:
+        """The first layer of torch's `LSTM` of this name."""
+        biases = weights[f"{name}.bias_ih_l0"], weights[f"{name}.bias_hh_l0"]
+        return cls(weights[f"{name}.weight_ih_l0"].T, weights[f"{name}.weight_hh_l0"].T, biases)
+
+    def run(self, inputs: Floats, state: LstmState | None = None) -> tuple[Floats, LstmState]:
+        """From (..., step, input) to (..., step, size), and the state from which a later call can go on."""
+        gates = self._input_gates(inputs)
+        outputs = self._zeros(gates.shape[:-1])
+        output, cell = state or 2 * (self._zeros((*gates.shape[:-2], 1)),)
+        for step in range(gates.shape[-2]):
+            output, cell = self._step(gates[..., step : step + 1, :], output, cell)
+            outputs[..., step : step + 1, :] = output
+        return outputs, (output, cell)
+
+    def run_graph(self, inputs: Floats, parents: Indices, levels: Iterable[Indices]) -> Floats:
+        """Each row of `inputs` goes on from the state of its parent row, or from zeros if that is -1.
+
+        `levels` groups the rows so that parents come in earlier groups than their children. The outputs end
+        in one more row, of zeros, which is what the index -1 finds. The weights must not be stacked.
+        """
+        gates = self._input_gates(inputs)
+        outputs, cells = self._zeros((2, len(inputs) + 1))
+        for level in levels:
+            above = parents[level]
+            outputs[level], cells[level] = self._step(gates[level], outputs[above], cells[above])
+        found: Floats = outputs
+        return found
+
+    def _zeros(self, shape: tuple[int, ...]) -> Floats:
+        return np.zeros((*shape, self.recurrent_weights.shape[-2]), self.recurrent_weights.dtype)
+
+    def _input_gates(self, inputs: Floats) -> Floats:
+        gates = inputs.astype(self.input_weights.dtype, copy=False) @ self.input_weights
+        for bias in self.biases:
+            gates += bias
+        return gates
+
+    def _step(self, input_gates: Floats, output: Floats, cell: Floats) -> LstmState:
+        size = cell.shape[-1]
+        gates = input_gates + output @ self.recurrent_weights
+        opened, candidate = sigmoid(gates), np.tanh(gates[..., 2 * size : 3 * size])
+        cell = opened[..., size : 2 * size] * cell + opened[..., :size] * candidate
+        return opened[..., 3 * size :] * np.tanh(cell), cell
