@@ -33,8 +33,8 @@ from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples, read_audio
 from tonfall.turn import Cue
 from tonfall_prosody.signal import Detector
-from tonfall_prosody.signal.features import ELEVEN
-from tonfall_prosody.signal.model import Verdict
+from tonfall_prosody.signal.features import PAPER_FEATURES
+from tonfall_prosody.signal.model import Output
 from tonfall_prosody.signal.windows import Window
 
 SETS = "de-emodb", "de-white-chamber", "en-uqm", "en-bestiary", "en-librispeech", "en-ami"
@@ -155,19 +155,19 @@ class PaperClassifier:
         self._frames, self._windows = frames, windows
         self._heard: list[Floats] = []
 
-    def hear(self, features: Floats) -> None:
-        self._heard += list(features[:, :ELEVEN])
+    def feed(self, features: Floats) -> None:
+        self._heard += list(features[:, :PAPER_FEATURES])
 
-    def judge(self, window: Window) -> Floats:
+    def classify(self, window: Window) -> Floats:
         accented = self._frames(np.array(self._heard[window.syllable.start : window.end])).argmax(axis=1) == 2
         row = np.append(window.features, self._heard[window.end - 1])
         none, statement, question, continuation = shares = self._windows(row[None])[0]
-        verdict = np.ones(len(Verdict))
-        verdict[Verdict.ACCENT] = np.convolve(accented, np.ones(6)).max() == 6
-        verdict[Verdict.BOUNDARY] = 1 - none
-        verdict[Verdict.CONTINUATION] = continuation / shares[1:].sum()
-        verdict[Verdict.QUESTION] = question / (question + statement)
-        return verdict
+        output = np.ones(len(Output))
+        output[Output.ACCENT] = np.convolve(accented, np.ones(6)).max() == 6
+        output[Output.BOUNDARY] = 1 - none
+        output[Output.CONTINUATION] = continuation / shares[1:].sum()
+        output[Output.QUESTION] = question / (question + statement)
+        return output
 
 
 class PaperDetector(Detector):
@@ -180,16 +180,16 @@ def train_gaussians(corpora: Path) -> Callable[[], Detector]:
     """Boundaries from one epoch of the network's turns; accents from de-emodb's listeners."""
     from tonfall_prosody.training.data.recordings import load_recording
     from tonfall_prosody.training.signal.recordings import measure_live
-    from tonfall_prosody.training.signal.samples import SHARES, as_recorded, draw_lessons, lesson
+    from tonfall_prosody.training.signal.samples import SHARES, as_recorded, draw_samples, make_sample
 
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     recordings = {
-        name: [load_recording(r, corpora / name, chance, measure_live) for r in read_training(corpora, name)]
+        name: [load_recording(r, corpora / name, rng, measure_live) for r in read_training(corpora, name)]
         for name in SHARES
     }
     frames, kinds = [], []
     for recording in recordings["de-emodb"]:
-        one = lesson(as_recorded(recording), english=False)
+        one = make_sample(as_recorded(recording), dense_accents=False)
         kind = np.zeros(len(one.frames), int)
         for word, accent in enumerate(one.accents):
             # The labels are the words', so a word's loudest nucleus takes its accent.
@@ -197,13 +197,13 @@ def train_gaussians(corpora: Path) -> Callable[[], Detector]:
                 sorted(one.nuclei[one.words == word], key=lambda at: -one.frames[at, 9])
             ):
                 kind[max(0, at - 4) : at + 5] = 1 + (accent == 1 and rank == 0)
-        frames.append(one.frames[:, :ELEVEN])
+        frames.append(one.frames[:, :PAPER_FEATURES])
         kinds.append(kind)
     rows, classes = [], []
-    for one in draw_lessons(recordings, random.Random(0)):
-        boundary, continuation, question = one.targets[:, : Verdict.ACCENT].T
+    for one in draw_samples(recordings, random.Random(0)):
+        boundary, continuation, question = one.targets[:, : Output.ACCENT].T
         kind = np.select([boundary == 0, question == 0, question == 1, continuation == 1], range(4), -1)
-        rows.append(np.hstack([one.windows, one.frames[one.ends - 1, :ELEVEN]]))
+        rows.append(np.hstack([one.windows, one.frames[one.ends - 1, :PAPER_FEATURES]]))
         classes.append(kind)
     return partial(
         PaperDetector,

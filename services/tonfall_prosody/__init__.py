@@ -12,7 +12,7 @@ from tonfall.turn import Edge, Mood, Notice, Turn, words_on
 from tonfall_prosody.contour import with_contour
 from tonfall_prosody.features.track import FRAMES_A_SECOND
 from tonfall_prosody.given_scores import given_scores, with_given_ends
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 from tonfall_prosody.models.choice import Evidence, chosen_model
 from tonfall_prosody.models.default.words import Odds, word_model
 from tonfall_prosody.orthography import punctuation_odds, with_capitals
@@ -93,7 +93,7 @@ def _scored(spoken: list[Edge], odds: Floats, given: Evidence) -> dict[int, Edge
     statement = np.round((1 - continuation) * (1 - asked), 7)
     closes = (odds[:, Odds.BOUNDARY] > 0) & (odds[:, Odds.CONTINUATION] < 0)
     closes |= [bool(set(edge.mark or "") & set(".?!:")) for edge in spoken]
-    opening = (hypotheses.before == NOBODY) | closes[hypotheses.before]
+    opening = (hypotheses.before == NO_WORD) | closes[hypotheses.before]
     spellings = with_capitals(spoken, hypotheses, given.by_words, opening.tolist(), given.language)
     table = np.column_stack([boundary.round(4), accent.round(4), statement, question]).tolist()
     return {

@@ -17,10 +17,10 @@ def given_scores(edge: Edge) -> dict[str, float | Mood]:
         for name in ("boundary", "accent")
         if (score := getattr(edge, name)) is not None
     }
-    return scores if edge.mood is None else scores | {"mood": _proper(edge.mood)}
+    return scores if edge.mood is None else scores | {"mood": _normalised(edge.mood)}
 
 
-def _proper(mood: Mood) -> Mood:
+def _normalised(mood: Mood) -> Mood:
     shares = [mood.statement, mood.question, mood.continuation]
     if min(shares) > 0 and abs(sum(shares) - 1) < _LEAST_MOOD:
         return mood
@@ -36,5 +36,5 @@ def with_given_ends(odds: Floats, edges: Sequence[Edge]) -> Floats:
         if edge.boundary is not None:
             row[Odds.BOUNDARY] = logit(edge.boundary, smoothing=_LEAST)
         if edge.mood is not None:
-            row[Odds.CONTINUATION] = logit(_proper(edge.mood).continuation, smoothing=_LEAST)
+            row[Odds.CONTINUATION] = logit(_normalised(edge.mood).continuation, smoothing=_LEAST)
     return odds

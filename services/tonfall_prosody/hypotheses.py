@@ -9,14 +9,14 @@ import numpy as np
 from tonfall._numeric.arrays import Indices, Times
 from tonfall.turn import NO_EDGE, Graph, Phone, best_paths
 
-NOBODY = -1
+NO_WORD = -1
 
 
 @dataclass(frozen=True)
 class Hypotheses:
     words: list[str]
     before: Indices
-    """The place of each one's preceding word, or `NOBODY`."""
+    """The place of each one's preceding word, or `NO_WORD`."""
     after: Indices
     path: Indices
     """The places of the words on the best path, in order."""
@@ -27,7 +27,7 @@ class Hypotheses:
     @classmethod
     def on_one_path(cls, words: list[str], start: Times | None = None, end: Times | None = None) -> Self:
         places = np.arange(len(words))
-        return cls(words, places - 1, np.append(places[1:], NOBODY), places, start, end)
+        return cls(words, places - 1, np.append(places[1:], NO_WORD), places, start, end)
 
     @classmethod
     def in_graph(cls, graph: Graph) -> Self:
@@ -36,7 +36,7 @@ class Hypotheses:
         dag = paths.dag
         spoken = [number for number, edge in enumerate(graph.edges) if edge.kind == "word"]
         place = {number: place for place, number in enumerate(spoken)}
-        last, first = [NOBODY] * dag.size, [NOBODY] * dag.size
+        last, first = [NO_WORD] * dag.size, [NO_WORD] * dag.size
         for node in dag.order:
             if (edge := paths.into[node]) != NO_EDGE:
                 last[node] = place.get(edge, last[dag.sources[edge]])
@@ -70,7 +70,7 @@ def _levels(parents: Indices) -> list[Indices]:
     children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
     for child, parent in enumerate(parents.tolist()):
         children[parent].append(child)
-    levels, level = [], children[NOBODY]
+    levels, level = [], children[NO_WORD]
     while level:
         levels.append(np.array(level))
         level = [child for parent in level for child in children[parent]]

@@ -7,7 +7,7 @@ import numpy as np
 from tonfall._lang.punctuation import capitalise
 from tonfall._numeric.arrays import Floats
 from tonfall.turn import Edge
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 from tonfall_prosody.models.default.words import PROSODIC, Odds
 
 # Log likelihood ratios for a writer or recogniser who punctuates right about 19 times in 20.
@@ -29,7 +29,7 @@ def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses) -> Floats | 
             row[: Odds.ACCENT] = _MARKED, _MOOD, 0
     marked = odds[:, Odds.BOUNDARY] > 0
     # A lone mark at the very end does not show that the writer would have marked the inside.
-    if (marked & (hypotheses.after != NOBODY)).any():
+    if (marked & (hypotheses.after != NO_WORD)).any():
         odds[~marked, Odds.BOUNDARY] = _UNMARKED
     return odds if marked.any() else None
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall_prosody.features.timing import usual_durations
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track, running_quantile
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 
 COUNT = 113
 _ACROSS = np.linspace(0, 1, 15)  # where a word is sampled
@@ -52,6 +52,7 @@ def _smooth(values: NDArray[np.floating], width: int) -> NDArray[np.floating]:
 
 
 def window_sums(values: NDArray[np.generic], first: Indices, last: Indices) -> Times:
+    """For each pair of indices: the sum of `values[first:last]`."""
     running = np.concatenate([[0], np.cumsum(values, dtype=float)])
     sums: Times = running[np.maximum(first, last)] - running[first]
     return sums
@@ -76,7 +77,7 @@ def sound_features(hypotheses: Hypotheses, start: Times, end: Times, stress: Tim
 def _silence(
     sound: Contours, hypotheses: Hypotheses, onset: Indices, offset: Indices, usual: Times
 ) -> list[Floats]:
-    final = hypotheses.after == NOBODY
+    final = hypotheses.after == NO_WORD
     middle = (onset + offset) // 2
     onward = np.where(final, middle, middle[hypotheses.after])
     gap = np.where(final, 0, np.maximum(onset[hypotheses.after] - offset, 0))
@@ -142,7 +143,7 @@ def _ending(
     sound: Contours, hypotheses: Hypotheses, onset: Indices, offset: Indices, last: Indices
 ) -> list[Floats]:
     """The contour that leads up to the word's end, and how the voice takes up again after it."""
-    final = hypotheses.after == NOBODY
+    final = hypotheses.after == NO_WORD
     # A last rise can outlast the word's given end, but must not be taken from the next word.
     reach = np.where(final, last + 10, np.clip(onset[hypotheses.after] - 2, offset, last + 10))
     voice = sound.last_voice[sound.inside(reach)]

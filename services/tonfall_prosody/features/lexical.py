@@ -8,9 +8,9 @@ from pathlib import Path
 from tonfall._lang.morphology import word_classes
 from tonfall.stage import read_sections
 
-Cues = tuple[tuple[str, float], ...]
-"""Named cues with their weights. The word's own form comes first."""
-MOST_CUES = 10
+WordFeatures = tuple[tuple[str, float], ...]
+"""Named features with their weights. The word's own form comes first."""
+MOST_FEATURES = 10
 _HESITATION = re.compile(r"<(?!unk|%).*>|ä+h+m*|ö+h+m*|u+h+m*|erm")
 
 
@@ -22,7 +22,7 @@ def word_lists(name: str) -> dict[str, list[str]]:
 
 
 @lru_cache(maxsize=100_000)
-def cues(word: str, language: str) -> Cues:
+def word_features(word: str, language: str) -> WordFeatures:
     """Letter case and the spelling reform of 1996 make no difference."""
     word = word.lower().replace("$", "").removesuffix(".") or word
     if _HESITATION.fullmatch(word) or (language == "en" and word in ("um", "er")):
@@ -39,7 +39,7 @@ def cues(word: str, language: str) -> Cues:
     if host and clitic:
         found += [(f"form {host}", 0.5), (f"clitic {clitic}", 1.0)]
     found += [(f"class {tag}", share) for tag, share in _classes(host or word, language)]
-    return tuple(found[:MOST_CUES])
+    return tuple(found[:MOST_FEATURES])
 
 
 def _classes(word: str, language: str) -> list[tuple[str, float]]:
@@ -54,9 +54,9 @@ def _classes(word: str, language: str) -> list[tuple[str, float]]:
 def coarse_classes(word: str, language: str) -> tuple[str, ...]:
     """The word's plausible classes, likeliest first, in the terms that German and English share."""
     tags = [
-        cue[len("class ") :]
-        for cue, share in cues(word, language)
-        if cue.startswith("class ") and share > 0.15
+        feature[len("class ") :]
+        for feature, share in word_features(word, language)
+        if feature.startswith("class ") and share > 0.15
     ]
     found = [name for tag in tags for name, members in word_lists("classes").items() if tag in members]
     return tuple(found) or ("other",)

@@ -12,7 +12,7 @@ from tonfall.turn import Phone
 from tonfall_prosody.features.lexical import word_lists
 from tonfall_prosody.hypotheses import Hypotheses
 
-STRESS_CUES = 1 << 17
+STRESS_FEATURES = 1 << 17
 Nuclei = list[tuple[int, int]]
 
 
@@ -39,24 +39,24 @@ def find_nuclei(word: str, language: str) -> Nuclei:
     return [span for span in found if span not in unspoken] or found[:1] or [(0, len(word))]
 
 
-def stress_cues(word: str, nuclei: Nuclei) -> list[list[int]]:
+def stress_features(word: str, nuclei: Nuclei) -> list[list[int]]:
     """For each syllable: what speaks for or against its being stressed, as rows of the model."""
     padded, size, rows = f"^{word}$", len(nuclei), []
     for place, (first, last) in enumerate(nuclei):
         before, vowel, after = padded[: first + 1], word[first:last], padded[last + 1 :]
-        cues = [
+        features = [
             f"{place}/{min(size, 6)}",
             f"{before[-8:]}<",
             f">{after[:8]}",
             f"{before[-7:]}<{vowel}>{after[:1]}",
         ]
-        cues += [
+        features += [
             f"{before[-left:]}<{vowel}>{after[:right]}"
             for left, right in ((1, 1), (1, 3), (2, 2), (3, 3), (2, 5))
         ]
-        cues += [f"{size - place} {word[-length:]}$" for length in (2, 3, 5)]
-        cues += [f"{place} ^{word[:length]}" for length in (2, 3, 5)]
-        rows.append([zlib.crc32(cue.encode()) % STRESS_CUES for cue in cues])
+        features += [f"{size - place} {word[-length:]}$" for length in (2, 3, 5)]
+        features += [f"{place} ^{word[:length]}" for length in (2, 3, 5)]
+        rows.append([zlib.crc32(feature.encode()) % STRESS_FEATURES for feature in features])
     return rows
 
 
@@ -84,7 +84,7 @@ class Syllabifier:
         # One consonant starts the next syllable. Each gets a share for its vowel besides its letters.
         starts = [0, *(max(one[1], other[0] - 1) for one, other in pairwise(nuclei)), len(word)]
         cuts = tuple((start + place) / (len(word) + len(nuclei)) for place, start in enumerate(starts))
-        return Syllables(cuts, int(self._weights[stress_cues(word, nuclei)].sum(axis=1).argmax()))
+        return Syllables(cuts, int(self._weights[stress_features(word, nuclei)].sum(axis=1).argmax()))
 
 
 def _cuts_between_phones(phones: Sequence[Phone]) -> tuple[float, ...]:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from tonfall._numeric.arrays import Floats, Times
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 
 _NEARBY = 8  # words on each side over which the speaking rate is taken
 _NUCLEUS = re.compile(r"[aeiouyäöüéèáàóú]+")
@@ -44,8 +44,8 @@ def timing_features(hypotheses: Hypotheses, start: Times, end: Times) -> Floats:
     syllables, sounds = np.array([_size(word) for word in hypotheses.words]).T
     usual, rate = usual_durations(hypotheses, start, end)
     duration = np.clip(end - start, 0.02, 2.5)
-    pause_before = np.where(before == NOBODY, 0, np.clip(start - end[before], 0, 1.5))
-    pause_after = np.where(after == NOBODY, 0, np.clip(start[after] - end, 0, 1.5))
+    pause_before = np.where(before == NO_WORD, 0, np.clip(start - end[before], 0, 1.5))
+    pause_after = np.where(after == NO_WORD, 0, np.clip(start[after] - end, 0, 1.5))
     columns = [
         np.log(duration / 0.3),
         np.clip(2 * np.log(duration / usual), -3, 3),
@@ -57,8 +57,8 @@ def timing_features(hypotheses: Hypotheses, start: Times, end: Times) -> Floats:
         np.log1p(10 * pause_before),
         np.log1p(10 * pause_after),
         pause_after > 0.025,
-        before == NOBODY,
-        after == NOBODY,
+        before == NO_WORD,
+        after == NO_WORD,
         [word.startswith("<") for word in hypotheses.words],
     ]
     return np.column_stack(columns).astype(np.float32)

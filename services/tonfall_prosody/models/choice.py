@@ -11,13 +11,13 @@ from tonfall.stage import Samples, Settings
 from tonfall.turn import Graph, TonfallError
 from tonfall_prosody.features.track import Track, measure
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.accurate import listen_again
-from tonfall_prosody.models.default.words import PROSODIC, Speech, sound_model, syllabifier, word_model
+from tonfall_prosody.models.accurate import rescore
+from tonfall_prosody.models.default.words import PROSODIC, SoundInput, sound_model, syllabifier, word_model
 from tonfall_prosody.models.paper import paper_model
 
 # How much of what the sound adds is believed, for each of `Odds`. Speakers that the model has not heard
 # phrase differently from those that it has; these shares gave them the least loss.
-_TRUST = np.array([0.7, 0.6, 1.0, 1.0])
+_SOUND_WEIGHT = np.array([0.7, 0.6, 1.0, 1.0])
 
 
 @dataclass
@@ -49,12 +49,14 @@ def default(evidence: Evidence) -> Floats:
     prior = evidence.by_words[:, :PROSODIC]
     if evidence.times is None:
         return prior
-    speech = Speech(evidence.hypotheses, *evidence.times, None, syllabifier(evidence.language), prior)
-    unheard = sound_model().odds(speech)
+    sound_input = SoundInput(
+        evidence.hypotheses, *evidence.times, None, syllabifier(evidence.language), prior
+    )
+    by_times = sound_model().odds(sound_input)
     if evidence.track is None:
-        return unheard
-    heard = sound_model().odds(replace(speech, track=evidence.track))
-    return unheard + _TRUST * (heard - unheard)
+        return by_times
+    heard = sound_model().odds(replace(sound_input, track=evidence.track))
+    return by_times + _SOUND_WEIGHT * (heard - by_times)
 
 
 def paper(evidence: Evidence, *, exact: bool = False) -> Floats:
@@ -69,7 +71,7 @@ def accurate(evidence: Evidence) -> Floats:
     odds = default(evidence)
     if evidence.times is None or evidence.samples is None:
         return odds
-    return listen_again(
+    return rescore(
         evidence.language, evidence.hypotheses, *evidence.times, evidence.samples, odds, evidence.by_words
     )
 

@@ -19,6 +19,6 @@ def run_network(weights: Weights, inputs: Floats, hypotheses: Hypotheses) -> Flo
     return linear(weights, "output", np.maximum(linear(weights, "hidden", joined), 0))
 
 
-def precise(weights: Weights) -> dict[str, Floats]:
+def in_double_precision(weights: Weights) -> dict[str, Floats]:
     """In single precision, a score's last digits would depend on how many threads multiply the matrices."""
     return {name: array.astype(float) for name, array in weights.items()}

@@ -5,7 +5,7 @@ import numpy as np
 from tonfall.stage import RATE, Samples
 from tonfall.turn import Cue
 from tonfall_prosody.signal.features import Features
-from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, Meter, span
+from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, FrameAnalyser, span
 from tonfall_prosody.signal.model import Classifier, Network
 from tonfall_prosody.signal.nuclei import sonority
 from tonfall_prosody.signal.phrases import Phrases
@@ -19,7 +19,12 @@ class Detector:
     """The cues do not depend on how the sound is cut into chunks."""
 
     def __init__(self) -> None:
-        self._meter, self._features, self._windows, self._phrases = Meter(), Features(), Windows(), Phrases()
+        self._analyser, self._features, self._windows, self._phrases = (
+            FrameAnalyser(),
+            Features(),
+            Windows(),
+            Phrases(),
+        )
         self._classifier: Classifier = Network()
         self._waiting: Samples = np.zeros(0, np.float32)
         self._received = self._frames = 0
@@ -55,14 +60,14 @@ class Detector:
         return cues
 
     def _block(self, samples: Samples) -> list[Cue]:
-        track = self._meter(samples)
+        track = self._analyser(samples)
         features = self._features(track)
-        self._classifier.hear(features)
-        self._phrases.hear(track.pitch)
+        self._classifier.feed(features)
+        self._phrases.feed(track.pitch)
         self._frames += BLOCK
         heard = min(span(self._frames) - WINDOW // 2, self._received) / RATE
         return [
             cue
             for window in self._windows(sonority(features))
-            for cue in self._phrases.cues(window, self._classifier.judge(window), heard, ended=self._ended)
+            for cue in self._phrases.cues(window, self._classifier.classify(window), heard, ended=self._ended)
         ]

@@ -9,7 +9,7 @@ from tonfall_prosody.features.track import Track
 from tonfall_prosody.signal.filters import Decay, LowPasses, Peak, Recent
 from tonfall_prosody.signal.frames import LEVEL_FALL, MELS
 
-ELEVEN = 11
+PAPER_FEATURES = 11
 """The first columns: F0 and its three subbands, the slopes of these four, and three energies."""
 SEMITONES, DECIBELS = 4.0, 15.0  # the features' units
 QUIETEST = -50.0  # dB below the loud frames
@@ -19,15 +19,15 @@ class Column(IntEnum):
     PITCH = 0
     """Against the speaker's register, and held through unvoiced frames."""
     VOWEL_BAND = 9
-    VOICED = ELEVEN
+    VOICED = PAPER_FEATURES
     PERIODICITY = 12
     LEVEL = 13
     FLOOR = 14
     """The level of the background."""
     PITCH_STEP = 15
-    FAMILIARITY = 16
+    REGISTER_WEIGHT = 16
     """How much of the voice the register rests on."""
-    SWELL = 17
+    LEVEL_RISE = 17
     """By how much this frame is the loudest yet, which its `LEVEL` cannot show."""
     SPECTRUM = 18
 
@@ -54,7 +54,7 @@ class Features:
     def __call__(self, track: Track) -> Floats:
         rows = np.empty((len(track.pitch), COUNT), np.float32)
         voiced = ~np.isnan(track.pitch)
-        contour, step, familiarity = self._interpolated(track.pitch, voiced)
+        contour, step, register_weight = self._interpolated(track.pitch, voiced)
         rows[:, Column.PITCH], rows[:, 1:4] = contour, self._low_passes(contour)
         rows[:, 2:4] -= rows[:, 1:3].copy()
         for column, past in enumerate(self._contours(rows[:, :4]).T, 4):
@@ -63,11 +63,11 @@ class Features:
         loud = self._loud(track.loudness)
         level = np.maximum(track.loudness - loud, QUIETEST)
         before = self._louds(loud[:, None])[:-1, 0]
-        rows[:, Column.SWELL] = np.minimum(np.maximum(loud - before, 0) / DECIBELS, 2)
+        rows[:, Column.LEVEL_RISE] = np.minimum(np.maximum(loud - before, 0) / DECIBELS, 2)
         energies = self._energies(track.loudness[:, None] + track.tilt[:, :3])
         a, b, c = energies[:-2], energies[1:-1], energies[2:]
         median = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
-        rows[:, 8:ELEVEN] = np.maximum(median - loud[:, None], QUIETEST) / DECIBELS + 1
+        rows[:, 8:PAPER_FEATURES] = np.maximum(median - loud[:, None], QUIETEST) / DECIBELS + 1
 
         # What colour a silence has says nothing about the speech.
         audible = np.minimum((level - QUIETEST) / 20, 1)
@@ -76,7 +76,7 @@ class Features:
             level / DECIBELS + 1,
             1 - self._faint(-level) / DECIBELS,
         )
-        rows[:, Column.PITCH_STEP], rows[:, Column.FAMILIARITY] = step * voiced, familiarity
+        rows[:, Column.PITCH_STEP], rows[:, Column.REGISTER_WEIGHT] = step * voiced, register_weight
         rows[:, Column.SPECTRUM :] = (np.maximum(track.tilt[:, 3:], -50) + 20) * (audible / DECIBELS)[:, None]
         return rows
 

@@ -32,7 +32,7 @@ def _bands() -> Floats:
 _BANDS = _bands()
 
 
-class Meter:
+class FrameAnalyser:
     """Gives a Track whose loudness is absolute, and whose `tilt` has a column for each band."""
 
     def __init__(self) -> None:

@@ -22,7 +22,7 @@ STRIDE = 4  # frames to a step of the network
 _MEMORY = 64  # steps; a window reaches back less far
 
 
-class Verdict(IntEnum):
+class Output(IntEnum):
     """The first four are those of `Odds`."""
 
     BOUNDARY = 0
@@ -34,11 +34,11 @@ class Verdict(IntEnum):
 
 
 class Classifier(Protocol):
-    def hear(self, features: Floats) -> None:
+    def feed(self, features: Floats) -> None:
         """The next block of frames."""
 
-    def judge(self, window: Window) -> Floats:
-        """A probability for each `Verdict`."""
+    def classify(self, window: Window) -> Floats:
+        """A probability for each `Output`."""
 
 
 def steps(window: Window) -> tuple[int, int, int]:
@@ -57,7 +57,7 @@ def read_weights(path: Path) -> Weights:
 
 
 class Network:
-    """One stream's state. `training.signal_network.SignalNetwork` is the same in torch."""
+    """One stream's state. `training.signal.network.SignalNetwork` is the same in torch."""
 
     def __init__(self, weights: Weights | None = None) -> None:
         self._weights = weights or read_weights(model_path(FILE))
@@ -65,12 +65,12 @@ class Network:
         self._state: LstmState | None = None
         self._states = deque([np.zeros(len(self._lstm.recurrent_weights), np.float32)], maxlen=_MEMORY)
 
-    def hear(self, features: Floats) -> None:
+    def feed(self, features: Floats) -> None:
         entered = np.maximum(linear(self._weights, "entry", features.reshape(len(features) // STRIDE, -1)), 0)
         outputs, self._state = self._lstm.run(entered, self._state)
         self._states.extend(outputs)
 
-    def judge(self, window: Window) -> Floats:
+    def classify(self, window: Window) -> Floats:
         read = steps(window)
         states = [self._states[step - read[-1] - 1] for step in read]
         inputs = np.concatenate([*states, window.features], dtype=np.float32)

@@ -11,7 +11,7 @@ from tonfall_prosody.signal.features import DECIBELS, Column
 _RISE, _FALL = 2.0, 2.0  # dB before and after a peak
 _FAINTEST = -34.0  # dB below the loud frames
 _SILENCE = 12  # frames; the closure of a stop is shorter
-_PATIENCE = 25  # frames after which a peak or a dip counts as past
+_TIMEOUT = 25  # frames after which a peak or a dip counts as past
 _LONGEST_CODA = 22  # frames without a vowel's voice
 _LONGEST = 120  # frames from a nucleus to its syllable's end
 
@@ -32,9 +32,9 @@ class Syllable:
 
 
 def sonority(features: Floats) -> list[list[float]]:
-    """What `Nuclei` reads of each frame: vowel energy, level, that of silence, swell, voicing and pitch."""
+    """What `Nuclei` reads of a frame: vowel energy, level, silence level, level rise, voicing and pitch."""
     rows = features[
-        :, [Column.VOWEL_BAND, Column.LEVEL, Column.FLOOR, Column.SWELL, Column.VOICED, Column.PITCH]
+        :, [Column.VOWEL_BAND, Column.LEVEL, Column.FLOOR, Column.LEVEL_RISE, Column.VOICED, Column.PITCH]
     ]
     rows[:, :3] = (rows[:, :3] - 1) * DECIBELS
     rows[:, 3] *= DECIBELS
@@ -50,28 +50,28 @@ class Nuclei:
         """Frames heard."""
         self._last: Syllable | None = None
         self._dip, self._dip_at = -np.inf, 0
-        self._sounded = self._sung = self._onset = 0
+        self._last_sound = self._last_voiced = self._onset = 0
 
     def __call__(self, frames: Sequence[Sequence[float]]) -> list[Syllable]:
         begun, last = [], self._last
-        for at, (energy, level, silence, swell, voiced, pitch) in enumerate(frames, self.now):
-            self._dip -= swell
+        for at, (energy, level, silence, level_rise, voiced, pitch) in enumerate(frames, self.now):
+            self._dip -= level_rise
             if last and not last.peaked:
-                last.energy -= swell
+                last.energy -= level_rise
                 if energy > last.energy and voiced:
                     last.nucleus, last.energy, last.level, last.pitch = at, energy, level, pitch
-                elif energy < last.energy - _FALL or not voiced or at - last.nucleus >= _PATIENCE:
+                elif energy < last.energy - _FALL or not voiced or at - last.nucleus >= _TIMEOUT:
                     last.peaked, self._dip, self._dip_at = True, energy, at
-                self._sounded = self._sung = at
+                self._last_sound = self._last_voiced = at
                 continue
             if energy < self._dip or at == 0:
                 self._dip, self._dip_at = energy, at
             if level > silence and level > (last.level - 30 if last else _FAINTEST):
-                if at - self._sounded > 3:
+                if at - self._last_sound > 3:
                     self._onset = at
-                self._sounded = at
+                self._last_sound = at
             if voiced and energy > self._dip + _RISE and energy > _FAINTEST:
-                start = max(self._dip_at, at - _PATIENCE)
+                start = max(self._dip_at, at - _TIMEOUT)
                 if last and last.end is None:
                     last.end = start
                 elif last and last.end is not None:
@@ -80,8 +80,8 @@ class Nuclei:
                 begun.append(last)
             elif last and last.end is None:
                 if voiced and energy > last.energy - 20:
-                    self._sung = at
-                end = min(self._sounded, self._sung + _LONGEST_CODA, last.nucleus + _LONGEST) + 1
+                    self._last_voiced = at
+                end = min(self._last_sound, self._last_voiced + _LONGEST_CODA, last.nucleus + _LONGEST) + 1
                 if at - end + 1 >= _SILENCE:
                     last.end = end
         self._last, self.now = last, self.now + len(frames)

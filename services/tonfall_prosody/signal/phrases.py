@@ -1,4 +1,4 @@
-"""From the verdicts on syllables to cues: accents, the boundaries that close phrases, and their focus."""
+"""From the syllables' scores to cues: accents, the boundaries that close phrases, and their focus."""
 
 from collections import Counter, deque
 from typing import Literal
@@ -9,7 +9,7 @@ from tonfall._numeric.arrays import Floats
 from tonfall.turn import Cue, Mood
 from tonfall_prosody.features.track import FRAMES_A_SECOND
 from tonfall_prosody.signal.focus import find_focus
-from tonfall_prosody.signal.model import Verdict
+from tonfall_prosody.signal.model import Output
 from tonfall_prosody.signal.windows import Window
 
 _REMEMBERED = 3000  # frames; the focus of a longer phrase is sought in its last half minute
@@ -24,14 +24,14 @@ class Phrases:
         self._counts: Counter[_Kind] = Counter()
         self._announced = False
 
-    def hear(self, pitch: Floats) -> None:
+    def feed(self, pitch: Floats) -> None:
         self._contour.extend(pitch.tolist())
 
-    def cues(self, window: Window, verdict: Floats, heard: float, *, ended: bool) -> list[Cue]:
+    def cues(self, window: Window, output: Floats, heard: float, *, ended: bool) -> list[Cue]:
         """`ended` says that the sound is over, so that nothing provisional is of use."""
         found, syllable = [], window.syllable
-        if window.accent and verdict[Verdict.SPEECH] >= 0.5:
-            self._accents.append((syllable.nucleus, score := float(verdict[Verdict.ACCENT])))
+        if window.accent and output[Output.SPEECH] >= 0.5:
+            self._accents.append((syllable.nucleus, score := float(output[Output.ACCENT])))
             if score >= 0.5:
                 found.append(
                     self._cue("accent", (syllable.start, syllable.nucleus, window.end), score, heard)
@@ -40,15 +40,15 @@ class Phrases:
             self._start = syllable.start
         if self._start is None:
             return found
-        times, score = (self._start, window.end, window.end), float(verdict[Verdict.BOUNDARY])
+        times, score = (self._start, window.end, window.end), float(output[Output.BOUNDARY])
         if window.boundary == "provisional" and score >= 0.5 and not (self._announced or ended):
-            found.append(self._cue("boundary", times, score, heard, _mood(verdict), final=False))
+            found.append(self._cue("boundary", times, score, heard, _mood(output), final=False))
             self._announced = True
         elif window.boundary == "final":
             # Nothing later could close the phrase in time, so a silence that lasts until now does.
             score = max(score, 0.5) if window.silent else score
             if score >= 0.5 or self._announced:
-                found.append(self._cue("boundary", times, score, heard, mood := _mood(verdict)))
+                found.append(self._cue("boundary", times, score, heard, mood := _mood(output)))
                 if score >= 0.5:
                     found.append(self._close(self._start, window, mood, heard))
             self._announced = False
@@ -94,8 +94,8 @@ class Phrases:
         )
 
 
-def _mood(verdict: Floats) -> Mood:
-    continuation, asked = float(verdict[Verdict.CONTINUATION]), float(verdict[Verdict.QUESTION])
+def _mood(output: Floats) -> Mood:
+    continuation, asked = float(output[Output.CONTINUATION]), float(output[Output.QUESTION])
     return Mood(
         statement=(1 - continuation) * (1 - asked),
         question=(1 - continuation) * asked,

@@ -15,8 +15,8 @@ from tonfall_prosody.signal.nuclei import Nuclei, Syllable
 DEADLINE = 53 - BLOCK
 """Frames. With the rest of a block and of a frame's window, a decision takes under 0.54 s."""
 _LIKELY_PAUSE = 14  # frames
-_EACH = 7
-COUNT = 4 * _EACH + 4
+_PER_SYLLABLE = 7
+COUNT = 4 * _PER_SYLLABLE + 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +72,7 @@ class Windows:
         end, features = own.end or now, []
         for syllable, following in pairwise(four):
             if syllable is None:
-                features += [0.0] * _EACH
+                features += [0.0] * _PER_SYLLABLE
                 continue
             last = syllable.end or now
             features += [

@@ -28,8 +28,8 @@ class ProsodyListener:
             self._score(result)
         if chunk.last:
             self._add_cues(self._detector.finish(), result)
-            for guess in self._waiting:
-                self._words.add_words(guess)
+            for recognised in self._waiting:
+                self._words.add_words(recognised)
             self._words.score(self._heard, result, last=True)
         return result
 
@@ -41,14 +41,16 @@ class ProsodyListener:
                 self._words.add_boundary(cue)
 
     def _score(self, result: Chunk) -> None:
-        """A guess waits for the sound of its words."""
+        """Words wait for their sound."""
         while self._waiting and _due(self._waiting[0]) <= self._heard:
             self._words.add_words(self._waiting.popleft())
         self._words.score(self._heard, result)
 
 
-def _due(guess: RecognisedWords) -> float:
-    return max([guess.heard, *(slot[0].end or 0.0 for slot in [*guess.settled, *guess.partial])])
+def _due(recognised: RecognisedWords) -> float:
+    return max(
+        [recognised.heard, *(slot[0].end or 0.0 for slot in [*recognised.settled, *recognised.partial])]
+    )
 
 
 def cues_in(samples: Samples) -> list[Cue]:

@@ -17,7 +17,7 @@ _KEPT = 1500  # blocks of sound, half a minute; words that come later are scored
 _MARGIN = 0.5  # seconds of sound around the window
 _NEAR = 0.25  # seconds between a word's end and the boundary in the signal that belongs to it
 _LONG_PAUSE = 1.0  # seconds after which no further word is waited for
-_GOING_ON = 0.02  # the boundary score of the newest word, while the signal has none
+_NO_BOUNDARY = 0.02  # the boundary score of the newest word, while the signal has none
 _SHOWN = ("word", "normal", "start", "end", "boundary", "accent", "mood")
 
 
@@ -47,9 +47,9 @@ class LiveWords:
             self._boundaries.append(cue)
         self._find_pause()
 
-    def add_words(self, guess: RecognisedWords) -> None:
-        self._settled += guess.settled
-        self._partial, self._changed = guess.partial, True
+    def add_words(self, recognised: RecognisedWords) -> None:
+        self._settled += recognised.settled
+        self._partial, self._changed = recognised.partial, True
         self._find_pause()
 
     def _find_pause(self) -> None:
@@ -73,7 +73,7 @@ class LiveWords:
         slots = [*self._settled, *self._partial]
         final = len(slots) if over else max(0, min(len(self._settled), len(slots) - _AFTER))
         scored = self._scored(slots, last=last) if slots else []
-        result.events += self._news(scored, final, heard)
+        result.events += self._changed_events(scored, final, heard)
         if self._first or slots:
             result.scorings.append(
                 ScoredWords(heard=heard, first=self._first, slots=scored, final=final, paused=paused)
@@ -109,26 +109,26 @@ class LiveWords:
         if edge.mark:
             return edge
         if self._pause is None or self._pause.mood is None or edge.mood is None:
-            return edge.model_copy(update={"boundary": _GOING_ON})
+            return edge.model_copy(update={"boundary": _NO_BOUNDARY})
         ends, ended = 1 - self._pause.mood.continuation, edge.mood.statement + edge.mood.question
         asks = round(ends * edge.mood.question / ended, 4)
         mood = Mood(statement=round(max(ends - asks, 0), 4), question=asks, continuation=round(1 - ends, 4))
         return edge.model_copy(update={"boundary": self._pause.score, "mood": mood})
 
-    def _news(self, scored: list[Slot], final: int, heard: float) -> list[WordEvent]:
+    def _changed_events(self, scored: list[Slot], final: int, heard: float) -> list[WordEvent]:
         """A provisional word is sent again only if it, or a decision about it, has changed."""
-        before, self._sent, news = self._sent, {}, []
+        before, self._sent, events = self._sent, {}, []
         for place, [best, *_] in enumerate(scored):
             fields = {name: getattr(best, name) for name in _SHOWN}
             event = WordEvent(id=self._first + place, final=place < final, heard=heard, **fields)
-            if (sent := before.pop(event.id, None)) is None or _gist(sent) != _gist(event):
-                news.append(sent := event)
+            if (sent := before.pop(event.id, None)) is None or _decisions(sent) != _decisions(event):
+                events.append(sent := event)
             if not event.final:
                 self._sent[event.id] = sent
-        return news + [WordEvent(id=number, heard=heard) for number in before]
+        return events + [WordEvent(id=number, heard=heard) for number in before]
 
 
-def _gist(word: WordEvent) -> tuple[object, ...]:
+def _decisions(word: WordEvent) -> tuple[object, ...]:
     closes = (word.boundary or 0) >= 0.5
     asks = closes and word.mood is not None and word.mood.question > word.mood.statement
     return word.normal, word.final, closes, asks, (word.accent or 0) >= 0.5

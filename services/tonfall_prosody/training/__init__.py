@@ -25,14 +25,14 @@ from tonfall_prosody.signal.model import FILE as SIGNAL_FILE
 from tonfall_prosody.training.data.corpora import Corpora
 from tonfall_prosody.training.data.recordings import load_recording
 from tonfall_prosody.training.data.textgrids import read_textgrids
-from tonfall_prosody.training.data.turns import Director, Recordings, question_odds
+from tonfall_prosody.training.data.turns import Recordings, TurnSampler, question_odds
 from tonfall_prosody.training.perceptrons import fit_perceptrons, tabulate, train_perceptrons
 from tonfall_prosody.training.polygram import train_polygram
 from tonfall_prosody.training.signal.network import train_signal_model
 from tonfall_prosody.training.signal.recordings import live_recordings
 from tonfall_prosody.training.sound import adapt_sound_model, train_sound_model
 from tonfall_prosody.training.stress import train_stress
-from tonfall_prosody.training.words import draw_passages, temper, train_word_model
+from tonfall_prosody.training.words import calibrate, draw_passages, train_word_model
 
 _WORD_EPOCHS = {"de": 14, "en": 10}
 _SOUND_EPOCHS = 10
@@ -48,18 +48,18 @@ def train(corpora: Path, output: Path, teacher: Path | None = None) -> None:
         torch.manual_seed(0)
         texts = data.texts(language)
         train_word_model(texts, language, output / word_file(language), epochs=_WORD_EPOCHS[language])
-        temper(output / word_file(language), data.unseen(language))
+        calibrate(output / word_file(language), data.unseen(language))
         train_polygram(
             draw_passages(texts, language, random.Random(0)), language, output / polygram_file(language)
         )
         train_stress(language, output / stress_file(language))
     sounds = data.sounds(teacher)
     words, syllabifiers = _language_models(output)
-    director = Director(words, syllabifiers, question_odds(words, data.unseen_dialogue()))
+    sampler = TurnSampler(words, syllabifiers, question_odds(words, data.unseen_dialogue()))
     torch.manual_seed(0)
-    train_sound_model(sounds, director, output / SOUND_FILE, epochs=_SOUND_EPOCHS)
+    train_sound_model(sounds, sampler, output / SOUND_FILE, epochs=_SOUND_EPOCHS)
     polygrams = {language: read_polygram(output / polygram_file(language)) for language in LANGUAGES}
-    train_perceptrons(sounds, director, polygrams, output / PERCEPTRON_FILE)
+    train_perceptrons(sounds, sampler, polygrams, output / PERCEPTRON_FILE)
     live = live_recordings(data, sounds, SoundModel(output / SOUND_FILE), words, syllabifiers)
     torch.manual_seed(0)
     train_signal_model(live, output / SIGNAL_FILE, epochs=_SIGNAL_EPOCHS)
@@ -69,20 +69,20 @@ def adapt(textgrids: Path, language: str, output: Path) -> None:
     """Fits the sound model to a user's own recordings, going on from the one in `output` if any."""
     torch.set_num_threads(1)
     torch.manual_seed(0)
-    chance = np.random.default_rng(0)
-    recordings = [load_recording(record, textgrids, chance) for record in read_textgrids(textgrids, language)]
+    rng = np.random.default_rng(0)
+    recordings = [load_recording(record, textgrids, rng) for record in read_textgrids(textgrids, language)]
     own = Recordings(recordings, max(1.0, _FEWEST_TURNS / len(recordings)))
     model = SoundModel(_newest(SOUND_FILE, output))
     adapt_sound_model(
-        own, Director(*_language_models(output), model.header["questions"]), model, output / SOUND_FILE
+        own, TurnSampler(*_language_models(output), model.header["questions"]), model, output / SOUND_FILE
     )
 
 
 def perceptron_trainer(corpora: Path) -> Callable[[Sequence[str]], dict[str, Floats]]:
     """A function that trains perceptrons on the named feature groups only."""
     torch.set_num_threads(1)
-    director = Director(*_language_models(None), sound_model().header["questions"])
-    groups, targets = tabulate(director.scenes(Corpora(corpora).sounds()))
+    sampler = TurnSampler(*_language_models(None), sound_model().header["questions"])
+    groups, targets = tabulate(sampler.draw(Corpora(corpora).sounds()))
     return lambda names: fit_perceptrons(np.hstack([groups[name] for name in names]), targets)
 
 

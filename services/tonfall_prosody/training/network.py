@@ -13,11 +13,11 @@ from torch.nn import functional
 from torch.nn.utils.rnn import pad_sequence
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
-from tonfall_prosody.features.lexical import MOST_CUES
+from tonfall_prosody.features.lexical import MOST_FEATURES
 from tonfall_prosody.models.default.words import PROSODIC, Odds
 
 logger = logging.getLogger("tonfall")
-_CUE_SIZE, _WORD_STATES, _WORD_DROPOUT = 96, 160, 0.3
+_EMBEDDING, _WORD_STATES, _WORD_DROPOUT = 96, 160, 0.3
 _ENTRY, _SOUND_STATES, _SOUND_DROPOUT = 96, 48, 0.25
 Sample = tuple[NDArray[Any], ...]
 """A network's inputs and then the targets, each with one row a word."""
@@ -45,15 +45,17 @@ class Network(nn.Module):
 
 class WordNetwork(Network):
     def __init__(self, vocabulary: int) -> None:
-        super().__init__(_CUE_SIZE, _WORD_STATES, len(Odds), dropout=_WORD_DROPOUT)
-        self.embedding = nn.Embedding(vocabulary, _CUE_SIZE)
+        super().__init__(_EMBEDDING, _WORD_STATES, len(Odds), dropout=_WORD_DROPOUT)
+        self.embedding = nn.Embedding(vocabulary, _EMBEDDING)
         nn.init.normal_(self.embedding.weight, std=0.1)
         # A word's own form is hidden now and then, so that the model learns to read unknown words too.
-        self.register_buffer("hiding", torch.tensor([0.15] + [0.05] * (MOST_CUES - 1)), persistent=False)
+        self.register_buffer(
+            "feature_dropout", torch.tensor([0.15] + [0.05] * (MOST_FEATURES - 1)), persistent=False
+        )
 
     def forward(self, rows: Tensor, shares: Tensor, lengths: Tensor) -> Tensor:
         if self.training:
-            shares = shares * (torch.rand_like(shares) > self.get_buffer("hiding"))
+            shares = shares * (torch.rand_like(shares) > self.get_buffer("feature_dropout"))
         flat = functional.embedding_bag(
             rows.flatten(0, 1), self.embedding.weight, mode="sum", per_sample_weights=shares.flatten(0, 1)
         )
@@ -72,7 +74,7 @@ class SoundNetwork(Network):
         return prior + self.run(self.entry(inputs).relu(), lengths)
 
 
-def _loss(odds: Tensor, targets: Tensor, emphasis: Tensor) -> Tensor:
+def _loss(odds: Tensor, targets: Tensor, loss_weights: Tensor) -> Tensor:
     known = ~targets.isnan()
     targets = targets.nan_to_num()
     if odds.shape[2] > Odds.UNIT:
@@ -81,16 +83,16 @@ def _loss(odds: Tensor, targets: Tensor, emphasis: Tensor) -> Tensor:
         both = both.clamp(max=-1e-4)
         odds = torch.cat([odds[..., : Odds.UNIT], (both - torch.log(-torch.expm1(both)))[..., None]], dim=2)
     losses = functional.binary_cross_entropy_with_logits(odds, targets, reduction="none")
-    return (losses * known * emphasis).sum() / known.any(dim=2).sum().clamp(min=1)
+    return (losses * known * loss_weights).sum() / known.any(dim=2).sum().clamp(min=1)
 
 
-def _batches(samples: Sequence[Sample], words: int, chance: random.Random) -> list[list[Sample]]:
+def _batches(samples: Sequence[Sample], words: int, rng: random.Random) -> list[list[Sample]]:
     batches: list[list[Sample]] = [[]]
-    for sample in sorted(samples, key=lambda sample: len(sample[0]) * chance.uniform(0.85, 1.15)):
+    for sample in sorted(samples, key=lambda sample: len(sample[0]) * rng.uniform(0.85, 1.15)):
         if (len(batches[-1]) + 1) * len(sample[0]) > words and batches[-1]:
             batches.append([])
         batches[-1].append(sample)
-    chance.shuffle(batches)
+    rng.shuffle(batches)
     return batches
 
 
@@ -101,16 +103,16 @@ def fit(
     name: str,
     epochs: int,
     batch_words: int,
-    emphasis: Sequence[float],
+    loss_weights: Sequence[float],
     decay: float,
     step: float = 4e-3,
 ) -> dict[str, NDArray[np.float16]]:
     """`draw` makes each epoch's samples anew. Returns a moving average of the weights."""
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=decay, fused=True)
     average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.95))
-    chance, weights = random.Random(0), torch.tensor(emphasis)
+    rng, weights = random.Random(0), torch.tensor(loss_weights)
     for epoch in range(epochs):
-        batches, total = _batches(draw(), batch_words, chance), 0.0
+        batches, total = _batches(draw(), batch_words, rng), 0.0
         for number, batch in enumerate(batches):
             progress = (epoch + number / len(batches)) / epochs
             optimiser.param_groups[0]["lr"] = step * min(0.1 + 30 * progress, 1.05 - progress)

@@ -17,19 +17,19 @@ from tonfall_prosody.models.default.words import FORMAT, PROSODIC, Odds
 from tonfall_prosody.models.paper import PERCEPTRON_KIND, TASKS, run_perceptrons
 from tonfall_prosody.models.paper.features import feature_groups
 from tonfall_prosody.models.paper.polygram import Polygram
-from tonfall_prosody.training.data.turns import Director, Recordings, Scene
+from tonfall_prosody.training.data.turns import Recordings, TrainingTurn, TurnSampler
 
 logger = logging.getLogger("tonfall")
 _COLUMNS = dict(zip(TASKS, ([Odds.BOUNDARY], [Odds.CONTINUATION, Odds.QUESTION], [Odds.ACCENT]), strict=True))
 _STEPS, _BATCH = 2500, 256
 
 
-def tabulate(scenes: Iterable[Scene]) -> tuple[dict[str, Floats], Floats]:
+def tabulate(turns: Iterable[TrainingTurn]) -> tuple[dict[str, Floats], Floats]:
     """All words' features by group, and their targets."""
     rows, targets = [], []
-    for scene in scenes:
-        rows.append(feature_groups(scene.hypotheses, scene.start, scene.end, scene.track, scene.syllabifier))
-        targets.append(scene.targets)
+    for turn in turns:
+        rows.append(feature_groups(turn.hypotheses, turn.start, turn.end, turn.track, turn.syllabifier))
+        targets.append(turn.targets)
     return {name: np.vstack([row[name] for row in rows]) for name in rows[0]}, np.vstack(targets)
 
 
@@ -69,15 +69,15 @@ def fit_combination(sources: Sequence[Floats], labels: Floats) -> Floats:
     usual = np.append(np.full(len(sources), 0.5), 0)
     weights = usual.copy()
     for _ in range(60):
-        chance = sigmoid(inputs @ weights)
-        slope = inputs.T @ (chance - labels[known]) + weights - usual
-        curvature = (inputs.T * (chance * (1 - chance) + 1e-3)) @ inputs + np.eye(len(weights))
+        probability = sigmoid(inputs @ weights)
+        slope = inputs.T @ (probability - labels[known]) + weights - usual
+        curvature = (inputs.T * (probability * (1 - probability) + 1e-3)) @ inputs + np.eye(len(weights))
         weights -= 0.5 * np.linalg.solve(curvature, slope)
     return weights
 
 
 def train_perceptrons(
-    corpora: Sequence[Recordings], director: Director, polygrams: Mapping[str, Polygram], path: Path
+    corpora: Sequence[Recordings], sampler: TurnSampler, polygrams: Mapping[str, Polygram], path: Path
 ) -> None:
     logger.info("perceptrons")
     # Every fifth recording is kept back, to weigh the perceptrons against the polygram.
@@ -85,13 +85,13 @@ def train_perceptrons(
         replace(part, recordings=[r for n, r in enumerate(part.recordings) if n % 5]) for part in corpora
     ]
     kept_back = [Recordings(part.recordings[::5], part.share) for part in corpora]
-    groups, targets = tabulate(scene for _ in range(3) for scene in director.scenes(learning))
+    groups, targets = tabulate(turn for _ in range(3) for turn in sampler.draw(learning))
     weights = fit_perceptrons(np.hstack(list(groups.values())), targets)
     # Half keep their real moods, which the words can tell. The rest have the rises that reading lacks.
-    scenes = [*director.scenes(kept_back, true_to_words=True), *director.scenes(kept_back)]
-    groups, targets = tabulate(scenes)
+    turns = [*sampler.draw(kept_back, keep_labels=True), *sampler.draw(kept_back)]
+    groups, targets = tabulate(turns)
     by_sound = run_perceptrons(weights, np.hstack(list(groups.values())))
-    by_words = np.vstack([polygrams[scene.language].odds(scene.hypotheses) for scene in scenes])
+    by_words = np.vstack([polygrams[turn.language].odds(turn.hypotheses) for turn in turns])
     columns = [fit_combination([by_sound[:, n], by_words[:, n]], targets[:, n]) for n in range(PROSODIC)]
     weights["combination"] = np.column_stack(columns).astype(np.float32)
     save_model(path, kind=PERCEPTRON_KIND, version=FORMAT, header={}, arrays=weights)

@@ -11,7 +11,7 @@ from tonfall.stage import save_model
 from tonfall_prosody.examples import Example
 from tonfall_prosody.models.default.words import FORMAT, Odds
 from tonfall_prosody.models.paper import POLYGRAM_KIND
-from tonfall_prosody.models.paper.polygram import EDGE, ENDINGS, SYMBOLS, category_cues
+from tonfall_prosody.models.paper.polygram import EDGE, ENDINGS, SYMBOLS, category_names
 
 _CATEGORIES = 150  # as in the paper
 
@@ -27,14 +27,15 @@ def estimate_polygram(passages: Sequence[Example], language: str) -> tuple[list[
     counts = Counter(word for passage in passages for word in passage.words)
     forms, classes = Counter[str](), Counter[str]()
     for word, count in counts.items():
-        form, *rest = category_cues(word, language)
+        form, *rest = category_names(word, language)
         forms[form] += count
         classes.update(dict.fromkeys(rest, count))
     categories = ["edge", "other", *(name for name, _ in classes.most_common(45))]
     categories += [name for name, _ in forms.most_common(_CATEGORIES - len(categories))]
     numbers = {name: number for number, name in enumerate(categories)}
     of_word = {
-        w: next((numbers[cue] for cue in category_cues(w, language) if cue in numbers), 1) for w in counts
+        w: next((numbers[feature] for feature in category_names(w, language) if feature in numbers), 1)
+        for w in counts
     }
     # Two edges between passages keep each one's contexts to itself.
     chain = np.array([n for passage in passages for n in (*map(of_word.get, passage.words), EDGE, EDGE)])

@@ -13,7 +13,7 @@ import numpy as np
 from tonfall.stage import save_model
 from tonfall.turn import TonfallError
 from tonfall_prosody.features.lexical import word_lists
-from tonfall_prosody.features.syllables import STRESS_CUES, find_nuclei, stress_cues
+from tonfall_prosody.features.syllables import STRESS_FEATURES, find_nuclei, stress_features
 from tonfall_prosody.models.default.words import FORMAT, STRESS_KIND
 
 logger = logging.getLogger("tonfall")
@@ -28,17 +28,17 @@ def train_stress(language: str, path: Path) -> None:
     entries, cases = entries[:_LEXICON_WORDS], []
     for word, size, stressed in entries:
         if len(nuclei := find_nuclei(word, language)) == size:
-            cases.append((np.array(stress_cues(word, nuclei)), stressed))
+            cases.append((np.array(stress_features(word, nuclei)), stressed))
     longer = [case for case in cases if len(case[0]) > 1]
     kept, unseen = longer[len(longer) // 20 :], longer[: len(longer) // 20]
-    weights, corrections = np.zeros((2, STRESS_CUES))
-    for step, (cues, stressed) in enumerate(3 * kept):
-        if (guess := weights[cues].sum(axis=1).argmax()) != stressed:
-            for place, change in ((stressed, 1), (guess, -1)):
-                weights[cues[place]] += change
-                corrections[cues[place]] += change * step
+    weights, corrections = np.zeros((2, STRESS_FEATURES))
+    for step, (features, stressed) in enumerate(3 * kept):
+        if (predicted := weights[features].sum(axis=1).argmax()) != stressed:
+            for place, change in ((stressed, 1), (predicted, -1)):
+                weights[features[place]] += change
+                corrections[features[place]] += change * step
     weights -= corrections / (3 * len(kept))
-    right = np.mean([weights[cues].sum(axis=1).argmax() == stressed for cues, stressed in unseen])
+    right = np.mean([weights[features].sum(axis=1).argmax() == stressed for features, stressed in unseen])
     report = "%s syllables: counted rightly in %.3f of words; stress right in %.3f of unseen longer ones"
     logger.info(report, language, len(cases) / len(entries), right)
     arrays = {"weights": weights.round(1).astype(np.float16)}

@@ -12,13 +12,13 @@ import numpy as np
 
 from tonfall.stage import load_model, save_model
 from tonfall_prosody.examples import Example, from_text, unlabelled
-from tonfall_prosody.features.lexical import coarse_classes, cues, word_lists
+from tonfall_prosody.features.lexical import coarse_classes, word_features, word_lists
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import FORMAT, WORD_KIND, Odds, WordModel, encode_words
 from tonfall_prosody.training.network import Sample, WordNetwork, fit
 
 _LONGEST = 80  # words; a longer passage is cut, which keeps batches even
-_EMPHASIS = (1.0, 0.7, 0.7, 0.4, 0.4, 0.5)
+_LOSS_WEIGHTS = (1.0, 0.7, 0.7, 0.4, 0.4, 0.5)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Texts:
     share: float
     """How many times an epoch sees them."""
     written: bool
-    """Tidy sentences, which get the trappings of speech added."""
+    """Tidy sentences, to which openers, tags and hesitations are added."""
 
 
 def accent_rates(examples: Sequence[Example], language: str) -> dict[str, float]:
@@ -86,24 +86,27 @@ def discount_unworded_questions(examples: Sequence[Example], language: str) -> N
                 clauses = []
 
 
-def draw_passages(texts: Sequence[Texts], language: str, chance: random.Random) -> list[Example]:
-    return [passage for part in texts for passage in _passages(part, language, chance)]
+def draw_passages(texts: Sequence[Texts], language: str, rng: random.Random) -> list[Example]:
+    return [passage for part in texts for passage in _passages(part, language, rng)]
 
 
 def train_word_model(texts: Sequence[Texts], language: str, path: Path, *, epochs: int) -> None:
     counts = Counter(word for part in texts for example in part.examples for word in example.words)
     seen: Counter[str] = Counter()
     for word, count in counts.items():
-        seen.update(dict.fromkeys((cue for cue, _ in cues(word, language)), count))
+        seen.update(dict.fromkeys((feature for feature, _ in word_features(word, language)), count))
     for phrase in (phrase for phrases in word_lists(language).values() for phrase in phrases):
-        seen.update({cue: 3 for word in phrase.split("_") for cue, _ in cues(word, language)})
+        seen.update(
+            {feature: 3 for word in phrase.split("_") for feature, _ in word_features(word, language)}
+        )
     vocabulary = {
-        cue: row for row, cue in enumerate(sorted(cue for cue, count in seen.items() if count >= 3))
+        feature: row
+        for row, feature in enumerate(sorted(feature for feature, count in seen.items() if count >= 3))
     }
-    chance = random.Random(0)
+    rng = random.Random(0)
 
     def draw() -> list[Sample]:
-        passages = draw_passages(texts, language, chance)
+        passages = draw_passages(texts, language, rng)
         words = [word for passage in passages for word in passage.words]
         targets = np.vstack([passage.targets for passage in passages])
         cuts = np.cumsum([len(passage.words) for passage in passages])[:-1]
@@ -111,12 +114,14 @@ def train_word_model(texts: Sequence[Texts], language: str, path: Path, *, epoch
         return list(zip(*(np.split(column, cuts) for column in columns), strict=True))
 
     network, name = WordNetwork(len(vocabulary)), f"{language} words"
-    arrays = fit(network, draw, name=name, epochs=epochs, batch_words=1500, emphasis=_EMPHASIS, decay=0.05)
+    arrays = fit(
+        network, draw, name=name, epochs=epochs, batch_words=1500, loss_weights=_LOSS_WEIGHTS, decay=0.05
+    )
     header = {"language": language, "cues": list(vocabulary)}
     save_model(path, kind=WORD_KIND, version=FORMAT, header=header, arrays=arrays)
 
 
-def temper(path: Path, unseen: Sequence[Example]) -> None:
+def calibrate(path: Path, unseen: Sequence[Example]) -> None:
     """A network is too sure outside its own corpora. Scales its odds to be right on unseen text."""
     model, file = WordModel(path), load_model(path, kind=WORD_KIND, version=FORMAT)
     odds = np.vstack([model.odds(Hypotheses.on_one_path(example.words)) for example in unseen])
@@ -136,15 +141,15 @@ def temper(path: Path, unseen: Sequence[Example]) -> None:
     save_model(path, kind=WORD_KIND, version=FORMAT, header=file.header, arrays=arrays)
 
 
-def _passages(texts: Texts, language: str, chance: random.Random) -> Iterator[Example]:
+def _passages(texts: Texts, language: str, rng: random.Random) -> Iterator[Example]:
     """Turns of one sentence or several, since most corpus lines hold no inner sentence end to learn from."""
     examples, wanted = texts.examples, texts.share * len(texts.examples)
     while wanted > 0:
-        size, first = chance.choice((1, 1, 2, 2, 3, 4, 5)), chance.randrange(len(examples))
-        parts = examples[first : first + size] if chance.random() < 0.5 else chance.choices(examples, k=size)
+        size, first = rng.choice((1, 1, 2, 2, 3, 4, 5)), rng.randrange(len(examples))
+        parts = examples[first : first + size] if rng.random() < 0.5 else rng.choices(examples, k=size)
         wanted -= len(parts)
         if texts.written:
-            parts = [_as_spoken(part, language, chance) for part in parts]
+            parts = [_as_spoken(part, language, rng) for part in parts]
         passage = sum(parts[1:], parts[0])
         while len(passage.words) > _LONGEST:
             ends = np.flatnonzero(passage.targets[:_LONGEST, Odds.BOUNDARY] == 1)
@@ -154,17 +159,17 @@ def _passages(texts: Texts, language: str, chance: random.Random) -> Iterator[Ex
         yield passage
 
 
-def _as_spoken(example: Example, language: str, chance: random.Random) -> Example:
+def _as_spoken(example: Example, language: str, rng: random.Random) -> Example:
     def phrase(kind: str, mark: str) -> Example:
-        return from_text(chance.choice(word_lists(language)[kind]).replace("_", " ") + mark)
+        return from_text(rng.choice(word_lists(language)[kind]).replace("_", " ") + mark)
 
     if len(example.words) < 3 or np.isnan(example.targets[-1, Odds.QUESTION]):
         return example
-    asked, draw = example.targets[-1, Odds.QUESTION] > 0, chance.random()
+    asked, draw = example.targets[-1, Odds.QUESTION] > 0, rng.random()
     droppable = not asked and example.words[0].lower() in word_lists(language)["dropped"]
     if (
         droppable
-        and chance.random() < 0.1
+        and rng.random() < 0.1
         and coarse_classes(example.words[1], language)[0] in ("verb", "auxiliary")
     ):
         example = example[1:]
@@ -173,10 +178,10 @@ def _as_spoken(example: Example, language: str, chance: random.Random) -> Exampl
         example = example[:]
         example.targets[-1, [Odds.CONTINUATION, Odds.QUESTION]] = 1, np.nan
         example += phrase(kind, "?" if asked or kind == "tags" else ".")
-    if chance.random() < 0.1:
-        example = phrase("openers" if chance.random() < 0.85 else "addressees", ",") + example
-    if chance.random() < 0.06:
-        place, filler = chance.randrange(len(example.words)), unlabelled(["<äh>"])
+    if rng.random() < 0.1:
+        example = phrase("openers" if rng.random() < 0.85 else "addressees", ",") + example
+    if rng.random() < 0.06:
+        place, filler = rng.randrange(len(example.words)), unlabelled(["<äh>"])
         filler.targets[0, Odds.BOUNDARY] = 0
         example = example[:place] + filler + example[place:]
     return example

@@ -13,26 +13,26 @@ from tonfall_prosody.models.default.words import Odds
 from tonfall_prosody.orthography import spell_in_context
 
 if TYPE_CHECKING:
-    from tonfall_prosody.models.accurate.whisper import Witness
+    from tonfall_prosody.models.accurate.whisper import WhisperScorer
 
 # For boundary, continuation and question: a logistic regression on training speakers that the default model
 # had not heard. The question's shift is left out, since those speakers ask far more than is usual.
-_OURS, _WHISPERS, _SHIFT = np.array([[0.3, 0.05, 0.5], [0.72, 0.67, 0.6], [0.3, 0.9, 0.0]])
+_OUR_WEIGHT, _WHISPER_WEIGHT, _SHIFT = np.array([[0.3, 0.05, 0.5], [0.72, 0.67, 0.6], [0.3, 0.9, 0.0]])
 _WINDOW = 24.0  # seconds of words; with the margins, that fits what Whisper hears at once
 _MARGIN = 0.5
 _SAME_END = 0.03  # seconds
 
 
-def load_witness() -> "Witness":
+def load_whisper() -> "WhisperScorer":
     try:
-        from tonfall_prosody.models.accurate.whisper import witness
+        from tonfall_prosody.models.accurate.whisper import whisper_scorer
     except ImportError as error:
         message = f"Whisper needs {error.name}; in Tonfall's folder, run: pip install '.[accurate]'"
         raise TonfallError("bad_setup", message) from error
-    return witness()
+    return whisper_scorer()
 
 
-def listen_again(
+def rescore(
     language: str,
     hypotheses: Hypotheses,
     start: Times,
@@ -47,7 +47,7 @@ def listen_again(
         return odds
     heard = np.vstack(
         [
-            _listen(
+            _whisper_odds(
                 language, [_spelt(hypotheses.words[p], by_words[p], language) for p in part], odds[part], clip
             )
             for part, clip in _windows(path, start, end, odds, samples)
@@ -84,12 +84,12 @@ def _windows(
         first = last
 
 
-def _listen(language: str, words: list[str], odds: Floats, clip: Samples) -> Floats:
+def _whisper_odds(language: str, words: list[str], odds: Floats, clip: Samples) -> Floats:
     """Whisper judges each mark by those before it, so it reads again if its evidence has changed them."""
-    witness = load_witness()
-    sound, marks = witness.hear(clip), _marks(odds)
+    whisper = load_whisper()
+    sound, marks = whisper.encode(clip), _marks(odds)
     for _ in range(3):
-        heard = witness.odds(sound, language, words, marks)
+        heard = whisper.odds(sound, language, words, marks)
         marks, earlier = _marks(_join(odds, heard)), marks
         if marks[:-1] == earlier[:-1]:
             break
@@ -105,5 +105,7 @@ def _marks(odds: Floats) -> list[str]:
 
 def _join(odds: Floats, heard: Floats) -> Floats:
     ours, joined = odds[:, : Odds.ACCENT], odds.copy()
-    joined[:, : Odds.ACCENT] = np.where(np.isnan(heard), ours, _OURS * ours + _WHISPERS * heard + _SHIFT)
+    joined[:, : Odds.ACCENT] = np.where(
+        np.isnan(heard), ours, _OUR_WEIGHT * ours + _WHISPER_WEIGHT * heard + _SHIFT
+    )
     return joined

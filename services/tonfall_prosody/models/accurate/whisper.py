@@ -1,4 +1,4 @@
-"""Whisper as a witness: how likely it finds each punctuation mark after each known word."""
+"""How likely Whisper finds each punctuation mark after each known word."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _SILENCE = (
 _MARKS = (r"[,;:]\W*| ?[-–—]+", r" ?[.!…]\W*", r" ?\?\W*")  # continuation, statement, question
 
 
-class Witness:
+class WhisperScorer:
     def __init__(self, name: str) -> None:
         transformers.logging.disable_progress_bar()
         try:
@@ -44,7 +44,7 @@ class Witness:
         ]
 
     @torch.inference_mode()
-    def hear(self, samples: Samples) -> torch.Tensor:
+    def encode(self, samples: Samples) -> torch.Tensor:
         """The encoder's states. The library insists on 30 seconds, so its layers are called here."""
         samples = samples[: int(_LONGEST * RATE)]
         size = min(len(samples) + int(_SILENCE * RATE), int(_LONGEST * RATE)) // 320 * 320
@@ -60,7 +60,9 @@ class Witness:
         return encoder.layer_norm(states)
 
     @torch.inference_mode()
-    def odds(self, heard: torch.Tensor, language: str, words: Sequence[str], marks: Sequence[str]) -> Floats:
+    def odds(
+        self, encoded: torch.Tensor, language: str, words: Sequence[str], marks: Sequence[str]
+    ) -> Floats:
         """Log odds of boundary, continuation and question after each word, given the marks before it.
 
         A word that is empty, or that does not fit Whisper's context any more, gets NaN.
@@ -77,9 +79,9 @@ class Witness:
                 ends.append(len(tokens) + len(more) - 1)
                 tokens += more + self._tokenizer.encode(mark, add_special_tokens=False)
         decoder = self._model.model.decoder
-        states = decoder(input_ids=torch.tensor([tokens]), encoder_hidden_states=heard, use_cache=False)[0]
-        chances = self._model.proj_out(states[0, ends]).double().softmax(dim=1)
-        comma, stop, question = (chances[:, kind].sum(dim=1).numpy() + 1e-9 for kind in self._marks)
+        states = decoder(input_ids=torch.tensor([tokens]), encoder_hidden_states=encoded, use_cache=False)[0]
+        probabilities = self._model.proj_out(states[0, ends]).double().softmax(dim=1)
+        comma, stop, question = (probabilities[:, kind].sum(dim=1).numpy() + 1e-9 for kind in self._marks)
         marked = np.minimum(comma + stop + question, 1 - 1e-9)
         odds = np.full((len(words), 3), np.nan)
         odds[rows] = np.log(
@@ -94,5 +96,5 @@ def _precision() -> torch.dtype:
 
 
 @cache
-def witness() -> Witness:
-    return Witness(Settings.from_environment("whisper_model").whisper_model)
+def whisper_scorer() -> WhisperScorer:
+    return WhisperScorer(Settings.from_environment("whisper_model").whisper_model)

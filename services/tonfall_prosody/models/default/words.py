@@ -11,11 +11,11 @@ from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall._numeric.layers import linear
 from tonfall.stage import find_model, load_model
 from tonfall_prosody.features import acoustics, timing
-from tonfall_prosody.features.lexical import MOST_CUES, cues
+from tonfall_prosody.features.lexical import MOST_FEATURES, word_features
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.network import precise, run_network
+from tonfall_prosody.models.network import in_double_precision, run_network
 
 FORMAT = 1
 """Covers the features too: a change to them needs a new format, and the old ones kept for the old files."""
@@ -38,7 +38,7 @@ class Odds(IntEnum):
 
 
 PROSODIC = Odds.ACCENT + 1
-_SUREST = np.array([8, 6, 4.5, 6])  # log odds; in particular, any words at all can be asked
+_PRIOR_LIMIT = np.array([8, 6, 4.5, 6])  # log odds; in particular, any words at all can be asked
 
 
 def model_path(name: str) -> Path:
@@ -54,13 +54,16 @@ def stress_file(language: str) -> str:
 
 
 def encode_words(words: list[str], language: str, vocabulary: dict[str, int]) -> tuple[Indices, Floats]:
-    """Each word's cues, as rows of the embedding and their weights. An unknown cue has no weight."""
+    """Each word's features, as rows of the embedding and their weights. An unknown feature has no weight."""
     kinds = {word: place for place, word in enumerate(dict.fromkeys(words))}
-    rows, shares = np.zeros((len(kinds), MOST_CUES), np.intp), np.zeros((len(kinds), MOST_CUES), np.float32)
+    rows, shares = (
+        np.zeros((len(kinds), MOST_FEATURES), np.intp),
+        np.zeros((len(kinds), MOST_FEATURES), np.float32),
+    )
     for word, place in kinds.items():
-        for column, (cue, share) in enumerate(cues(word, language)):
-            if cue in vocabulary:
-                rows[place, column], shares[place, column] = vocabulary[cue], share
+        for column, (feature, share) in enumerate(word_features(word, language)):
+            if feature in vocabulary:
+                rows[place, column], shares[place, column] = vocabulary[feature], share
     places = [kinds[word] for word in words]
     return rows[places], shares[places]
 
@@ -70,8 +73,8 @@ class WordModel:
 
     def __init__(self, path: Path) -> None:
         file = load_model(path, kind=WORD_KIND, version=FORMAT)
-        self._weights, self._language = precise(file.arrays), file.header["language"]
-        self._vocabulary = {cue: row for row, cue in enumerate(file.header["cues"])}
+        self._weights, self._language = in_double_precision(file.arrays), file.header["language"]
+        self._vocabulary = {feature: row for row, feature in enumerate(file.header["cues"])}
 
     def odds(self, hypotheses: Hypotheses) -> Floats:
         rows, shares = encode_words(hypotheses.words, self._language, self._vocabulary)
@@ -85,7 +88,7 @@ def read_syllabifier(path: Path) -> Syllabifier:
 
 
 @dataclass(frozen=True)
-class Speech:
+class SoundInput:
     """All that the sound model is given."""
 
     hypotheses: Hypotheses
@@ -100,13 +103,13 @@ class Speech:
 SOUND_INPUTS = PROSODIC + timing.COUNT + 4 + acoustics.COUNT
 
 
-def sound_inputs(speech: Speech) -> Floats:
+def sound_inputs(sound_input: SoundInput) -> Floats:
     """The word model's odds come first."""
-    words, times, track = speech.hypotheses, (speech.start, speech.end), speech.track
-    syllables = speech.syllabifier.divide(words)
+    words, times, track = sound_input.hypotheses, (sound_input.start, sound_input.end), sound_input.track
+    syllables = sound_input.syllabifier.divide(words)
     stress = np.array([word.cuts[word.stressed : word.stressed + 2] for word in syllables])
     columns: list[Floats] = [
-        np.clip(speech.prior, -_SUREST, _SUREST) / 3,
+        np.clip(sound_input.prior, -_PRIOR_LIMIT, _PRIOR_LIMIT) / 3,
         timing.timing_features(words, *times),
         stress,
         np.log([min(len(word.cuts) - 1, 8) for word in syllables]),
@@ -126,14 +129,14 @@ class SoundModel:
         self.header = file.header
         # The labelled sound is scarce, so single networks differ by chance, and their mean does better.
         self.members = [
-            precise(dict(zip(file.arrays, arrays, strict=True)))
+            in_double_precision(dict(zip(file.arrays, arrays, strict=True)))
             for arrays in zip(*file.arrays.values(), strict=True)
         ]
 
-    def odds(self, speech: Speech) -> Floats:
-        inputs = sound_inputs(speech)
+    def odds(self, sound_input: SoundInput) -> Floats:
+        inputs = sound_inputs(sound_input)
         corrections = [
-            run_network(weights, np.maximum(linear(weights, "entry", inputs), 0), speech.hypotheses)
+            run_network(weights, np.maximum(linear(weights, "entry", inputs), 0), sound_input.hypotheses)
             for weights in self.members
         ]
         return 3 * inputs[:, :PROSODIC] + np.mean(corrections, axis=0)

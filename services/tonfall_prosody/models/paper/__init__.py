@@ -13,7 +13,7 @@ from tonfall.turn import Graph
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default.words import FORMAT, model_path, syllabifier
-from tonfall_prosody.models.network import precise
+from tonfall_prosody.models.network import in_double_precision
 from tonfall_prosody.models.paper.features import feature_groups
 from tonfall_prosody.models.paper.polygram import Polygram
 
@@ -48,7 +48,9 @@ class PaperModel:
             syllabifier(language),
         )
         perceptrons = model_path(PERCEPTRON_FILE)
-        self._weights = precise(load_model(perceptrons, kind=PERCEPTRON_KIND, version=FORMAT).arrays)
+        self._weights = in_double_precision(
+            load_model(perceptrons, kind=PERCEPTRON_KIND, version=FORMAT).arrays
+        )
 
     def by_words(self, hypotheses: Hypotheses, graph: Graph | None = None) -> Floats:
         """Given the graph, the sum over all of an edge's contexts; else its context on the best path."""

@@ -9,7 +9,7 @@ from tonfall_prosody.features.acoustics import Contours, window_sums
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.timing import usual_durations
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 
 _ACROSS = np.linspace(0, 1, 12)
 # Regression windows, in frames from the word's end.
@@ -48,11 +48,11 @@ class _Units:
         return table[self.around].reshape(len(self.around), -1)
 
     def positions(self, times: Times, reference: Times) -> Floats:
-        return np.where(self.around == NOBODY, 0, np.clip(times[self.around] - reference[:, None], -2, 2))
+        return np.where(self.around == NO_WORD, 0, np.clip(times[self.around] - reference[:, None], -2, 2))
 
 
 def _around(centre: Indices, before: Indices, after: Indices) -> Indices:
-    before, after = np.append(before, NOBODY), np.append(after, NOBODY)
+    before, after = np.append(before, NO_WORD), np.append(after, NO_WORD)
     return np.column_stack(
         [before[before[centre]], before[centre], centre, after[centre], after[after[centre]]]
     )
@@ -68,10 +68,10 @@ def feature_groups(
     sound = Contours(track or Track(*np.full((4, 1), [[np.nan], [0], [0], [0]], np.float32)))
     syllables, flags = _syllables(hypotheses, words, syllabify, sound if track else None)
     shapes = [_shapes(units, sound, end) for units in (words, syllables)]
-    gaps = np.where(after == NOBODY, 0, np.clip(start[after] - end, 0, 1.5))
+    gaps = np.where(after == NO_WORD, 0, np.clip(start[after] - end, 0, 1.5))
     middle = sound.inside((start + end) / 2 * FRAMES_A_SECOND)
     silence = (
-        window_sums(sound.silent, middle, np.where(after == NOBODY, middle, middle[after])) / FRAMES_A_SECOND
+        window_sums(sound.silent, middle, np.where(after == NO_WORD, middle, middle[after])) / FRAMES_A_SECOND
     )
     pauses = words.gather([np.log1p(10 * gaps), np.log1p(10 * np.minimum(silence, 1.5))])
     heard = float(track is not None)
@@ -116,8 +116,8 @@ def _syllables(
         dip = sound.loudness[sound.inside(tried * FRAMES_A_SECOND)].argmin(axis=1)
         end[loose] = start[loose + 1] = tried[np.arange(len(loose)), dip]
     before, after = places - 1, places + 1
-    before[first] = np.append(last, NOBODY)[hypotheses.before]
-    after[last] = np.append(first, NOBODY)[hypotheses.after]
+    before[first] = np.append(last, NO_WORD)[hypotheses.before]
+    after[last] = np.append(first, NO_WORD)[hypotheses.after]
     units = _Units(start, end, words.usual[owner] / sizes[owner], _around(last, before, after))
     stressed = np.isin(places, first + [word.stressed for word in found])
     return units, units.gather([stressed, final, np.ones(len(places))])

@@ -7,8 +7,8 @@ import numpy as np
 
 from tonfall._numeric.arrays import Floats
 from tonfall.turn import Graph
-from tonfall_prosody.features.lexical import cues
-from tonfall_prosody.hypotheses import NOBODY, Hypotheses
+from tonfall_prosody.features.lexical import word_features
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 
 EDGE = 0
 """The category beyond either end of the turn. Category 1 takes whatever has no other."""
@@ -17,9 +17,9 @@ ENDINGS = 4
 """The first symbols are one choice, and the rest another."""
 
 
-def category_cues(word: str, language: str) -> list[str]:
+def category_names(word: str, language: str) -> list[str]:
     """A common word is its own category. The others fall into their likeliest word class."""
-    names = [cue for cue, _ in cues(word, language)]
+    names = [feature for feature, _ in word_features(word, language)]
     return [names[0], *[name for name in names if name.startswith("class ")][:1]]
 
 
@@ -34,10 +34,15 @@ class Polygram:
 
     def category(self, word: str) -> int:
         return next(
-            (self._numbers[cue] for cue in category_cues(word, self._language) if cue in self._numbers), 1
+            (
+                self._numbers[feature]
+                for feature in category_names(word, self._language)
+                if feature in self._numbers
+            ),
+            1,
         )
 
-    def chances(self, a: Floats | int, b: Floats | int, c: Floats | int, d: Floats | int) -> Floats:
+    def probabilities(self, a: Floats | int, b: Floats | int, c: Floats | int, d: Floats | int) -> Floats:
         """P(v | a b c d) along a last axis, for arrays of categories."""
         joint = self._symbol[a, b] * self._next[b, c] * self._second[c, d]
         for choice in (joint[..., :ENDINGS], joint[..., ENDINGS:]):
@@ -47,9 +52,11 @@ class Polygram:
     def odds(self, hypotheses: Hypotheses) -> Floats:
         """Each hypothesis in the context of the best path through it."""
         own = np.array([*map(self.category, hypotheses.words), EDGE])
-        after = np.append(hypotheses.after, NOBODY)
+        after = np.append(hypotheses.after, NO_WORD)
         following = after[:-1]
-        return _to_odds(self.chances(own[hypotheses.before], own[:-1], own[following], own[after[following]]))
+        return _to_odds(
+            self.probabilities(own[hypotheses.before], own[:-1], own[following], own[after[following]])
+        )
 
     def exact_odds(self, graph: Graph) -> Floats:
         """For each word edge, the sum over all its contexts, each weighted by its posterior.
@@ -83,12 +90,12 @@ class Polygram:
         for source, target, b in zip(dag.sources, dag.targets, own, strict=True):
             if b is not None:
                 (earlier, before), (later, after) = behind[source], ahead[target]
-                rows.append(after @ np.tensordot(before, self.chances(earlier[:, None], b, *later), 1))
+                rows.append(after @ np.tensordot(before, self.probabilities(earlier[:, None], b, *later), 1))
         return _to_odds(np.array(rows))
 
 
-def _to_odds(chances: Floats) -> Floats:
-    none, continuation, statement, question, plain, accented = chances.T.astype(float) + 1e-12
+def _to_odds(probabilities: Floats) -> Floats:
+    none, continuation, statement, question, plain, accented = probabilities.T.astype(float) + 1e-12
     ending = statement + question
     ratios = [(continuation + ending) / none, continuation / ending, question / statement, accented / plain]
     return np.clip(np.log(np.column_stack(ratios)), -12, 12)

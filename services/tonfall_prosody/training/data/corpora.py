@@ -85,14 +85,14 @@ class Corpora:
         return {language: _examples(self._split(name)[1]) for language, name in _QUESTIONS.items()}
 
     def sounds(
-        self, teacher: Path | None = None, meter: Callable[[Samples], Track] = measure
+        self, teacher: Path | None = None, analyser: Callable[[Samples], Track] = measure
     ) -> list[Recordings]:
         """`teacher` is the folder of the teacher's cached scores."""
-        loaded, chance = [], np.random.default_rng(0)
+        loaded, rng = [], np.random.default_rng(0)
         for name, share in SOUNDS.items():
             logger.info("measuring %s", name)
             records = [record for record in self._split(name)[1] if record["words"]]
-            recordings = [load_recording(record, self._folder / name, chance, meter) for record in records]
+            recordings = [load_recording(record, self._folder / name, rng, analyser) for record in records]
             if teacher and name in _TAUGHT:
                 taught = teacher_odds(records, self._folder / name, teacher / f"{name}.npz")
                 for recording, odds in zip(recordings, taught, strict=True):

@@ -30,7 +30,7 @@ class Recording:
 
 
 def load_recording(
-    record: Record, folder: Path, chance: np.random.Generator, meter: Callable[[Samples], Track] = measure
+    record: Record, folder: Path, rng: np.random.Generator, analyser: Callable[[Samples], Track] = measure
 ) -> Recording:
     tracks: tuple[Track, ...] = ()
     start, end = np.array(record["start"], float), np.array(record["end"], float)
@@ -43,7 +43,7 @@ def load_recording(
         origin = max(0.0, round(start[0] - _MARGIN, 2))
         samples = samples[to_samples(origin) : to_samples(end.max() + _MARGIN)]
         start, end = start - origin, end - origin
-        tracks = (meter(samples), meter(_degraded(samples, chance)))
+        tracks = (analyser(samples), analyser(_degraded(samples, rng)))
     return Recording(record["language"], str(record.get("speaker")), from_record(record), start, end, tracks)
 
 
@@ -53,19 +53,19 @@ def _decoded(path: Path) -> Samples:
     return read_audio(read_file(path), str(path))
 
 
-def _degraded(samples: Samples, chance: np.random.Generator) -> Samples:
+def _degraded(samples: Samples, rng: np.random.Generator) -> Samples:
     """With noise, and often a room's echo or a telephone's band."""
     size = 1 << (len(samples) + RATE // 2).bit_length()
     hertz, spectrum = np.fft.rfftfreq(size, 1 / RATE), np.fft.rfft(samples, size)
-    if chance.random() < 0.4:
+    if rng.random() < 0.4:
         seconds = np.arange(RATE // 2) / RATE
-        echo = chance.standard_normal(len(seconds)) * np.exp(-7 * seconds / chance.uniform(0.15, 0.6))
-        echo *= chance.uniform(0.2, 0.7) / np.linalg.norm(echo)
+        echo = rng.standard_normal(len(seconds)) * np.exp(-7 * seconds / rng.uniform(0.15, 0.6))
+        echo *= rng.uniform(0.2, 0.7) / np.linalg.norm(echo)
         echo[0] = 1
         spectrum = spectrum * np.fft.rfft(echo, size)
-    if chance.random() < 0.4:
-        spectrum = spectrum / (1 + (chance.uniform(150, 320) / (hertz + 1)) ** 6) / (1 + (hertz / 3400) ** 12)
-    noise = np.fft.rfft(chance.standard_normal(size)) / (hertz + 100) ** chance.uniform(0, 1)
+    if rng.random() < 0.4:
+        spectrum = spectrum / (1 + (rng.uniform(150, 320) / (hertz + 1)) ** 6) / (1 + (hertz / 3400) ** 12)
+    noise = np.fft.rfft(rng.standard_normal(size)) / (hertz + 100) ** rng.uniform(0, 1)
     noise *= np.linalg.norm(spectrum) / np.linalg.norm(noise) * np.sqrt(size / len(samples))
-    mixed = np.fft.irfft(spectrum + noise * 10 ** (-chance.uniform(14, 38) / 20), size)
+    mixed = np.fft.irfft(spectrum + noise * 10 ** (-rng.uniform(14, 38) / 20), size)
     return mixed[: len(samples)].astype(np.float32)

@@ -11,7 +11,7 @@ from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import load_model, read_audio, save_model
 from tonfall_prosody.examples import Example, from_text
-from tonfall_prosody.models.accurate import load_witness
+from tonfall_prosody.models.accurate import load_whisper
 from tonfall_prosody.models.default.words import Odds
 
 logger = logging.getLogger("tonfall")
@@ -25,13 +25,13 @@ def teacher_odds(records: list[Record], folder: Path, cache: Path) -> list[Float
     known = load_model(cache, kind=_KIND, version=1).arrays if cache.exists() else {}
     if missing := [record for record in records if _key(record) not in known]:
         logger.info("Whisper is listening to %d turns of %s", len(missing), folder.name)
-        witness = load_witness()
+        whisper = load_whisper()
         for record in missing:
             written = from_text(record.get("text", "")).words
             words = written if len(written) == len(record["words"]) else record["words"]
             marks = [_MARKS[mood] for mood in record["mood"]]
-            heard = witness.hear(read_audio(read_file(folder / record["audio"]), record["audio"]))
-            known[_key(record)] = witness.odds(heard, record["language"], words, marks).astype(np.float32)
+            heard = whisper.encode(read_audio(read_file(folder / record["audio"]), record["audio"]))
+            known[_key(record)] = whisper.odds(heard, record["language"], words, marks).astype(np.float32)
         save_model(cache, kind=_KIND, version=1, header={}, arrays=known)
     return [known[_key(record)] for record in records]
 

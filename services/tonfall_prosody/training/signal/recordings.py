@@ -10,8 +10,8 @@ from tonfall.stage import RATE, Samples
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import PROSODIC, Odds, SoundModel, Speech, WordModel
-from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, Meter, span
+from tonfall_prosody.models.default.words import PROSODIC, Odds, SoundInput, SoundModel, WordModel
+from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, FrameAnalyser, span
 from tonfall_prosody.training.data.corpora import SOUNDS, Corpora
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.turns import Recordings
@@ -21,10 +21,10 @@ _AT_ONCE = 32 * BLOCK  # frames
 
 def measure_live(samples: Samples) -> Track:
     """With loudness relative to the loud frames, as splicing needs it."""
-    padded, meter = np.pad(samples, (WINDOW // 2, WINDOW // 2), mode="edge"), Meter()
+    padded, analyser = np.pad(samples, (WINDOW // 2, WINDOW // 2), mode="edge"), FrameAnalyser()
     padded = np.pad(padded, (0, -(len(padded) - span(BLOCK)) % (BLOCK * HOP)), mode="edge")
     starts = range(0, len(padded) - span(BLOCK) + 1, _AT_ONCE * HOP)
-    parts = [vars(meter(padded[first : first + span(_AT_ONCE)])).values() for first in starts]
+    parts = [vars(analyser(padded[first : first + span(_AT_ONCE)])).values() for first in starts]
     pitch, periodicity, loudness, bands = (
         np.concatenate(column, dtype=np.float32)[: len(samples) // HOP + 1]
         for column in zip(*parts, strict=True)
@@ -44,33 +44,33 @@ def live_recordings(
     def labelled(live: Recording, batch: Recording) -> Recording:
         hypotheses, example = Hypotheses.on_one_path(batch.example.words), live.example[:]
         prior = words[batch.language].odds(hypotheses)[:, :PROSODIC]
-        speech = Speech(
+        sound_input = SoundInput(
             hypotheses, batch.start, batch.end, batch.tracks[0], syllabifiers[batch.language], prior
         )
         accents = example.targets[:, Odds.ACCENT]
-        accents[:] = np.where(np.isnan(accents), sigmoid(model.odds(speech)[:, Odds.ACCENT]), accents)
+        accents[:] = np.where(np.isnan(accents), sigmoid(model.odds(sound_input)[:, Odds.ACCENT]), accents)
         return replace(live, example=example)
 
     return {
         name: [
             labelled(*pair) for pair in zip(live.recordings, batch.recordings, strict=True) if pair[0].tracks
         ]
-        for name, live, batch in zip(SOUNDS, corpora.sounds(meter=measure_live), sounds, strict=True)
+        for name, live, batch in zip(SOUNDS, corpora.sounds(analyser=measure_live), sounds, strict=True)
     }
 
 
-def noise(chance: np.random.Generator) -> Track:
+def noise(rng: np.random.Generator) -> Track:
     """Some seconds of synthetic sound that is not speech: hiss or rumble, with hum, beeps or knocks."""
-    seconds = np.arange(4096 * chance.choice((4, 8, 12, 16, 24))) / RATE
+    seconds = np.arange(4096 * rng.choice((4, 8, 12, 16, 24))) / RATE
     hertz = np.fft.rfftfreq(len(seconds), 1 / RATE)
-    spectrum = np.fft.rfft(chance.standard_normal(len(seconds))) / (hertz + 20) ** chance.uniform(0, 1.5)
+    spectrum = np.fft.rfft(rng.standard_normal(len(seconds))) / (hertz + 20) ** rng.uniform(0, 1.5)
     hiss = np.fft.irfft(spectrum, len(seconds))
-    base = chance.choice((50, 60, 100, 120, chance.uniform(70, 400), chance.uniform(300, 1500)))
-    partials = np.arange(1, min(chance.choice((2, 4, 12, 40)), 7000 // base))
-    sizes = chance.uniform(0.3, 1, len(partials)) / partials ** chance.uniform(0, 2)
+    base = rng.choice((50, 60, 100, 120, rng.uniform(70, 400), rng.uniform(300, 1500)))
+    partials = np.arange(1, min(rng.choice((2, 4, 12, 40)), 7000 // base))
+    sizes = rng.uniform(0.3, 1, len(partials)) / partials ** rng.uniform(0, 2)
     tone = sizes @ np.sin(np.outer(partials, 2 * np.pi * (base * seconds % 1)).astype(np.float32))
-    sound = hiss / hiss.std() * 10 ** chance.uniform(-3, 0.5) + tone / tone.std() * (chance.random() < 0.75)
-    if chance.random() < 0.5:
-        on = (seconds / chance.uniform(0.2, 3) + chance.random()) % 1 < chance.uniform(0.1, 0.8)
-        sound = sound * on + hiss / hiss.std() * 10 ** chance.uniform(-5, -1)
+    sound = hiss / hiss.std() * 10 ** rng.uniform(-3, 0.5) + tone / tone.std() * (rng.random() < 0.75)
+    if rng.random() < 0.5:
+        on = (seconds / rng.uniform(0.2, 3) + rng.random()) % 1 < rng.uniform(0.1, 0.8)
+        sound = sound * on + hiss / hiss.std() * 10 ** rng.uniform(-5, -1)
     return measure_live(sound.astype(np.float32))

@@ -17,7 +17,7 @@ from tonfall_prosody.signal.detector import CLOSING
 from tonfall_prosody.signal.features import Features
 from tonfall_prosody.signal.filters import LONGEST_BLOCK
 from tonfall_prosody.signal.frames import BLOCK, MELS
-from tonfall_prosody.signal.model import Verdict, steps
+from tonfall_prosody.signal.model import Output, steps
 from tonfall_prosody.signal.nuclei import sonority
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.splicing import Splice, ends_high, mistrack_end, redraw_end, splice
@@ -35,13 +35,13 @@ SHARES = {
 _UNSPLICED = 0.25  # of the turns
 _FLUENT = 0.4  # of the spliced turns
 _NOISES = 0.06  # for each recording
-_ASKED = 0.22  # of the statements
+_QUESTION_SHARE = 0.22  # of the statements
 _REDRAWN = 0.3  # of the falls
 _BANDS = slice(3, None)
 
 
 @dataclass(frozen=True)
-class Lesson:
+class SignalSample:
     frames: Floats
     """The frame features. The other arrays, but for `accents`, have a row for each window."""
     windows: Floats
@@ -49,43 +49,45 @@ class Lesson:
     nuclei: Indices
     ends: Indices
     targets: Floats
-    """A column for each `Verdict`; NaN where unknown, and for the accent."""
+    """A column for each `Output`; NaN where unknown, and for the accent."""
     word_ends: Floats
     """1 for a word's last syllable. Learning these too helps with the rarer boundaries."""
     words: Indices
     """The word whose accent this window may carry, or -1."""
     accents: Floats
     """For each word. It is accented if any of its syllables is."""
-    english: bool
-    """English labels mark many more accents than German ones."""
+    dense_accents: bool
+    """The language's labels mark about half of all words, and not only the clear accents."""
 
 
-def draw_lessons(corpora: Mapping[str, Sequence[Recording]], chance: random.Random) -> Iterator[Lesson]:
+def draw_samples(corpora: Mapping[str, Sequence[Recording]], rng: random.Random) -> Iterator[SignalSample]:
     """One epoch."""
-    numbers, total = np.random.default_rng(chance.getrandbits(32)), 0.0
+    numbers, total = np.random.default_rng(rng.getrandbits(32)), 0.0
     for name, share in SHARES.items():
         recordings, by_speaker = corpora.get(name, ()), defaultdict(list)
         for recording in recordings:
             by_speaker[recording.speaker].append(recording)
         # Boundaries inside a sentence are the hard ones, and few recordings have any.
-        weights = list(accumulate(map(_worth, recordings)))
+        weights = list(accumulate(map(_sampling_weight, recordings)))
         total += (wanted := share * len(recordings))
         while wanted > 0:
-            chosen = chance.choices(recordings, cum_weights=weights)
-            if chance.random() < _UNSPLICED:
-                turn = as_recorded(chosen[0], int(chance.random() < 0.4))
+            chosen = rng.choices(recordings, cum_weights=weights)
+            if rng.random() < _UNSPLICED:
+                turn = as_recorded(chosen[0], int(rng.random() < 0.4))
             else:
                 own = by_speaker[chosen[0].speaker]
-                chosen += chance.choices(own, k=chance.choice((0, 0, 1, 1, 2, 3)))
-                turn = splice(chosen, chance)
-                if chance.random() < _FLUENT:
-                    _run_on(turn, chance)
-            _ask(turn, chance)
-            _colour(turn, numbers)
+                chosen += rng.choices(own, k=rng.choice((0, 0, 1, 1, 2, 3)))
+                turn = splice(chosen, rng)
+                if rng.random() < _FLUENT:
+                    _remove_pauses(turn, rng)
+            _make_questions(turn, rng)
+            _vary_spectrum(turn, numbers)
             wanted -= len(chosen)
-            yield lesson(turn, english=chosen[0].language == "en")
+            yield make_sample(turn, dense_accents=chosen[0].language == "en")
     for _ in range(round(_NOISES * total)):
-        yield lesson(Splice(unlabelled([]), np.zeros(0), np.zeros(0), _rows(noise(numbers))), english=False)
+        yield make_sample(
+            Splice(unlabelled([]), np.zeros(0), np.zeros(0), _rows(noise(numbers))), dense_accents=False
+        )
 
 
 def as_recorded(recording: Recording, version: int = 0) -> Splice:
@@ -93,21 +95,23 @@ def as_recorded(recording: Recording, version: int = 0) -> Splice:
     return Splice(recording.example[:], start, end, _rows(recording.tracks[version]))
 
 
-def lesson(turn: Splice, *, english: bool) -> Lesson:
+def make_sample(turn: Splice, *, dense_accents: bool) -> SignalSample:
     silence = np.zeros((CLOSING + -(len(turn.frames) + CLOSING) % BLOCK, turn.frames.shape[1]))
     silence[:, [0, 2]] = np.nan, -200
-    rows, features, watch = np.vstack([turn.frames, silence]), Features(), windows.Windows()
+    rows, features, windower = np.vstack([turn.frames, silence]), Features(), windows.Windows()
     parts = np.split(rows, range(LONGEST_BLOCK, len(rows), LONGEST_BLOCK))
     frames = np.vstack(
         [features(Track(part[:, 0], part[:, 1], part[:, 2], part[:, _BANDS])) for part in parts]
     )
     heard = sonority(frames)
-    due = [window for first in range(0, len(heard), BLOCK) for window in watch(heard[first : first + BLOCK])]
+    due = [
+        window for first in range(0, len(heard), BLOCK) for window in windower(heard[first : first + BLOCK])
+    ]
     nuclei = np.array([window.syllable.nucleus for window in due], np.intp)
     targets, words = _labels(turn, nuclei)
-    targets[[not window.boundary for window in due], : Verdict.ACCENT] = np.nan
+    targets[[not window.boundary for window in due], : Output.ACCENT] = np.nan
     word_ends = [at == nuclei[words == word].max() for at, word in zip(nuclei, words, strict=True)]
-    return Lesson(
+    return SignalSample(
         frames,
         np.array([window.features for window in due], np.float32).reshape(-1, windows.COUNT),
         np.array([steps(window) for window in due], np.intp).reshape(-1, 3),
@@ -117,68 +121,68 @@ def lesson(turn: Splice, *, english: bool) -> Lesson:
         np.where(words < 0, np.nan, word_ends).astype(np.float32),
         np.where([window.accent for window in due], words, -1),
         turn.example.targets[:, Odds.ACCENT],
-        english,
+        dense_accents,
     )
 
 
 def _labels(turn: Splice, nuclei: Indices) -> tuple[Floats, Indices]:
     """A word's boundary and mood go to the last nucleus before its end."""
-    targets = np.full((len(nuclei), len(Verdict)), np.nan, np.float32)
+    targets = np.full((len(nuclei), len(Output)), np.nan, np.float32)
     if not len(turn.start) or not len(nuclei):
-        targets[:, Verdict.SPEECH] = 0
+        targets[:, Output.SPEECH] = 0
         return targets, np.full(len(nuclei), -1)
     outside = np.maximum(turn.start - nuclei[:, None], nuclei[:, None] + 0.5 - turn.end)
     spoken = outside.min(axis=1) < 3
-    targets[spoken, Verdict.BOUNDARY], targets[spoken, Verdict.SPEECH] = 0, 1
-    targets[outside.min(axis=1) > 10, Verdict.SPEECH] = 0
+    targets[spoken, Output.BOUNDARY], targets[spoken, Output.SPEECH] = 0, 1
+    targets[outside.min(axis=1) > 10, Output.SPEECH] = 0
     for place in np.flatnonzero(turn.example.targets[:, Odds.BOUNDARY] != 0):
         if len(before := nuclei[spoken & (nuclei < turn.end[place] + 1)]):
             targets[nuclei == before.max(), :PROSODIC] = turn.example.targets[place, :PROSODIC]
-    targets[:, Verdict.ACCENT] = np.nan
+    targets[:, Output.ACCENT] = np.nan
     if np.isnan(turn.example.targets[:-1, Odds.BOUNDARY]).any():
-        targets[:, Verdict.BOUNDARY] = np.nan
+        targets[:, Output.BOUNDARY] = np.nan
     return targets, np.where(spoken, outside.argmin(axis=1), -1)
 
 
-def _worth(recording: Recording) -> float:
+def _sampling_weight(recording: Recording) -> float:
     return 1 + 2 * float((recording.example.targets[:-1, Odds.BOUNDARY] == 1).any())
 
 
-def _run_on(turn: Splice, chance: random.Random) -> None:
+def _remove_pauses(turn: Splice, rng: random.Random) -> None:
     """Fluent speech: at a boundary the voice neither stops nor fades, and slows down less."""
     for place in np.flatnonzero(turn.example.targets[:-1, Odds.BOUNDARY] == 1):
         first, following = int(turn.start[place]), int(turn.start[place + 1])
         loudness = turn.frames[first : int(turn.end[place]), 2]
-        if len(loudness) < 12 or chance.random() < 0.25:
+        if len(loudness) < 12 or rng.random() < 0.25:
             continue
-        last = first + np.flatnonzero(loudness > loudness.max() - chance.uniform(10, 25))[-1] + 1
+        last = first + np.flatnonzero(loudness > loudness.max() - rng.uniform(10, 25))[-1] + 1
         if last < following:
-            turn.retime(last, following, min(following - last, chance.randint(1, 5)))
-        turn.retime(first, last, max(1, round((last - first) * chance.uniform(0.75, 1))))
+            turn.retime(last, following, min(following - last, rng.randint(1, 5)))
+        turn.retime(first, last, max(1, round((last - first) * rng.uniform(0.75, 1))))
 
 
 def _rows(track: Track) -> Floats:
     return np.column_stack([track.pitch, track.periodicity, track.loudness, track.tilt])
 
 
-def _ask(turn: Splice, chance: random.Random) -> None:
+def _make_questions(turn: Splice, rng: random.Random) -> None:
     """Turn some statements into questions by a rise."""
     labels = turn.example.targets[:, Odds.QUESTION]
     for place in np.flatnonzero(labels == 0).tolist():
-        if chance.random() < _ASKED:
-            labels[place] = redraw_end(turn, place, chance, rising=True)
+        if rng.random() < _QUESTION_SHARE:
+            labels[place] = redraw_end(turn, place, rng, rising=True)
             continue
-        if chance.random() < (0.75 if ends_high(turn, place) else _REDRAWN):
-            redraw_end(turn, place, chance, rising=False)
-        if chance.random() < 0.04:
-            mistrack_end(turn, place, chance)
+        if rng.random() < (0.75 if ends_high(turn, place) else _REDRAWN):
+            redraw_end(turn, place, rng, rising=False)
+        if rng.random() < 0.04:
+            mistrack_end(turn, place, rng)
 
 
-def _colour(turn: Splice, chance: np.random.Generator) -> None:
+def _vary_spectrum(turn: Splice, rng: np.random.Generator) -> None:
     """As through another microphone, and from a longer or shorter vocal tract."""
     bands = turn.frames[:, _BANDS]
-    bands[:, :3] += chance.normal(0, (3, 1, 4))
+    bands[:, :3] += rng.normal(0, (3, 1, 4))
     mels = np.arange(MELS)
-    moved = np.clip(mels * chance.uniform(0.88, 1.12), 0, MELS - 1)
+    moved = np.clip(mels * rng.uniform(0.88, 1.12), 0, MELS - 1)
     bands[:, 3:] = bands[:, 3:] @ np.maximum(0, 1 - np.abs(mels[:, None] - moved))
-    bands[:, 3:] += np.interp(mels, np.linspace(0, MELS - 1, 5), chance.normal(0, 4, 5))
+    bands[:, 3:] += np.interp(mels, np.linspace(0, MELS - 1, 5), rng.normal(0, 4, 5))

@@ -9,7 +9,7 @@ import pytest
 from processes import DEMO, tonfall
 from tonfall import Turn, analyse
 from tonfall.stage import RATE, read_audio
-from tonfall_prosody.models.accurate import _windows, load_witness
+from tonfall_prosody.models.accurate import _windows, load_whisper
 
 needs_whisper = pytest.mark.skipif(
     not find_spec("transformers"), reason="the `accurate` extra is not installed"
@@ -35,9 +35,9 @@ def test_whisper_moves_boundary_and_mood_on_rivals_too_and_leaves_accents():
 @needs_whisper
 def test_whisper_expects_a_mark_at_the_end_and_none_after_a_preposition(monkeypatch):
     monkeypatch.setenv("TONFALL_WHISPER_MODEL", "openai/whisper-tiny")
-    witness, words = load_witness(), ["ja", "", "zur", "Not", "geht's", "auch", "am", "Samstag"]
-    heard = witness.hear(read_audio(FILES[0].read_bytes(), "clip"))
-    boundary = witness.odds(heard, "de", words, [",", "", "", ".", "", "", "", "?"])[:, 0]
+    whisper, words = load_whisper(), ["ja", "", "zur", "Not", "geht's", "auch", "am", "Samstag"]
+    heard = whisper.encode(read_audio(FILES[0].read_bytes(), "clip"))
+    boundary = whisper.odds(heard, "de", words, [",", "", "", ".", "", "", "", "?"])[:, 0]
     assert np.isnan(boundary[1])
     assert boundary[-1] > 0 > boundary[-2]
 

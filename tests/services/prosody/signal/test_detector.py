@@ -26,7 +26,7 @@ def silence(seconds):
     return np.zeros(round(seconds * RATE), np.float32)
 
 
-def hear(*chunks):
+def feed(*chunks):
     detector = Detector()
     return [cue for chunk in chunks for cue in detector.feed(np.float32(chunk))] + detector.finish()
 
@@ -47,7 +47,7 @@ TALK = np.concatenate([QUESTION, silence(0.2), STATEMENT])
 @settings(max_examples=15)
 @given(st.lists(st.integers(0, len(TALK)), max_size=30), st.sampled_from([len(TALK), 320, 1280, 97]))
 def test_cues_do_not_depend_on_how_the_sound_is_cut(cuts, size):
-    assert hear(*np.split(TALK, sorted([*cuts, *range(0, len(TALK), size)]))) == hear(TALK)
+    assert feed(*np.split(TALK, sorted([*cuts, *range(0, len(TALK), size)]))) == feed(TALK)
 
 
 def test_a_cue_comes_as_soon_as_the_sound_that_it_needed():
@@ -62,12 +62,12 @@ def test_a_cue_comes_as_soon_as_the_sound_that_it_needed():
 
 
 def test_the_same_words_are_a_question_or_a_statement_by_their_tune():
-    assert (asks(hear(QUESTION)), asks(hear(STATEMENT))) == (True, False)
+    assert (asks(feed(QUESTION)), asks(feed(STATEMENT))) == (True, False)
 
 
 def test_a_pause_gives_a_provisional_boundary_with_its_mood_and_then_the_final_one():
     end = timed_words("samstag-question")[-1].end
-    early, late = [cue for cue in hear(QUESTION, silence(1)) if cue.type == "boundary"][-2:]
+    early, late = [cue for cue in feed(QUESTION, silence(1)) if cue.type == "boundary"][-2:]
     assert (early.final, late.final, early.id) == (False, True, late.id)
     assert early.time == late.time == pytest.approx(end, abs=0.15)
     assert 0.15 <= early.heard - early.time <= 0.25
@@ -76,12 +76,12 @@ def test_a_pause_gives_a_provisional_boundary_with_its_mood_and_then_the_final_o
 
 def test_the_pause_inside_a_turn_is_a_boundary():
     end = timed_words("samstag-question")[2].end
-    assert any(abs(cue.time - end) < 0.15 for cue in sure(hear(QUESTION), "boundary"))
+    assert any(abs(cue.time - end) < 0.15 for cue in sure(feed(QUESTION), "boundary"))
 
 
 @pytest.mark.parametrize(("name", "word"), [("termin-another", 3), ("termin-still", 5)])
 def test_the_stressed_word_has_an_accent_and_the_focus(name, word):
-    cues, stressed = hear(clip(name)), timed_words(name)[word]
+    cues, stressed = feed(clip(name)), timed_words(name)[word]
     focus = next(cue.time for cue in sure(cues, "focus") if cue.end > stressed.start)
     assert stressed.start <= focus <= stressed.end
     assert focus in [cue.time for cue in sure(cues, "accent")]
@@ -95,7 +95,7 @@ def test_the_stressed_word_has_an_accent_and_the_focus(name, word):
     )
 )
 def test_any_jumble_of_speech_gives_timely_cues_in_whole_phrases(pieces):
-    cues = hear(*(gain * TALK[first : first + size] for first, size, gain in pieces))
+    cues = feed(*(gain * TALK[first : first + size] for first, size, gain in pieces))
     for cue in cues:
         assert cue.start <= cue.time <= cue.end <= cue.heard
         assert cue.heard - (cue.end if cue.type == "focus" else cue.time) <= 0.54
@@ -113,7 +113,7 @@ def test_any_jumble_of_speech_gives_timely_cues_in_whole_phrases(pieces):
 
 @pytest.mark.parametrize(("gain", "offset"), [(1e-4, 0), (30, 0), (0.1, 0.5)])
 def test_level_and_offset_change_nothing(gain, offset):
-    found, expected = hear(gain * TALK + offset), hear(TALK)
+    found, expected = feed(gain * TALK + offset), feed(TALK)
     assert [(cue.type, cue.time) for cue in found] == [(cue.type, cue.time) for cue in expected]
     assert [cue.score for cue in found] == pytest.approx([cue.score for cue in expected], abs=0.01)
 
@@ -124,7 +124,7 @@ def test_level_and_offset_change_nothing(gain, offset):
     ids=["telephone", "clipped"],
 )
 def test_a_poor_channel_keeps_the_mood(channel):
-    assert (asks(hear(channel(QUESTION))), asks(hear(channel(STATEMENT)))) == (True, False)
+    assert (asks(feed(channel(QUESTION))), asks(feed(channel(STATEMENT)))) == (True, False)
 
 
 SECONDS = np.arange(5 * RATE) / RATE
@@ -149,7 +149,7 @@ NO_SPEECH = {
 
 @pytest.mark.parametrize("name", NO_SPEECH)
 def test_sound_without_speech_gives_no_cue(name):
-    assert hear(NO_SPEECH[name]) == []
+    assert feed(NO_SPEECH[name]) == []
 
 
 def test_state_does_not_grow():
@@ -173,7 +173,7 @@ def test_a_model_of_format_1_gives_the_cues_that_it_gave_when_it_was_trained(mon
     """The tiny model was made from `tests/corpora.py`."""
     stored = ROOT / "tests" / "stored"
     monkeypatch.setenv("TONFALL_MODELS", str(stored / "signal-1"))
-    cues = hear(read_audio((stored / "prosody-1" / "clip.flac").read_bytes(), "clip"))
+    cues = feed(read_audio((stored / "prosody-1" / "clip.flac").read_bytes(), "clip"))
     expected = json.loads((stored / "signal-1" / "cues.json").read_bytes())
     assert [[cue.type, cue.time, cue.score] for cue in cues if cue.type != "focus"] == [
         pytest.approx(row, abs=5e-3) for row in expected

@@ -8,8 +8,8 @@ from tonfall.stage import RATE, read_audio
 from tonfall_prosody.signal.features import DECIBELS, SEMITONES, Features
 from tonfall_prosody.signal.filters import LowPasses
 from tonfall_prosody.signal.focus import falls, find_focus
-from tonfall_prosody.signal.frames import BLOCK, WINDOW, Meter, span
-from tonfall_prosody.signal.model import Verdict
+from tonfall_prosody.signal.frames import BLOCK, WINDOW, FrameAnalyser, span
+from tonfall_prosody.signal.model import Output
 from tonfall_prosody.signal.nuclei import Nuclei, Syllable, sonority
 from tonfall_prosody.signal.phrases import Phrases
 from tonfall_prosody.signal.windows import Window, Windows
@@ -19,7 +19,7 @@ SECONDS = np.arange(3 * RATE) / RATE
 
 def measured(sound):
     frames = len(sound) // 160 // BLOCK * BLOCK
-    return Meter()(np.pad(sound, WINDOW // 2)[: span(frames)])
+    return FrameAnalyser()(np.pad(sound, WINDOW // 2)[: span(frames)])
 
 
 def voice(hertz):
@@ -94,11 +94,11 @@ def test_without_a_contour_the_focus_is_the_last_clear_accent():
 
 
 def test_a_provisional_boundary_is_withdrawn_when_the_phrase_goes_on():
-    phrases, syllable, verdict = Phrases(), Syllable(0, 10, 0, 0, 0, 20), np.ones(len(Verdict))
-    verdict[Verdict.ACCENT] = 0
-    [early] = phrases.cues(Window(syllable, 20, 40, [], True, "provisional", True), verdict, 0.4, ended=False)
-    verdict[Verdict.BOUNDARY] = 0.2
-    [late] = phrases.cues(Window(syllable, 20, 72, [], False, "final", False), verdict, 0.7, ended=False)
+    phrases, syllable, output = Phrases(), Syllable(0, 10, 0, 0, 0, 20), np.ones(len(Output))
+    output[Output.ACCENT] = 0
+    [early] = phrases.cues(Window(syllable, 20, 40, [], True, "provisional", True), output, 0.4, ended=False)
+    output[Output.BOUNDARY] = 0.2
+    [late] = phrases.cues(Window(syllable, 20, 72, [], False, "final", False), output, 0.7, ended=False)
     assert [(cue.type, cue.id, cue.final, cue.score) for cue in (early, late)] == [
         ("boundary", 0, False, 1),
         ("boundary", 0, True, 0.2),

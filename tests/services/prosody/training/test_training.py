@@ -56,18 +56,18 @@ def test_numpy_runs_the_network_as_torch_does():
 
 def test_the_live_detector_judges_each_window_as_training_does(monkeypatch):
     torch.manual_seed(0)
-    net, verdicts = signal_network.SignalNetwork(6).eval(), []
+    net, outputs = signal_network.SignalNetwork(6).eval(), []
     live = Network({name: value.numpy() for name, value in net.state_dict().items()})
     monkeypatch.setattr(detector, "Network", lambda: live)
-    monkeypatch.setattr(Phrases, "cues", lambda _, window, verdict, *_a, **_k: verdicts.append(verdict) or [])
+    monkeypatch.setattr(Phrases, "cues", lambda _, window, output, *_a, **_k: outputs.append(output) or [])
     samples = read_audio((DEMO / "samstag-question.flac").read_bytes(), "clip")
     detector.Detector().feed(samples)
     record = {"language": "de", "words": ["ja"], "start": [0], "end": [4], "audio": "samstag-question.flac"}
     recording = load_recording(record, DEMO, np.random.default_rng(0), signal_recordings.measure_live)
-    lesson = signal_samples.lesson(signal_samples.as_recorded(recording), english=False)
-    expected = net([lesson]).sigmoid().detach().numpy()
-    assert len(verdicts) > 10
-    assert np.array(verdicts) == pytest.approx(expected[: len(verdicts)], abs=1e-3)
+    sample = signal_samples.make_sample(signal_samples.as_recorded(recording), dense_accents=False)
+    expected = net([sample]).sigmoid().detach().numpy()
+    assert len(outputs) > 10
+    assert np.array(outputs) == pytest.approx(expected[: len(outputs)], abs=1e-3)
 
 
 def test_training_makes_every_shipped_model_repeats_itself_and_learns(tiny, tmp_path):
