@@ -180,12 +180,12 @@ def train_gaussians(corpora: Path) -> Callable[[], Detector]:
     """Boundaries from one epoch of the network's turns; accents from de-emodb's listeners."""
     from tonfall_prosody.training.data.recordings import load_recording
     from tonfall_prosody.training.signal.recordings import measure_live
-    from tonfall_prosody.training.signal.samples import SHARES, as_recorded, draw_samples, make_sample
+    from tonfall_prosody.training.signal.samples import as_recorded, corpus_shares, draw_samples, make_sample
 
     rng = np.random.default_rng(0)
     recordings = {
         name: [load_recording(r, corpora / name, rng, measure_live) for r in read_training(corpora, name)]
-        for name in SHARES
+        for name in corpus_shares()
     }
     frames, kinds = [], []
     for recording in recordings["de-emodb"]:

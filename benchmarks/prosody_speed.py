@@ -24,8 +24,8 @@ import parselmouth
 from tonfall import Turn, analyse
 from tonfall._formats.corpus import read_development
 from tonfall.stage import RATE, Samples, read_audio
-from tonfall_prosody import score_turn
 from tonfall_prosody.features.track import measure
+from tonfall_prosody.stage import score_turn
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -78,7 +78,7 @@ def main() -> None:
     folder = arguments.corpora / "en-librispeech"
     for minutes in (1, 10, 60):
         turn, samples = long_turn(folder, minutes)
-        took = seconds(partial(score_turn, turn, samples), 2) / (len(samples) / RATE)
+        took = seconds(partial(score_turn, turn, samples, "default"), 2) / (len(samples) / RATE)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
         print(f"one path of {minutes} min: {took:.4f} x real time; this process's peak so far {peak} MB")
     lattices = sorted((folder / "lattices").iterdir())
@@ -88,9 +88,9 @@ def main() -> None:
     length = sum(map(len, sounds)) / RATE
     compare_pitch(sounds)
 
-    def score_all(turns: list[Turn]) -> None:
+    def score_all(turns: list[Turn], model: str) -> None:
         for turn, samples in zip(turns, sounds, strict=True):
-            score_turn(turn, samples)
+            score_turn(turn, samples, model)
 
     for density in (1, 50, 200, 13):
         turns = [
@@ -98,8 +98,7 @@ def main() -> None:
         ]
         edges = sum(len(turn.graph.edges) for turn in turns if turn.graph)
         for model in ("paper", "paper-exact", "default"):
-            os.environ["TONFALL_PROSODY_MODEL"] = model
-            took = seconds(partial(score_all, turns), 2)
+            took = seconds(partial(score_all, turns, model), 2)
             each = f"{1e6 * took / edges:.0f} µs for each of {edges} edges"
             print(f"density {density}, {model}: {took / length:.4f} x real time, {each}")
     if arguments.whisper:
@@ -108,7 +107,7 @@ def main() -> None:
         whisper = WhisperModel(str(arguments.whisper), compute_type="int8", cpu_threads=1)
         place = int(np.argsort([len(samples) for samples in sounds])[len(sounds) // 2])
         theirs = seconds(lambda: list(whisper.transcribe(sounds[place], language="en", beam_size=1)[0]))
-        ours = seconds(partial(score_turn, turns[place], sounds[place]))
+        ours = seconds(partial(score_turn, turns[place], sounds[place], "default"))
         length = len(sounds[place]) / RATE
         print(f"one turn of {length:.1f} s: {theirs / ours:.0f} times as fast as Whisper-small")
 

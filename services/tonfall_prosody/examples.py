@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from tonfall._formats.corpus import Record
-from tonfall._lang.languages import LANGUAGES
 from tonfall._numeric.arrays import Floats
 from tonfall.turn import TonfallError
-from tonfall_prosody.models.default.words import Odds
+from tonfall_prosody.language import languages, load_language
+from tonfall_prosody.models.odds import Odds
 
 _TOKEN = re.compile(r"(<\S+>|[\w$][^\s]*?)([.,;:!?…\"„“”»«')]*)(?:\s+[-–—]+)?(?=\s|$)")
 _UNSPACED = re.compile(r"(?<=[a-z]{2}[.,?!])(?=[a-z]{2})")
-_DOTTED = re.compile(r"\d{1,2}|dr|mr|mrs|ms|st|prof|nr|ca|z\.b|a\.m|p\.m", re.I)
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,13 @@ def set_mood(row: Floats, mood: str | None) -> None:
     row[Odds.QUESTION] = mood == "question" if mood in ("question", "statement") else np.nan
 
 
-def from_text(text: str) -> Example:
+def from_text(text: str, language: str) -> Example:
+    abbreviations = load_language(language).abbreviations
     tokens = list(_TOKEN.finditer(_UNSPACED.sub(" ", text)))
     example, opening = unlabelled([token[1] for token in tokens]), True
     for token, row in zip(tokens, example.targets, strict=True):
         word, marks, last = token[1], token[0][len(token[1]) :], token is tokens[-1]
-        if _DOTTED.fullmatch(word) and not last:
+        if abbreviations.fullmatch(word) and not last:
             marks = marks.removeprefix(".")
         mood = "question" if "?" in marks else "statement" if set(marks) & set(".!…") else None
         set_mood(row, mood or ("continuation" if set(marks) & set(",;:-–—") else None))
@@ -56,15 +56,15 @@ def from_text(text: str) -> Example:
     return example
 
 
-def capitals_only(text: str) -> Example:
-    example = from_text(text)
+def capitals_only(text: str, language: str) -> Example:
+    example = from_text(text, language)
     example.targets[:, : Odds.CAPITAL] = np.nan
     return example
 
 
 def from_record(record: Record) -> Example:
     if "words" not in record:
-        return from_text(record["text"])
+        return from_text(record["text"], record["language"])
     example = unlabelled(record["words"])
     targets = example.targets
     if "mood" in record:
@@ -79,7 +79,7 @@ def from_record(record: Record) -> Example:
         targets[:, Odds.BOUNDARY] = np.array(record["boundary"], float)
     if "accent" in record:
         targets[:, Odds.ACCENT] = np.array(record["accent"], float)
-    if len((written := from_text(record.get("text", ""))).words) == len(example.words):
+    if len((written := from_text(record.get("text", ""), record["language"])).words) == len(example.words):
         targets[:, Odds.CAPITAL] = written.targets[:, Odds.CAPITAL]
     targets[-1:, Odds.BOUNDARY] = 1
     return example
@@ -87,11 +87,13 @@ def from_record(record: Record) -> Example:
 
 def check_records(records: list[Record], path: Path, *, timed: bool) -> None:
     for number, record in enumerate(records, 1):
+        if (language := record.get("language")) not in languages():
+            reason = f"`language` is {language!r}; use {' or '.join(languages())}"
+            raise TonfallError("bad_corpus", f"{path}, turn {number}: {reason}")
         try:
             size = len(from_record(record).words) if record.get("words", True) else 0
             if timed:
                 np.asarray_chkfinite([record["start"], record["end"]], float).reshape(2, size)
-                LANGUAGES.index(record["language"])
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             reason = f"a field is missing, or does not match `words` ({error}); see docs/models.md"
             raise TonfallError("bad_corpus", f"{path}, turn {number}: {reason}") from error

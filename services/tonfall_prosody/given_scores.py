@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import logit
 from tonfall.turn import Edge, Mood
-from tonfall_prosody.models.default.words import Odds
+from tonfall_prosody.models.odds import Odds
 
 # Later stages take logarithms, so a given 0 or 1 is moved to the bounds that the model's own scores keep.
 _LEAST, _LEAST_MOOD = 1e-3, 1e-6

@@ -8,12 +8,11 @@ from tonfall._lang.punctuation import capitalise
 from tonfall._numeric.arrays import Floats
 from tonfall.turn import Edge
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
-from tonfall_prosody.models.default.words import PROSODIC, Odds
+from tonfall_prosody.language import load_language
+from tonfall_prosody.models.odds import PROSODIC, Odds
 
 # Log likelihood ratios for a writer or recogniser who punctuates right about 19 times in 20.
 _MARKED, _UNMARKED, _MOOD = 5.0, -3.0, 6.0
-# The log odds that overrule ingest's capital or small letter. Little English training text is cased.
-_OVERRULING = {"de": 0.0, "en": 2.0}
 _ENDINGS = "?.!…"
 _PAUSES = ",;:–—"
 
@@ -36,9 +35,10 @@ def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses) -> Floats | 
 
 def spell_in_context(word: str, by_words: Floats, language: str) -> str:
     """The standard spelling inside a sentence, from ingest's and the word model's row of odds."""
-    if not word[1:].islower() or "-" in word or word.startswith("I'"):  # ICE, S-Bahn, I'm and iPhone
+    rules = load_language(language)
+    if not word[1:].islower() or "-" in word or word.startswith(rules.keep_case):  # acronyms, compounds
         return word
-    margin = _OVERRULING[language] * (-1 if word[0].isupper() else 1)
+    margin = rules.capital_margin * (-1 if word[0].isupper() else 1)
     return capitalise(word) if by_words[Odds.CAPITAL] > margin else word.lower()
 
 

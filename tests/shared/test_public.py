@@ -45,7 +45,7 @@ PUBLIC = {
         Stance Time TonfallError Translation Tree Turn Word best_paths best_words load_turn words_on
     """,
     tonfall.stage: """
-        Attachments Job ModelFile RATE Samples Settings Stage TranslationEngine
+        Attachments Evidence Job ModelFile ProsodyModel RATE Samples Settings Stage TranslationEngine
         count_channels find_model installed_stage
         is_spoken_word likeliest_mood load_model load_plugin plugin_names punctuate read_audio read_sections
         require save_model to_samples write_wav

@@ -13,15 +13,15 @@ from tonfall.stage import read_audio
 from tonfall.turn import TonfallError
 from tonfall_prosody.examples import check_records, from_record
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.choice import Evidence
-from tonfall_prosody.models.default.words import PROSODIC, Odds
+from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.protocol import FullEvidence
 
 logger = logging.getLogger("tonfall")
 
 
 @dataclass(frozen=True)
 class Case:
-    evidence: Evidence
+    evidence: FullEvidence
     start: Times
     end: Times
     targets: Floats
@@ -38,7 +38,7 @@ def load_cases(corpora: Path) -> dict[str, list[Case]]:
         for record in (record for record in records if record["words"]):
             start, end = np.array(record["start"], float), np.array(record["end"], float)
             samples = read_audio(read_file(folder / record["audio"]), record["audio"])
-            evidence = Evidence(
+            evidence = FullEvidence(
                 record["language"], Hypotheses.on_one_path(record["words"], start, end), None, samples
             )
             targets = from_record(record).targets[:, :PROSODIC]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,29 +15,30 @@ from tonfall.stage import Attachments, installed_stage
 from tonfall.turn import TonfallError, Turn
 from tonfall_prosody.evaluation.cases import Case, rates
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models import choice as scoring
-from tonfall_prosody.models.choice import Evidence
-from tonfall_prosody.models.default.words import PROSODIC, Odds, syllabifier
-from tonfall_prosody.models.paper import paper_model, run_perceptrons
+from tonfall_prosody.models.default import default
+from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.paper import paper, paper_exact, paper_model, run_perceptrons
 from tonfall_prosody.models.paper.features import feature_groups
+from tonfall_prosody.models.protocol import FullEvidence, chosen_model, model_odds
+from tonfall_prosody.models.stress import syllabifier
 
 Cases = Mapping[str, list[Case]]
 _DECISIONS = {"boundary": Odds.BOUNDARY, "accent": Odds.ACCENT, "question": Odds.QUESTION}
 _SAME_END = 0.06  # seconds by which an edge's end may differ from the spoken word's
 
 
-def _perceptrons(evidence: Evidence) -> Floats:
+def _perceptrons(evidence: FullEvidence) -> Floats:
     assert evidence.times is not None
     return paper_model(evidence.language).by_sound(evidence.hypotheses, *evidence.times, evidence.track)
 
 
-_SOURCES: dict[str, Callable[[Evidence], Floats]] = {
+_SOURCES: dict[str, Callable[[FullEvidence], Floats]] = {
     "paper: sound (perceptrons)": _perceptrons,
     "paper: words (polygram)": lambda evidence: paper_model(evidence.language).by_words(evidence.hypotheses),
-    "paper: both": scoring.paper,
+    "paper: both": paper,
     "default: words": lambda evidence: evidence.by_words[:, :PROSODIC],
-    "default: words and times": lambda evidence: scoring.default(replace(evidence, samples=None)),
-    "default: all": scoring.default,
+    "default: words and times": lambda evidence: default(replace(evidence, samples=None)),
+    "default: all": default,
 }
 
 
@@ -51,8 +53,8 @@ def _markdown(title: str, heads: Sequence[str], rows: Mapping[str, Sequence[floa
 
 def sources_tables(cases: Cases) -> Iterator[str]:
     sources = dict(_SOURCES)
-    if scoring.chosen_model() is scoring.accurate:
-        sources["accurate"] = scoring.accurate
+    if (chosen := chosen_model()) not in ("default", "paper", "paper-exact"):
+        sources[chosen] = partial(model_odds, chosen)
     heads = [f"{decision} {figure}" for decision in _DECISIONS for figure in ("RR", "RRc", "F1")]
     for corpus, turns in cases.items():
         targets, rows = np.vstack([case.targets for case in turns]), {}
@@ -70,7 +72,7 @@ def graph_table(cases: Cases) -> str:
         "paper: words (polygram), all contexts": lambda e: paper_model(e.language).by_words(
             e.hypotheses, e.graph
         ),
-        "paper: both, all contexts": scoring.MODELS["paper-exact"],
+        "paper: both, all contexts": paper_exact,
     }
     pairs = [_with_graph(case) for turns in cases.values() for case in turns if case.lattice]
     if not pairs:
@@ -96,7 +98,7 @@ def graph_table(cases: Cases) -> str:
     return _markdown(title, heads, rows)
 
 
-def _with_graph(case: Case) -> tuple[Case, list[int], Evidence, list[int]]:
+def _with_graph(case: Case) -> tuple[Case, list[int], FullEvidence, list[int]]:
     assert case.lattice is not None
     files = Attachments(lattice=read_file(case.lattice), lattice_name=case.lattice.name)
     try:
@@ -124,7 +126,7 @@ def _with_graph(case: Case) -> tuple[Case, list[int], Evidence, list[int]]:
 
 
 def calibration_table(cases: Cases) -> str:
-    model, turns = scoring.chosen_model(), [case for turns in cases.values() for case in turns]
+    model, turns = partial(model_odds, chosen_model()), [case for turns in cases.values() for case in turns]
     scores = sigmoid(np.vstack([model(case.evidence) for case in turns]))
     targets, rows = np.vstack([case.targets for case in turns]), dict[str, list[float]]()
     for low, high in pairwise((0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)):

@@ -2,37 +2,33 @@
 
 import math
 import re
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
 
 from tonfall._lang.morphology import word_classes
-from tonfall.stage import read_sections
+from tonfall_prosody.language import load_language, shared_lists
 
 WordFeatures = tuple[tuple[str, float], ...]
 """Named features with their weights. The word's own form comes first."""
 MOST_FEATURES = 10
-_HESITATION = re.compile(r"<(?!unk|%).*>|ä+h+m*|ö+h+m*|u+h+m*|erm")
-
-
-@cache
-def word_lists(name: str) -> dict[str, list[str]]:
-    return read_sections(
-        Path(__file__).parents[1] / (f"lang/{name}/speech.txt" if len(name) == 2 else f"data/{name}.txt")
-    )
+_NOISE = re.compile(r"<(?!unk|%).*>")
 
 
 @lru_cache(maxsize=100_000)
 def word_features(word: str, language: str) -> WordFeatures:
-    """Letter case and the spelling reform of 1996 make no difference."""
+    """Letter case makes no difference."""
+    rules = load_language(language)
     word = word.lower().replace("$", "").removesuffix(".") or word
-    if _HESITATION.fullmatch(word) or (language == "en" and word in ("um", "er")):
+    if _NOISE.fullmatch(word) or rules.hesitations.fullmatch(word):
         return (("form <hesitation>", 1.0),)
     if word.startswith("<"):
         return (("form <unknown>", 1.0),)
     host, _, clitic = word.partition("'")
-    if word.endswith("n't"):
-        host, clitic = word[:-3], "nt"
-    form = re.sub(r"\d+", "0", word.replace("ß", "ss"))
+    for ending, name in rules.clitics.items():
+        if word.endswith(ending):
+            host, clitic = word.removesuffix(ending), name
+    form = re.sub(r"\d+", "0", word)
+    for letters, same in rules.same_letters.items():
+        form = form.replace(letters, same)
     found = [(f"form {form}", 1.0), *((f"end {form[-size:]}", 0.5) for size in (1, 2, 4) if len(form) > size)]
     if len(form) > 4:
         found.append((f"start {form[:3]}", 0.5))
@@ -52,11 +48,11 @@ def _classes(word: str, language: str) -> list[tuple[str, float]]:
 
 @lru_cache(maxsize=100_000)
 def coarse_classes(word: str, language: str) -> tuple[str, ...]:
-    """The word's plausible classes, likeliest first, in the terms that German and English share."""
+    """The word's plausible classes, likeliest first, in the terms that the languages share."""
     tags = [
         feature[len("class ") :]
         for feature, share in word_features(word, language)
         if feature.startswith("class ") and share > 0.15
     ]
-    found = [name for tag in tags for name, members in word_lists("classes").items() if tag in members]
+    found = [name for tag in tags for name, members in shared_lists("classes").items() if tag in members]
     return tuple(found) or ("other",)

@@ -4,13 +4,13 @@ import re
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 
 from tonfall._numeric.arrays import Floats
 from tonfall.turn import Phone
-from tonfall_prosody.features.lexical import word_lists
 from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.language import load_language, shared_lists
 
 STRESS_FEATURES = 1 << 17
 Nuclei = list[tuple[int, int]]
@@ -25,17 +25,11 @@ class Syllables:
     """The cuts come from phone times, not from the spelling."""
 
 
-@cache
-def _patterns(language: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
-    lists = word_lists("syllables")
-    return re.compile("|".join(lists[language])), re.compile("|".join(lists[f"{language} silent"]) or "(?!)")
-
-
 def find_nuclei(word: str, language: str) -> Nuclei:
     """Their places in a lower-case word. A word without a vowel is one nucleus."""
-    nucleus, silent = _patterns(language)
-    found = [match.span() for match in nucleus.finditer(word)]
-    unspoken = {match.span() for match in silent.finditer(word)}
+    rules = load_language(language)
+    found = [match.span() for match in rules.nuclei.finditer(word)]
+    unspoken = {match.span() for match in rules.silent.finditer(word)}
     return [span for span in found if span not in unspoken] or found[:1] or [(0, len(word))]
 
 
@@ -61,7 +55,9 @@ def stress_features(word: str, nuclei: Nuclei) -> list[list[int]]:
 
 
 class Syllabifier:
-    def __init__(self, language: str, stress_weights: Floats) -> None:
+    """Divides words into syllables. A language with fixed stress needs no weights."""
+
+    def __init__(self, language: str, stress_weights: Floats | None = None) -> None:
         self._language, self._weights = language, stress_weights
         self._spelt = lru_cache(maxsize=100_000)(self._by_spelling)
 
@@ -84,11 +80,17 @@ class Syllabifier:
         # One consonant starts the next syllable. Each gets a share for its vowel besides its letters.
         starts = [0, *(max(one[1], other[0] - 1) for one, other in pairwise(nuclei)), len(word)]
         cuts = tuple((start + place) / (len(word) + len(nuclei)) for place, start in enumerate(starts))
-        return Syllables(cuts, int(self._weights[stress_features(word, nuclei)].sum(axis=1).argmax()))
+        return Syllables(cuts, self._stressed(word, nuclei))
+
+    def _stressed(self, word: str, nuclei: Nuclei) -> int:
+        if self._weights is not None:
+            return int(self._weights[stress_features(word, nuclei)].sum(axis=1).argmax())
+        fixed = load_language(self._language).fixed_stress
+        return min(fixed, len(nuclei)) - 1 if fixed > 0 else max(len(nuclei) + fixed, 0)
 
 
 def _cuts_between_phones(phones: Sequence[Phone]) -> tuple[float, ...]:
-    lists = word_lists("syllables")
+    lists = shared_lists("sounds")
     # A triphone names its neighbours too: j-a+sil.
     names = [re.sub(r"^.+-|\+.*|_[BIES]$|[ˈˌ'\"%]", "", phone.phone) for phone in phones]
     vowels = [place for place, name in enumerate(names) if name.lower().rstrip("012") in lists["arpabet"]]

@@ -7,22 +7,25 @@ import numpy as np
 
 from tonfall._numeric.arrays import Floats, Times
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
+from tonfall_prosody.language import shared_lists
 
 _NEARBY = 8  # words on each side over which the speaking rate is taken
-_NUCLEUS = re.compile(r"[aeiouyäöüéèáàóú]+")
+_NUCLEUS, _ONE_SOUND = (
+    re.compile("|".join(shared_lists("sounds")[name])) for name in ("vowel letters", "one sound")
+)
 COUNT = 13
 
 
 @lru_cache(maxsize=100_000)
 def _size(word: str) -> tuple[float, float]:
-    """About how many syllables and speech sounds a word has, by its spelling in either language."""
+    """About how many syllables and speech sounds a word has, by its spelling in any language."""
     if word.startswith("<"):
         return 1.0, 4.0
     digits = sum(letter.isdigit() for letter in word)
     if word.isupper() and len(word) <= 4:  # spelt out
         return float(len(word)), 2.0 * len(word)
     word = word.lower()
-    sounds = len(re.sub(r"sch|ch|sh|th|ng|ck|ie|gh|(.)\1|[aeiouäöü]h", "x", re.sub(r"[\W\d]", "", word)))
+    sounds = len(_ONE_SOUND.sub("x", re.sub(r"[\W\d]", "", word)))
     return max(1, len(_NUCLEUS.findall(word)) + 1.7 * digits), max(1, sounds + 5 * digits)
 
 

@@ -1,1 +1,1 @@
-"""The models that score words. `protocol` says what one is, and `choice` finds it by name."""
+"""The models that score words. Each is a `tonfall.stage.ProsodyModel`, which `protocol` finds by name."""

@@ -71,3 +71,10 @@ class Detector:
             for window in self._windows(sonority(features))
             for cue in self._phrases.cues(window, self._classifier.classify(window), heard, ended=self._ended)
         ]
+
+
+def cues_in(samples: Samples) -> list[Cue]:
+    """Those that a stream of this sound would be left with."""
+    detector = Detector()
+    cues = [cue for at in range(0, len(samples), RATE) for cue in detector.feed(samples[at : at + RATE])]
+    return [cue for cue in [*cues, *detector.finish()] if cue.stands]

@@ -12,7 +12,7 @@ from tonfall._numeric.arrays import Floats, Weights
 from tonfall._numeric.layers import Lstm, LstmState, linear
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import load_model
-from tonfall_prosody.models.default.words import model_path
+from tonfall_prosody.models.files import model_path
 from tonfall_prosody.signal.windows import Window
 
 FORMAT = 1

@@ -5,7 +5,6 @@ from collections import deque
 from tonfall._live.blocks import Blocks
 from tonfall._live.listening import Chunk, RecognisedWords
 from tonfall._live.messages import Start
-from tonfall.stage import RATE, Samples
 from tonfall.turn import Cue
 from tonfall_prosody.signal import Detector
 from tonfall_prosody.streaming.words import LiveWords
@@ -51,10 +50,3 @@ def _due(recognised: RecognisedWords) -> float:
     return max(
         [recognised.heard, *(slot[0].end or 0.0 for slot in [*recognised.settled, *recognised.partial])]
     )
-
-
-def cues_in(samples: Samples) -> list[Cue]:
-    """Those that a stream of this sound would be left with."""
-    detector = Detector()
-    cues = [cue for at in range(0, len(samples), RATE) for cue in detector.feed(samples[at : at + RATE])]
-    return [cue for cue in [*cues, *detector.finish()] if cue.stands]

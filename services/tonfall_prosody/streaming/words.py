@@ -9,8 +9,7 @@ from tonfall._live.events import WordEvent
 from tonfall._live.listening import Chunk, RecognisedWords, ScoredWords, Slot, graph_of
 from tonfall.stage import RATE, Samples, to_samples
 from tonfall.turn import Cue, Edge, Mood, Sound, Turn
-from tonfall_prosody import score_turn
-from tonfall_prosody.models.choice import default
+from tonfall_prosody.stage import score_turn
 
 _BEFORE, _AFTER = 12, 2  # words that a final score has seen on each side, unless a pause comes first
 _KEPT = 1500  # blocks of sound, half a minute; words that come later are scored without it
@@ -96,7 +95,7 @@ class LiveWords:
             ]
         sound = Sound(start=first / RATE, end=max(first, self._size) / RATE)
         graph = score_turn(
-            Turn(language=self._language, graph=graph_of(window), sound=sound), samples, default
+            Turn(language=self._language, graph=graph_of(window), sound=sound), samples, "default"
         ).graph
         assert graph is not None
         scored = [list(slot) for _, slot in itertools.groupby(graph.edges, lambda edge: edge.source)]

@@ -14,7 +14,7 @@ from torch.nn.utils.rnn import pad_sequence
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from tonfall_prosody.features.lexical import MOST_FEATURES
-from tonfall_prosody.models.default.words import PROSODIC, Odds
+from tonfall_prosody.models.odds import PROSODIC, Odds
 
 logger = logging.getLogger("tonfall")
 _EMBEDDING, _WORD_STATES, _WORD_DROPOUT = 96, 160, 0.3

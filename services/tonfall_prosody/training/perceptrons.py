@@ -13,7 +13,8 @@ from torch.nn import functional
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import save_model
-from tonfall_prosody.models.default.words import FORMAT, PROSODIC, Odds
+from tonfall_prosody.models.files import FORMAT
+from tonfall_prosody.models.odds import PROSODIC, Odds
 from tonfall_prosody.models.paper import PERCEPTRON_KIND, TASKS, run_perceptrons
 from tonfall_prosody.models.paper.features import feature_groups
 from tonfall_prosody.models.paper.polygram import Polygram

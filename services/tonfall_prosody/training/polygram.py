@@ -9,7 +9,8 @@ import numpy as np
 from tonfall._numeric.arrays import Floats
 from tonfall.stage import save_model
 from tonfall_prosody.examples import Example
-from tonfall_prosody.models.default.words import FORMAT, Odds
+from tonfall_prosody.models.files import FORMAT
+from tonfall_prosody.models.odds import Odds
 from tonfall_prosody.models.paper import POLYGRAM_KIND
 from tonfall_prosody.models.paper.polygram import EDGE, ENDINGS, SYMBOLS, category_names
 

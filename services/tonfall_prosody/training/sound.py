@@ -12,7 +12,8 @@ import torch
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import save_model
-from tonfall_prosody.models.default.words import FORMAT, SOUND_INPUTS, SOUND_KIND, SoundModel, sound_inputs
+from tonfall_prosody.models.files import FORMAT
+from tonfall_prosody.models.sound import SOUND_INPUTS, SOUND_KIND, SoundModel, sound_inputs
 from tonfall_prosody.training.data.turns import QuestionOdds, Recordings, TrainingTurn, TurnSampler
 from tonfall_prosody.training.network import Sample, SoundNetwork, fit
 

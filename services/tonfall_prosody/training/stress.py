@@ -2,7 +2,6 @@
 
 import logging
 import random
-import re
 import sqlite3
 from contextlib import closing
 from importlib.util import find_spec
@@ -12,12 +11,13 @@ import numpy as np
 
 from tonfall.stage import save_model
 from tonfall.turn import TonfallError
-from tonfall_prosody.features.lexical import word_lists
 from tonfall_prosody.features.syllables import STRESS_FEATURES, find_nuclei, stress_features
-from tonfall_prosody.models.default.words import FORMAT, STRESS_KIND
+from tonfall_prosody.language import shared_lists
+from tonfall_prosody.models.files import FORMAT
+from tonfall_prosody.models.stress import STRESS_KIND
+from tonfall_prosody.training.data.plan import load_plan
 
 logger = logging.getLogger("tonfall")
-_LEXICONS = {"de": "espeak/lexicon.db", "en": "lexicon.db"}  # the other German one marks no stress
 _LEXICON_WORDS = 80_000
 
 
@@ -47,19 +47,26 @@ def train_stress(language: str, path: Path) -> None:
 
 def _dictionary(language: str) -> list[tuple[str, int, int]]:
     """Each word, its number of syllables, and which is stressed."""
-    package = find_spec(f"gruut_lang_{language}")
+    plan = load_plan(language)
+    name, _, inside = (plan.dictionary or "").partition("/")
+    package = find_spec(name) if name.isidentifier() else None
     if package is None or package.origin is None:
-        raise TonfallError("bad_setup", f"training needs gruut-lang-{language}: pip install '.[train]'")
-    file, vowels = Path(package.origin).parent / _LEXICONS[language], word_lists("syllables")["vowels"]
+        message = f"training needs the package {name}; for the shipped languages: pip install '.[train]'"
+        raise TonfallError("bad_setup", message)
+    file, vowels = Path(package.origin).parent / inside, shared_lists("sounds")["vowels"]
+    if not file.is_file():
+        raise TonfallError("bad_setup", f"the pronouncing dictionary {file} does not exist")
     with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as lexicon:
         rows = lexicon.execute(
             "SELECT word, phonemes FROM word_phonemes WHERE pron_order = 0 ORDER BY word"
         ).fetchall()
     entries = []
     for word, phones in rows:
-        if language == "de":  # eSpeak writes two vowels for a diphthong, and for the io of Nation
-            phones = re.sub(r"(a) (?=[ɪʊ])|(ɔ) (?=ø)|(t s) ɪ(?= .?oː? n)", r"\1\2\3", phones)
-        nuclei = [phone for phone in phones.split() if phone.lstrip("ˈˌ")[:1] in vowels]
+        nuclei = [
+            phone
+            for phone in plan.drop_from_phones.sub("", phones).split()
+            if phone.lstrip("ˈˌ")[:1] in vowels
+        ]
         if word.isalpha() and (stressed := [place for place, phone in enumerate(nuclei) if phone[0] == "ˈ"]):
             entries.append((word, len(nuclei), stressed[0]))
     return entries

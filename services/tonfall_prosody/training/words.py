@@ -1,89 +1,25 @@
 """Training a language's word model on punctuated text."""
 
 import random
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from tonfall.stage import load_model, save_model
 from tonfall_prosody.examples import Example, from_text, unlabelled
-from tonfall_prosody.features.lexical import coarse_classes, word_features, word_lists
+from tonfall_prosody.features.lexical import coarse_classes, word_features
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import FORMAT, WORD_KIND, Odds, WordModel, encode_words
+from tonfall_prosody.models.files import FORMAT
+from tonfall_prosody.models.odds import Odds
+from tonfall_prosody.models.words import WORD_KIND, WordModel, encode_words
+from tonfall_prosody.training.data.plan import load_plan
+from tonfall_prosody.training.data.texts import Texts
 from tonfall_prosody.training.network import Sample, WordNetwork, fit
 
 _LONGEST = 80  # words; a longer passage is cut, which keeps batches even
 _LOSS_WEIGHTS = (1.0, 0.7, 0.7, 0.4, 0.4, 0.5)
-
-
-@dataclass(frozen=True)
-class Texts:
-    examples: list[Example]
-    share: float
-    """How many times an epoch sees them."""
-    written: bool
-    """Tidy sentences, to which openers, tags and hesitations are added."""
-
-
-def accent_rates(examples: Sequence[Example], language: str) -> dict[str, float]:
-    labels = defaultdict(list)
-    for example in examples:
-        for word, label in zip(example.words, example.targets[:, Odds.ACCENT].tolist(), strict=True):
-            if not np.isnan(label):
-                labels[coarse_classes(word, language)[0]].append(label)
-    return {name: (sum(found) + 1) / (len(found) + 2) for name, found in labels.items()}
-
-
-def assume_accents(examples: Sequence[Example], language: str, rates: Mapping[str, float]) -> None:
-    """For a language whose texts mark no accents: each word gets the rate of its coarse class."""
-    rate_of = cache(lambda word: rates.get(coarse_classes(word, language)[0], 0.5))
-    for example in examples:
-        example.targets[:, Odds.ACCENT] = [rate_of(word) for word in example.words]
-
-
-def assume_no_commas(examples: Sequence[Example], language: str) -> None:
-    """A corpus of units shows only where boundaries are. Left so, a model would find them everywhere in it.
-
-    So inside a unit there is taken to be none, except beside the word classes where commas are common.
-    """
-    lists = word_lists(language)
-    for example in examples:
-        for place in np.flatnonzero(np.isnan(example.targets[:-1, Odds.BOUNDARY])).tolist():
-            this, following = (coarse_classes(word, language) for word in example.words[place : place + 2])
-            after = any(name.replace(" ", "_") in lists["comma after"] for name in this)
-            before = any(name.replace(" ", "_") in lists["comma before"] for name in following)
-            if not (after or before) and example.targets[place, Odds.UNIT] == 0:
-                example.targets[place, Odds.BOUNDARY] = 0
-
-
-def discount_unworded_questions(examples: Sequence[Example], language: str) -> None:
-    """A question in the word order of a statement asks by its tune alone, so it is left to the sound."""
-    openers = word_lists(language)["asking"]
-
-    def asks(clause: list[str]) -> bool:
-        classes = [coarse_classes(word, language) for word in clause]
-        inner = [found for found in classes if found[0] not in ("conjunction", "interjection", "other")]
-        return (
-            any("question word" in found for found in classes[:3])
-            or not inner
-            or bool({*inner[0]} & {*openers})
-        )
-
-    for example in examples:
-        ends = np.flatnonzero(example.targets[:, Odds.BOUNDARY] == 1).tolist()
-        clauses: list[list[str]] = []
-        for before, last in pairwise([-1, *ends]):
-            clauses.append(example.words[before + 1 : last + 1])
-            if example.targets[last, Odds.QUESTION] == 1:
-                tagged = len(clauses) > 1 and len(clauses[-1]) <= 2
-                example.targets[last, Odds.QUESTION] = 1 if tagged or any(map(asks, clauses)) else 0.25
-            if example.targets[last, Odds.CONTINUATION] == 0:
-                clauses = []
 
 
 def draw_passages(texts: Sequence[Texts], language: str, rng: random.Random) -> list[Example]:
@@ -95,7 +31,7 @@ def train_word_model(texts: Sequence[Texts], language: str, path: Path, *, epoch
     seen: Counter[str] = Counter()
     for word, count in counts.items():
         seen.update(dict.fromkeys((feature for feature, _ in word_features(word, language)), count))
-    for phrase in (phrase for phrases in word_lists(language).values() for phrase in phrases):
+    for phrase in (phrase for phrases in load_plan(language).speech.values() for phrase in phrases):
         seen.update(
             {feature: 3 for word in phrase.split("_") for feature, _ in word_features(word, language)}
         )
@@ -161,12 +97,13 @@ def _passages(texts: Texts, language: str, rng: random.Random) -> Iterator[Examp
 
 def _as_spoken(example: Example, language: str, rng: random.Random) -> Example:
     def phrase(kind: str, mark: str) -> Example:
-        return from_text(rng.choice(word_lists(language)[kind]).replace("_", " ") + mark)
+        phrases = load_plan(language).speech[kind]
+        return from_text(rng.choice(phrases).replace("_", " ") + mark if phrases else "", language)
 
     if len(example.words) < 3 or np.isnan(example.targets[-1, Odds.QUESTION]):
         return example
     asked, draw = example.targets[-1, Odds.QUESTION] > 0, rng.random()
-    droppable = not asked and example.words[0].lower() in word_lists(language)["dropped"]
+    droppable = not asked and example.words[0].lower() in load_plan(language).speech["dropped"]
     if (
         droppable
         and rng.random() < 0.1
@@ -175,13 +112,14 @@ def _as_spoken(example: Example, language: str, rng: random.Random) -> Example:
         example = example[1:]
     if draw < 0.03 or (draw < 0.06 and not asked):
         kind = "addressees" if draw < 0.03 else "tags" if draw < 0.05 else "afterthoughts"
-        example = example[:]
-        example.targets[-1, [Odds.CONTINUATION, Odds.QUESTION]] = 1, np.nan
-        example += phrase(kind, "?" if asked or kind == "tags" else ".")
+        if (added := phrase(kind, "?" if asked or kind == "tags" else ".")).words:
+            example = example[:]
+            example.targets[-1, [Odds.CONTINUATION, Odds.QUESTION]] = 1, np.nan
+            example += added
     if rng.random() < 0.1:
         example = phrase("openers" if rng.random() < 0.85 else "addressees", ",") + example
     if rng.random() < 0.06:
-        place, filler = rng.randrange(len(example.words)), unlabelled(["<äh>"])
+        place, filler = rng.randrange(len(example.words)), unlabelled(["<hesitation>"])
         filler.targets[0, Odds.BOUNDARY] = 0
         example = example[:place] + filler + example[place:]
     return example

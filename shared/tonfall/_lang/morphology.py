@@ -42,8 +42,9 @@ def word_classes(word: str, language: str) -> tuple[tuple[str, float], ...]:
     """Possible tags with log P(word, tag), likeliest first. Letter case is ignored.
 
     German tags are STTS in HanTa's notation (`NN`, `VV(FIN)`), English ones CLAWS5 (`NN1`, `VVZ`).
+    The words of another language have none.
     """
-    if not word:
+    if not word or language not in _MODELS:
         return ()
     found = tagger(language).tag_word(word.lower()[-_LONGEST:], casesensitive=False)
     return tuple((str(tag), float(score)) for tag, score in found)

@@ -67,7 +67,7 @@ class Lstm:
         return np.zeros((*shape, self.recurrent_weights.shape[-2]), self.recurrent_weights.dtype)
 
     def _input_gates(self, inputs: Floats) -> Floats:
-        gates = inputs.astype(self.input_weights.dtype, copy=False) @ self.input_weights
+        gates: Floats = inputs.astype(self.input_weights.dtype, copy=False) @ self.input_weights
         for bias in self.biases:
             gates += bias
         return gates

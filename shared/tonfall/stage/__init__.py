@@ -12,6 +12,7 @@ from tonfall.stage._settings import Settings
 if TYPE_CHECKING:
     from tonfall.stage._audio import RATE, Samples, count_channels, read_audio, to_samples, write_wav
     from tonfall.stage._model_files import ModelFile, find_model, load_model, save_model
+    from tonfall.stage._prosody_model import Evidence, ProsodyModel
 else:
     # Loaded on first use: NumPy is slow to import, and most services' images cannot read sound.
     _MODULES = {
@@ -19,6 +20,7 @@ else:
             ("RATE", "Samples", "count_channels", "read_audio", "to_samples", "write_wav"), "_audio"
         ),
         **dict.fromkeys(("ModelFile", "find_model", "load_model", "save_model"), "_model_files"),
+        **dict.fromkeys(("Evidence", "ProsodyModel"), "_prosody_model"),
     }
 
     def __getattr__(name: str) -> object:
@@ -30,8 +32,10 @@ else:
 __all__ = [
     "RATE",
     "Attachments",
+    "Evidence",
     "Job",
     "ModelFile",
+    "ProsodyModel",
     "Samples",
     "Settings",
     "Stage",

@@ -1,6 +1,6 @@
 """What a stage is, and what it is given."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -49,9 +49,10 @@ class TranslationEngine(Protocol):
         ...
 
 
-def require(turn: Turn, earlier: StageName, *, present: bool) -> None:
-    """Refuse a Turn that lacks an earlier stage's layer, or is in a language that only ingest takes."""
-    if turn.language not in LANGUAGES:
-        raise TonfallError("bad_option", f"language: {turn.language!r} is not supported; use de or en")
+def require(turn: Turn, earlier: StageName, *, present: bool, languages: Sequence[str] = LANGUAGES) -> None:
+    """Refuse a Turn that lacks an earlier stage's layer, or is in none of this stage's languages."""
+    if turn.language not in languages:
+        message = f"language: {turn.language!r} is not supported after the {earlier} stage"
+        raise TonfallError("bad_option", f"{message}; use {' or '.join(languages)}, or stop after {earlier}")
     if not present or (turn.graph is None and not turn.words):
         raise TonfallError("bad_turn", f"the Turn has not been through the {earlier} stage; run that first")

@@ -9,7 +9,9 @@ from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall.stage import Samples, is_spoken_word, to_samples
 from tonfall.turn import TonfallError
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import Odds
+from tonfall_prosody.models.default import default
+from tonfall_prosody.models.odds import Odds
+from tonfall_prosody.models.protocol import FullEvidence
 from tonfall_prosody.orthography import spell_in_context
 
 if TYPE_CHECKING:
@@ -21,6 +23,15 @@ _OUR_WEIGHT, _WHISPER_WEIGHT, _SHIFT = np.array([[0.3, 0.05, 0.5], [0.72, 0.67, 
 _WINDOW = 24.0  # seconds of words; with the margins, that fits what Whisper hears at once
 _MARGIN = 0.5
 _SAME_END = 0.03  # seconds
+
+
+def accurate(evidence: FullEvidence) -> Floats:
+    odds = default(evidence)
+    if evidence.times is None or evidence.samples is None:
+        return odds
+    return rescore(
+        evidence.language, evidence.hypotheses, *evidence.times, evidence.samples, odds, evidence.by_words
+    )
 
 
 def load_whisper() -> "WhisperScorer":

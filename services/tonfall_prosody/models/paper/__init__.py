@@ -12,10 +12,12 @@ from tonfall.stage import load_model
 from tonfall.turn import Graph
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import FORMAT, model_path, syllabifier
+from tonfall_prosody.models.files import FORMAT, model_path
 from tonfall_prosody.models.network import in_double_precision
 from tonfall_prosody.models.paper.features import feature_groups
 from tonfall_prosody.models.paper.polygram import Polygram
+from tonfall_prosody.models.protocol import FullEvidence
+from tonfall_prosody.models.stress import syllabifier
 
 POLYGRAM_KIND, PERCEPTRON_KIND = "prosody polygram", "prosody perceptrons"
 PERCEPTRON_FILE = "prosody-perceptrons.npz"
@@ -44,7 +46,7 @@ def read_polygram(path: Path) -> Polygram:
 class PaperModel:
     def __init__(self, language: str) -> None:
         self.polygram, self._syllabifier = (
-            read_polygram(model_path(polygram_file(language))),
+            read_polygram(model_path(polygram_file(language), language)),
             syllabifier(language),
         )
         perceptrons = model_path(PERCEPTRON_FILE)
@@ -70,3 +72,15 @@ class PaperModel:
 @cache
 def paper_model(language: str) -> PaperModel:
     return PaperModel(language)
+
+
+def paper(evidence: FullEvidence, *, exact: bool = False) -> Floats:
+    model = paper_model(evidence.language)
+    by_words = model.by_words(evidence.hypotheses, evidence.graph if exact else None)
+    if evidence.times is None:
+        return by_words
+    return model.combine(model.by_sound(evidence.hypotheses, *evidence.times, evidence.track), by_words)
+
+
+def paper_exact(evidence: FullEvidence) -> Floats:
+    return paper(evidence, exact=True)

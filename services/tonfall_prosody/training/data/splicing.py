@@ -14,7 +14,7 @@ import numpy as np
 from tonfall._numeric.arrays import Floats, Times
 from tonfall_prosody.examples import Example
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.models.default.words import Odds
+from tonfall_prosody.models.odds import Odds
 from tonfall_prosody.training.data.recordings import Recording
 
 _PITCH, _PERIODICITY, _LOUDNESS = range(3)

@@ -12,7 +12,7 @@ from tonfall._numeric.odds import sigmoid
 from tonfall.stage import load_model, read_audio, save_model
 from tonfall_prosody.examples import Example, from_text
 from tonfall_prosody.models.accurate import load_whisper
-from tonfall_prosody.models.default.words import Odds
+from tonfall_prosody.models.odds import Odds
 
 logger = logging.getLogger("tonfall")
 _KIND = "teacher's scores"
@@ -27,7 +27,7 @@ def teacher_odds(records: list[Record], folder: Path, cache: Path) -> list[Float
         logger.info("Whisper is listening to %d turns of %s", len(missing), folder.name)
         whisper = load_whisper()
         for record in missing:
-            written = from_text(record.get("text", "")).words
+            written = from_text(record.get("text", ""), record["language"]).words
             words = written if len(written) == len(record["words"]) else record["words"]
             marks = [_MARKS[mood] for mood in record["mood"]]
             heard = whisper.encode(read_audio(read_file(folder / record["audio"]), record["audio"]))

@@ -9,8 +9,9 @@ from tonfall._formats.encoding import decode_text
 from tonfall._formats.files import AUDIO_ENDINGS, read_file
 from tonfall._formats.textgrid import Mark, Tier, named, read_textgrid, word_tiers
 from tonfall.turn import TonfallError
+from tonfall_prosody.language import load_language
 
-_NO_WORD = re.compile(r"sil|sp|<(?!unk|äh|uh|um).*>|\[.*\]|\{.*\}|\W+", re.I)
+_NO_WORD = re.compile(r"sil|sp|<(?!unk).*>|\[.*\]|\{.*\}|\W+", re.I)
 _SLACK = 0.02  # seconds by which a point label may miss a word's end
 _LONGEST = 40  # words; a longer recording is cut at boundaries
 
@@ -24,13 +25,13 @@ def read_textgrids(folder: Path, language: str) -> list[Record]:
         if (sound := sounds.get(path.with_suffix(""))) is None:
             raise TonfallError("bad_corpus", f"{path} has no sound file of the same name beside it")
         common = {"language": language, "audio": str(sound.relative_to(folder))}
-        records += [common | {"speaker": f"{path} {tier}"} | part for tier, part in _read(path)]
+        records += [common | {"speaker": f"{path} {tier}"} | part for tier, part in _read(path, language)]
     if not records:
         raise TonfallError("bad_corpus", f"{folder} holds no TextGrid with words")
     return records
 
 
-def _read(path: Path) -> list[tuple[str, Record]]:
+def _read(path: Path, language: str) -> list[tuple[str, Record]]:
     def fault(reason: str, line: int | None) -> TonfallError:
         return TonfallError("bad_corpus", f"{path}{f', line {line}' if line else ''}: {reason}")
 
@@ -40,7 +41,10 @@ def _read(path: Path) -> list[tuple[str, Record]]:
         raise fault(f"cannot be decoded: {error}", None) from error
     if len(found := word_tiers(tiers)) != 1:
         raise fault("training needs one interval tier named `words`", None)
-    words = [mark for mark in found[0].marks if not _NO_WORD.fullmatch(mark.label)]
+    filled = tuple(f"<{start}" for start in load_language(language).filled_pauses)
+    words = [
+        m for m in found[0].marks if m.label.lower().startswith(filled) or not _NO_WORD.fullmatch(m.label)
+    ]
     if crowded := [mark for mark in words if len(mark.label.split()) > 1 or not 0 <= mark.start < mark.end]:
         raise fault("each word needs an interval of its own, with a length", crowded[0].line)
     labels = _labels(words, tiers)

@@ -12,7 +12,9 @@ from tonfall_prosody.examples import Example
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import PROSODIC, Odds, SoundInput, WordModel
+from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.sound import SoundInput
+from tonfall_prosody.models.words import WordModel
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.splicing import (
     Splice,

@@ -10,9 +10,11 @@ from tonfall.stage import RATE, Samples
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import PROSODIC, Odds, SoundInput, SoundModel, WordModel
+from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.sound import SoundInput, SoundModel
+from tonfall_prosody.models.words import WordModel
 from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, FrameAnalyser, span
-from tonfall_prosody.training.data.corpora import SOUNDS, Corpora
+from tonfall_prosody.training.data.corpora import Corpora
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.turns import Recordings
 
@@ -55,7 +57,9 @@ def live_recordings(
         name: [
             labelled(*pair) for pair in zip(live.recordings, batch.recordings, strict=True) if pair[0].tracks
         ]
-        for name, live, batch in zip(SOUNDS, corpora.sounds(analyser=measure_live), sounds, strict=True)
+        for name, live, batch in zip(
+            corpora.sound_names(), corpora.sounds(analyser=measure_live), sounds, strict=True
+        )
     }
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from tonfall._numeric.arrays import Floats, Indices
 from tonfall_prosody.examples import unlabelled
 from tonfall_prosody.features.track import FRAMES_A_SECOND, Track
-from tonfall_prosody.models.default.words import PROSODIC, Odds
+from tonfall_prosody.language import languages
+from tonfall_prosody.models.odds import PROSODIC, Odds
 from tonfall_prosody.signal import windows
 from tonfall_prosody.signal.detector import CLOSING
 from tonfall_prosody.signal.features import Features
@@ -19,19 +20,11 @@ from tonfall_prosody.signal.filters import LONGEST_BLOCK
 from tonfall_prosody.signal.frames import BLOCK, MELS
 from tonfall_prosody.signal.model import Output, steps
 from tonfall_prosody.signal.nuclei import sonority
+from tonfall_prosody.training.data.plan import load_plan
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.splicing import Splice, ends_high, mistrack_end, redraw_end, splice
 from tonfall_prosody.training.signal.recordings import noise
 
-# How many times an epoch sees each corpus.
-SHARES = {
-    "de-morbius": 2.5,
-    "de-kerstin": 0.3,
-    "de-emodb": 2.0,
-    "en-librispeech": 1.0,
-    "en-commonvoice": 0.5,
-    "en-arctic": 0.4,
-}
 _UNSPLICED = 0.25  # of the turns
 _FLUENT = 0.4  # of the spliced turns
 _NOISES = 0.06  # for each recording
@@ -60,10 +53,15 @@ class SignalSample:
     """The language's labels mark about half of all words, and not only the clear accents."""
 
 
+def corpus_shares() -> dict[str, float]:
+    """How many times an epoch sees each corpus."""
+    return {name: share for language in languages() for name, share in load_plan(language).signal.items()}
+
+
 def draw_samples(corpora: Mapping[str, Sequence[Recording]], rng: random.Random) -> Iterator[SignalSample]:
     """One epoch."""
     numbers, total = np.random.default_rng(rng.getrandbits(32)), 0.0
-    for name, share in SHARES.items():
+    for name, share in corpus_shares().items():
         recordings, by_speaker = corpora.get(name, ()), defaultdict(list)
         for recording in recordings:
             by_speaker[recording.speaker].append(recording)
@@ -83,7 +81,7 @@ def draw_samples(corpora: Mapping[str, Sequence[Recording]], rng: random.Random)
             _make_questions(turn, rng)
             _vary_spectrum(turn, numbers)
             wanted -= len(chosen)
-            yield make_sample(turn, dense_accents=chosen[0].language == "en")
+            yield make_sample(turn, dense_accents=load_plan(chosen[0].language).dense_accents)
     for _ in range(round(_NOISES * total)):
         yield make_sample(
             Splice(unlabelled([]), np.zeros(0), np.zeros(0), _rows(noise(numbers))), dense_accents=False

@@ -14,9 +14,9 @@ from tonfall._numeric.odds import sigmoid
 from tonfall.turn import Edge, Graph, Node, Phone
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.default.words import syllabifier
 from tonfall_prosody.models.paper import paper_model
 from tonfall_prosody.models.paper.features import feature_groups
+from tonfall_prosody.models.stress import syllabifier
 
 
 @pytest.mark.parametrize(
@@ -118,5 +118,5 @@ def test_the_papers_model_can_be_chosen_and_hears_the_two_readings(model, monkey
 
 def test_an_unknown_model_is_refused_with_the_choices(monkeypatch):
     monkeypatch.setenv("TONFALL_PROSODY_MODEL", "best")
-    with pytest.raises(TonfallError, match="default, paper, paper-exact, accurate"):
+    with pytest.raises(TonfallError, match="accurate, default, paper, paper-exact"):
         analyse(text="ja")

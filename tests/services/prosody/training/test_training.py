@@ -1,9 +1,11 @@
 import gzip
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from builders import ROOT
 from corpora import timed_words, write_corpora
 from processes import DEMO, tonfall
 from textgrids import textgrid
@@ -12,6 +14,7 @@ from tonfall._numeric.odds import sigmoid
 from tonfall.stage import read_audio
 from tonfall_prosody.examples import from_text
 from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.language import languages
 from tonfall_prosody.models.network import run_network
 from tonfall_prosody.models.paper.polygram import Polygram
 from tonfall_prosody.signal import detector
@@ -22,7 +25,8 @@ torch = pytest.importorskip("torch", reason="the `train` extra is not installed"
 
 from tonfall_prosody import training  # noqa: E402
 from tonfall_prosody.training import network, perceptrons, polygram, stress  # noqa: E402
-from tonfall_prosody.training.data import corpora, textgrids  # noqa: E402
+from tonfall_prosody.training.data import textgrids  # noqa: E402
+from tonfall_prosody.training.data.plan import load_plan  # noqa: E402
 from tonfall_prosody.training.data.recordings import load_recording  # noqa: E402
 from tonfall_prosody.training.signal import network as signal_network  # noqa: E402
 from tonfall_prosody.training.signal import recordings as signal_recordings  # noqa: E402
@@ -31,12 +35,14 @@ from tonfall_prosody.training.signal import samples as signal_samples  # noqa: E
 
 @pytest.fixture
 def tiny(tmp_path, monkeypatch):
-    monkeypatch.setattr(training, "_WORD_EPOCHS", {"de": 60, "en": 2})
+    epochs = {"de": 60, "en": 2}
+    monkeypatch.setattr(training, "load_plan", lambda code: replace(load_plan(code), epochs=epochs[code]))
     monkeypatch.setattr(training, "_SOUND_EPOCHS", 4)
     monkeypatch.setattr(training, "_SIGNAL_EPOCHS", 1)
     monkeypatch.setattr(perceptrons, "_STEPS", 20)
     monkeypatch.setattr(stress, "_LEXICON_WORDS", 500)
-    write_corpora(tmp_path / "corpora", corpora.TEXTS, corpora.SOUNDS)
+    for plan in map(load_plan, languages()):
+        write_corpora(tmp_path / "corpora", plan.texts, plan.sounds)
     return tmp_path / "corpora"
 
 
@@ -73,7 +79,7 @@ def test_the_live_detector_judges_each_window_as_training_does(monkeypatch):
 def test_training_makes_every_shipped_model_repeats_itself_and_learns(tiny, tmp_path):
     for run in ("one", "two"):
         training.train(tiny, tmp_path / run)
-    shipped = sorted(path.name for path in training.model_path("any").parents[1].rglob("*.npz"))
+    shipped = sorted(path.name for path in (ROOT / "services" / "tonfall_prosody").rglob("*.npz"))
     assert sorted(path.name for path in (tmp_path / "one").iterdir()) == shipped
     for name in shipped:
         with np.load(tmp_path / "one" / name) as one, np.load(tmp_path / "two" / name) as two:
@@ -93,7 +99,7 @@ def test_a_bad_corpus_line_is_named(tiny, tmp_path):
 
 
 def test_the_polygram_approaches_the_counted_share():
-    passages = [from_text("Ja, gut so.")] * 600 + [from_text("Ja gut so.")] * 200
+    passages = [from_text("Ja, gut so.", "de")] * 600 + [from_text("Ja gut so.", "de")] * 200
     model = Polygram("de", *polygram.estimate_polygram(passages, "de"))
     boundary = sigmoid(model.odds(Hypotheses.on_one_path(["ja", "gut", "so"])))[:, 0]
     assert boundary == pytest.approx([0.75, 0, 1], abs=0.01)
