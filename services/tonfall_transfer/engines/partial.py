@@ -10,9 +10,7 @@ from tonfall_transfer.generation import english
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.rules.lexicon import Entry, entries
 
-_LEAST_TRANSLATED = (
-    0.5  # of a segment's words; with this much translated, its chunks say more than a template
-)
+_LEAST_TRANSLATED = 0.5  # of a segment's words; with this much, its chunks say more than a template
 _INFORMATIVE_SORTS = {"noun", "name", "number", "time", "verdict"}
 _CLAUSE_BOUND_SORTS = {
     "wh",

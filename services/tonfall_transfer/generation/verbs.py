@@ -35,7 +35,7 @@ def person(subject: Node | None, clause: Node) -> str:
 
 
 def _governing_verbs(clause: Node) -> tuple[list[tuple[str, str]], str]:
-    """The verbs from the outside in, each with the form that it next_form of the next; and the tense."""
+    """The verbs from the outside in, each with the form that it demands of the next; and the tense."""
     tense, features = clause.features.get("tense", "pres"), clause.features
     modals = clause.all("modal")
     if features.get("form") in ("subordinate", "infinitive", "bare"):
