@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import ModelFile, find_model, load_model
 from tonfall_dialogue.acts import network
 from tonfall_dialogue.acts.features import (
@@ -22,7 +23,6 @@ from tonfall_dialogue.acts.features import (
     word_features,
 )
 from tonfall_dialogue.acts.history import History
-from tonfall_dialogue.acts.network import Floats
 from tonfall_dialogue.lang import language_file
 
 KIND = "dialogue"

@@ -5,28 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.layers import Lstm
 from tonfall_dialogue.acts.features import Spans
-
-Floats = NDArray[np.floating]
 
 
 def read_turn(weights: Mapping[str, Floats], rows: NDArray[np.int64]) -> Floats:
     """From the feature rows of each word to a bidirectional LSTM's states: (member, word, state)."""
     words = weights["embedding"][:, rows].sum(axis=2)
     both_ways = np.stack([words, words[:, ::-1]], axis=1)
-    inputs = both_ways @ weights["input"] + weights["bias"][:, :, None]
-    members, _, size, _ = weights["recurrent"].shape
-    state = cell = np.zeros((members, 2, 1, size), np.float32)
-    states = np.empty((members, 2, len(rows), size), np.float32)
-    for step in range(len(rows)):
-        gates = inputs[:, :, step : step + 1] + state @ weights["recurrent"]
-        opened = 0.5 + 0.5 * np.tanh(0.5 * gates)
-        # The order is torch's: input, forget, candidate, output.
-        cell = opened[..., size : 2 * size] * cell + opened[..., :size] * np.tanh(
-            gates[..., 2 * size : -size]
-        )
-        state = opened[..., -size:] * np.tanh(cell)
-        states[:, :, step : step + 1] = state
+    lstm = Lstm(weights["input"], weights["recurrent"], (weights["bias"][:, :, None],))
+    states, _ = lstm.run(both_ways)
     return np.concatenate([states[:, 0], states[:, 1, ::-1]], axis=-1)
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import read_sections
 from tonfall.turn import Word
 from tonfall_dialogue.acts.features import Spans, Token
 from tonfall_dialogue.acts.model import Encoding, Model
-from tonfall_dialogue.acts.network import Floats
 from tonfall_dialogue.lang import language_file
 
 _MOODS = Path(__file__).with_name("moods.txt")

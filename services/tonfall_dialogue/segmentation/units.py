@@ -1,16 +1,16 @@
 """Decides where dialogue-act units end: at the ends of clauses, or at their split points."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
 from tonfall._lang.punctuation import marks_after
+from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import logit
 from tonfall.stage import read_sections
 from tonfall.turn import Turn, Word
 from tonfall_dialogue.acts.features import Spans
-from tonfall_dialogue.acts.network import Floats
 from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.segmentation.splitting import split_points
 
@@ -82,13 +82,9 @@ def _ends_unit(word: Word, word_logit: float, parse: float, weights: Weights) ->
         return word_logit > 0
     if (sentence := _sentence_end(word)) >= _SURE:
         return True
-    heard = _logit(sentence + _COMMA_SHARE * (word.boundary - sentence))
+    heard = logit(sentence + _COMMA_SHARE * (word.boundary - sentence), smoothing=_CLIP)
     return weights.words * word_logit + weights.prosody * heard + parse + weights.bias > 0
 
 
 def _sentence_end(word: Word) -> float:
     return (word.boundary or 0.0) * (1 - word.mood.continuation) if word.mood else 0.0
-
-
-def _logit(probability: float) -> float:
-    return math.log((probability + _CLIP) / (1 - probability + _CLIP))

@@ -1,9 +1,9 @@
 """The reading and the focus of a particle, from the accents of the words around it."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from tonfall._numeric.odds import logit, sigmoid
 from tonfall.turn import Decision, Tree
 from tonfall_semantics.drs import Drs
 from tonfall_semantics.lexicon import Reading, particle_readings, usual_accent, word_class
@@ -27,15 +27,14 @@ class Phrase:
     referent: str
 
 
-def _logit(probability: float) -> float:
-    probability = min(max(probability, 0.01), 0.99)
-    return math.log(probability / (1 - probability))
+def _bounded_odds(probability: float) -> float:
+    return logit(min(max(probability, 0.01), 0.99))
 
 
 def _prominence(drs: Drs, place: int, category: str) -> float:
     """Log odds by which a word is more accented than words of its category usually are."""
     accent = drs.words[place].accent
-    prominence = 0.0 if accent is None else _logit(accent) - _logit(usual_accent(category))
+    prominence = 0.0 if accent is None else _bounded_odds(accent) - _bounded_odds(usual_accent(category))
     return prominence if drs.accents_measured else prominence * _TEXT_ONLY_WEIGHT
 
 
@@ -91,7 +90,7 @@ def _candidates(reading: Reading, particle: Tree, phrases: Sequence[Phrase], ver
 
 def _record_decision(drs: Drs, word: int, rival: int | None, names: tuple[str, str], log_odds: float) -> None:
     """Record that the first of two readings won by these log odds."""
-    probability = 1 / (1 + math.exp(-log_odds))
+    probability = sigmoid(log_odds)
     if (score := drs.words[word].accent) is not None:
         drs.semantics.decisions.append(
             Decision(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from tonfall._numeric.odds import logit
 from tonfall.turn import Edge
 from tonfall_syntax.grammar.automaton import Category
 from tonfall_syntax.grammar.language import Language
@@ -39,7 +40,7 @@ def boundary_costs(
         if closing.boundary is None
         else min(max(closing.boundary, 1 - _MAX_PROBABILITY), _MAX_PROBABILITY)
     )
-    odds = weight * math.log(probability / (1 - probability))
+    odds = weight * logit(probability)
     asks = weight > 0 and mood is not None and mood.question > mood.statement
     closer = language.question if asks else language.stop
     if final:
@@ -51,6 +52,6 @@ def boundary_costs(
         comma = -math.log(continuation) + 2 * math.log(max(1 / continuation - 1, 1.0))
         stop = -math.log(max(1 - mood.continuation, _LEAST_STOP))
     # An unlikely comma steers the search too, but no further than an unlikely boundary does.
-    symbol_regret = weight * min(max(comma - stop, 0.0), math.log(_MAX_PROBABILITY / (1 - _MAX_PROBABILITY)))
+    symbol_regret = weight * min(max(comma - stop, 0.0), logit(_MAX_PROBABILITY))
     symbols = [(closer, 0.0, weight * stop), (language.comma, symbol_regret, weight * comma - symbol_regret)]
     return BoundaryCosts(max(odds, 0.0), max(-odds, 0.0), symbols)
