@@ -9,13 +9,13 @@ from tonfall.stage import Attachments, Job, Stage
 from tonfall.turn import Notice, TonfallError, Turn, best_words
 from tonfall_ingest import formats
 from tonfall_ingest.alignment.model import acoustic_model
-from tonfall_ingest.building import build_graph
-from tonfall_ingest.decoding import decode
-from tonfall_ingest.formats.turn_json import lattice_of
+from tonfall_ingest.audio.sound import read_speech, sound_length, with_own_sound, with_sound
+from tonfall_ingest.formats.decoding import decode
+from tonfall_ingest.formats.json.turn import lattice_of
+from tonfall_ingest.formats.symbols import split_table
+from tonfall_ingest.graph.building import build_graph
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition import choose_recogniser, recognise
-from tonfall_ingest.sound import read_speech, sound_length, with_own_sound, with_sound
-from tonfall_ingest.symbols import split_table
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from tonfall._live.listening import Chunk, RecognisedWords, Slot
 from tonfall._live.messages import Partial, Start, TimedWord
 from tonfall.turn import Edge
-from tonfall_ingest.recognition.following import Following
-from tonfall_ingest.spelling import standard_spelling
-from tonfall_ingest.tokens import read_labels
+from tonfall_ingest.recognition.sphinx_live import Following
+from tonfall_ingest.text.spelling import standard_spelling
+from tonfall_ingest.text.tokens import read_labels
 
 _LEAST = 1e-3  # a hypothesis without any weight would be on no path
 

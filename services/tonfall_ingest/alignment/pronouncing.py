@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from tonfall_ingest.alignment.espeak import transcribe
-from tonfall_ingest.tokens import word_lists
+from tonfall_ingest.text.tokens import word_lists
 
 _LONGEST = 80  # characters; eSpeak has buffers of fixed size
 _UNREADABLE = re.compile(r"[^a-zA-Z0-9À-ž'.,:%&+€$£°§=@-]+")

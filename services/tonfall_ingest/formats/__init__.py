@@ -2,28 +2,14 @@
 
 from pathlib import PurePath
 
-from tonfall_ingest.formats import (
-    chronological,
-    consensus,
-    ctm,
-    json_shapes,
-    kaldi,
-    mesh,
-    mlf,
-    nbest,
-    partitur,
-    plain,
-    sausage,
-    slf,
-    sphinx3,
-    subtitles,
-    textgrid,
-)
+from tonfall_ingest.formats import json, plain
+from tonfall_ingest.formats.lattices import consensus, kaldi, mesh, nbest, sausage, slf, sphinx3
+from tonfall_ingest.formats.transcripts import chronological, ctm, mlf, partitur, subtitles, textgrid
 from tonfall_ingest.lattice import Lattice, Source
 
 # Formats that name themselves come before those that are told by the shape of their rows.
 _FORMATS = (
-    json_shapes,
+    json,
     textgrid,
     chronological,
     slf,
@@ -39,7 +25,7 @@ _FORMATS = (
     consensus,
 )
 _BY_SUFFIX = {
-    ".slf": slf, ".lat": slf, ".htk": slf, ".ctm": ctm, ".textgrid": textgrid, ".json": json_shapes,
+    ".slf": slf, ".lat": slf, ".htk": slf, ".ctm": ctm, ".textgrid": textgrid, ".json": json,
     ".par": partitur, ".srt": subtitles, ".vtt": subtitles,
 }  # fmt: skip
 

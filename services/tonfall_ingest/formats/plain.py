@@ -3,7 +3,7 @@
 import re
 
 from tonfall_ingest.lattice import MOST_EDGES, Lattice, Source
-from tonfall_ingest.tokens import read_labels, token_arc
+from tonfall_ingest.text.tokens import read_labels, token_arc
 
 _MACHINE_MADE = re.compile(r"\s*(<\?xml|<!doctype|<html|File type)|.*-->", re.I | re.S)
 

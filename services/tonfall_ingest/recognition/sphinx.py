@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall.stage import RATE, Samples
-from tonfall_ingest.building import pruned
-from tonfall_ingest.formats import slf
+from tonfall_ingest.audio.levels import FRAMES, decibels, in_frames
+from tonfall_ingest.formats.lattices import slf
+from tonfall_ingest.graph.building import pruned
 from tonfall_ingest.lattice import Arc, Lattice, Source
-from tonfall_ingest.levels import FRAMES, decibels, in_frames
 
 _STEP = RATE // FRAMES
 _MARGIN = FRAMES // 2  # of silence, kept on both sides of speech

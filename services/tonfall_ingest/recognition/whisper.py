@@ -8,9 +8,9 @@ from typing import Any
 
 from tonfall.stage import RATE, Samples, Settings
 from tonfall.turn import TonfallError
+from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition.whisper_models import model_folder
-from tonfall_ingest.transcript import Entry, path_lattice
 
 _SURELY = 0.9
 

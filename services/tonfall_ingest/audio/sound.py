@@ -1,0 +1,98 @@
+"""Checking that the sound can belong to the words, and cutting each utterance's stretch from it."""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from tonfall.stage import RATE, Attachments, Job, Samples, count_channels, read_audio, to_samples, write_wav
+from tonfall.turn import Graph, Notice, Sound, TonfallError, Turn
+from tonfall_ingest.alignment import align_in_order, align_turn
+from tonfall_ingest.audio.levels import loudness
+from tonfall_ingest.audio.mismatch import misfit
+from tonfall_ingest.lattice import Lattice
+
+_OVERHANG = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
+_MARGIN = 0.5  # seconds of sound kept on both sides of an utterance
+
+
+def spoken_span(graph: Graph | None) -> tuple[float, float] | None:
+    """From the first word's start to the last word's end, if words have times."""
+    timed = [
+        (e.start, e.end)
+        for e in (graph.edges if graph else ())
+        if e.kind == "word" and e.start is not None and e.end is not None
+    ]
+    return (min(start for start, _ in timed), max(end for _, end in timed)) if timed else None
+
+
+def sound_length(audio: bytes | None, name: str) -> float | None:
+    return None if audio is None else len(read_audio(audio, name)) / RATE
+
+
+def read_speech(audio: bytes, name: str) -> Samples:
+    samples = read_audio(audio, name)
+    if np.ptp(samples) == 0:
+        message = f"{name} holds no sound, only silence; check the recording, or leave the audio out"
+        raise TonfallError("bad_audio", message)
+    return samples
+
+
+def with_sound(samples: Samples, name: str, turn: Turn, *, realign: bool = False) -> Turn:
+    """The turn with its `sound`, with times for words that lack them, and with any doubts."""
+    start = turn.sound.start if turn.sound else 0.0
+    sound = Sound(start=start, end=round(start + len(samples) / RATE, 4))
+    sound.level, sound.clipped = loudness(samples)
+    _check_fit(spoken_span(turn.graph), sound.end, name)
+    turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name, realign=realign)
+    rough = any(warning.code == "times_estimated" for warning in turn.warnings)
+    if not (reason := misfit(samples, turn.words, start, rough=rough)):
+        return turn
+    message = f"{name} and the words may not belong together: {reason}; check the recording and the times"
+    return turn.model_copy(
+        update={"warnings": [*turn.warnings, Notice(code="sound_doubtful", message=message)]}
+    )
+
+
+def _check_fit(span: tuple[float, float] | None, end: float, name: str) -> None:
+    if span and span[1] > end + _OVERHANG:
+        raise TonfallError(
+            "sound_mismatch",
+            f"the words run to {span[1]:.2f} s, past the end of the sound in {name} at {end:.2f} s; "
+            "send the recording that the lattice was made from, with times in seconds from its start",
+        )
+
+
+def _converse(one: Lattice, other: Lattice) -> bool:
+    """Speakers of one recording may talk at once."""
+    return one.name == other.name and None not in (one.speaker, other.speaker)
+
+
+def with_own_sound(turns: list[Turn], lattices: list[Lattice], audio: bytes, name: str) -> list[Job]:
+    """Each utterance with its stretch, from its own channel if the sound has one for each speaker."""
+    track = cache(lambda channel: read_audio(audio, name, channel=channel))
+    if len(turns) > 1 and not any(spoken_span(turn.graph) for turn in turns):
+        turns = align_in_order(turns, track(None), name)
+    spans = [spoken_span(turn.graph) for turn in turns]
+    timed = sorted((span, place) for place, span in enumerate(spans) if span)
+    speakers = {lattice.channel for lattice in lattices}
+    for (first, one), (second, other) in itertools.pairwise(timed):
+        if second[0] < first[1] - _OVERHANG and not _converse(lattices[one], lattices[other]):
+            raise TonfallError(
+                "sound_mismatch",
+                f"the utterances overlap in time, so they are not all from {name}; "
+                "send each with its own recording, or leave the audio out",
+            )
+    separate = None not in speakers and count_channels(audio, name) == len(speakers)
+    jobs = []
+    for turn, span, lattice in zip(turns, spans, lattices, strict=True):
+        samples = track(lattice.channel if separate else None)
+        _check_fit(span, len(samples) / RATE, name)
+        if span is None:
+            jobs.append((turn, Attachments(audio=audio, audio_name=name)))
+            continue
+        start = round(max(0.0, span[0] - _MARGIN), 2)
+        clip = samples[to_samples(start) : to_samples(span[1] + _MARGIN)]
+        turn = turn.model_copy(update={"sound": Sound(start=start, end=start + len(clip) / RATE)})
+        jobs.append((turn, Attachments(audio=write_wav(clip), audio_name=name)))
+    return jobs

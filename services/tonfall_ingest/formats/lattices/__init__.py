@@ -1,0 +1,1 @@
+"""Formats with rival words: lattices, confusion networks and N-best lists."""

@@ -1,0 +1,1 @@
+"""Formats that mostly hold one path of words, with their times."""

@@ -1,0 +1,52 @@
+"""Praat TextGrids: each word tier is one speaker, and a phone tier gives the words their phone times."""
+
+import bisect
+
+from tonfall._formats.textgrid import Tier, is_textgrid, phone_tiers, read_textgrid, word_tiers
+from tonfall_ingest.graph.timed import Row, recording_lattices
+from tonfall_ingest.lattice import Lattice, Source
+
+recognises = is_textgrid
+
+
+def read(source: Source) -> list[Lattice]:
+    return tier_lattices(read_textgrid(source.text, source.fault), source)
+
+
+def tier_lattices(tiers: list[Tier], source: Source) -> list[Lattice]:
+    if wanted := source.options.tier:
+        chosen = [tier for tier in tiers if tier.name == wanted and tier.intervals and tier.marks]
+    else:
+        chosen = word_tiers(tiers)
+    if not chosen:
+        names = ", ".join(repr(tier.name) for tier in tiers if tier.intervals and tier.marks) or "none"
+        problem = (
+            f"no tier {wanted!r} holds words" if wanted else "it is not clear which tier holds the words"
+        )
+        raise source.fault(f"{problem}; name one with `tier` (interval tiers with labels: {names})")
+    phones = phone_tiers(tiers)
+    channels = {}
+    for place, tier in enumerate(chosen):
+        name = tier.name if tier.name not in channels else f"{tier.name} {place + 1}"
+        channels[name] = [
+            [[row]] for row in _rows(tier, phones[place] if len(phones) == len(chosen) else None)
+        ]
+    return recording_lattices(channels, source)
+
+
+def _rows(words: Tier, phones: Tier | None) -> list[Row]:
+    marks = phones.marks if phones else []
+    middles, rows = [(mark.start + mark.end) / 2 for mark in marks], []
+    for mark in words.marks:
+        labels = mark.label.split()
+        step = (mark.end - mark.start) / len(labels)
+        for place, label in enumerate(labels):
+            row = Row.between(mark.line, label, mark.start + place * step, mark.start + (place + 1) * step)
+            row.estimated = len(labels) > 1
+            inside = marks[bisect.bisect(middles, row.start) : bisect.bisect(middles, row.end)]
+            if inside and not row.estimated:
+                row.phones = [
+                    {"phone": m.label, "start": max(m.start, 0), "end": max(m.end, 0)} for m in inside
+                ]
+            rows.append(row)
+    return rows

@@ -1,0 +1,105 @@
+"""Graphs from a transcript's words, which may lack some or all of their times, and may name speakers."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+from tonfall_ingest.graph.timed import Row, Slot, recording_lattices, stretch_lattice
+from tonfall_ingest.lattice import Arc, Lattice, Source
+from tonfall_ingest.text.tokens import read_label, read_labels, token_arc
+
+
+@dataclass
+class Entry:
+    label: str
+    start: float | None = None
+    end: float | None = None
+    confidence: float | None = None
+    speaker: str | None = None
+    line: int | None = None
+    phones: list[dict[str, Any]] | None = None
+    estimated: bool = False
+
+
+def spread(
+    text: str, start: float | None, end: float | None, speaker: str | None = None, line: int | None = None
+) -> list[Entry]:
+    """The words of a phrase that has times only as a whole."""
+    entries = [Entry(label, speaker=speaker, line=line) for label in text.split()]
+    if len(entries) == 1:
+        entries[0].start, entries[0].end = start, end
+    return fill_times(entries, start, end)
+
+
+def fill_times(entries: list[Entry], start: float | None = None, end: float | None = None) -> list[Entry]:
+    """Words without times share the gap between their neighbours, or up to `start` and `end`, by length."""
+    runs = [list(run) for _, run in itertools.groupby(entries, _is_timed)]
+    for place, run in enumerate(runs):
+        if _is_timed(run[0]):
+            continue
+        opening = _first(run[0].start, runs[place - 1][-1].end if place else start)
+        closing = _first(run[-1].end, runs[place + 1][0].start if place + 1 < len(runs) else end)
+        if (time := _first(opening, closing)) is None:
+            continue
+        sizes = [len(read_label(entry.label, recognised=False).word) for entry in run]
+        step = max(0.0, (closing or 0.0) - time) / max(1, sum(sizes))
+        for entry, size in zip(run, sizes, strict=True):
+            entry.start, entry.end, entry.estimated = time, time + size * step, size > 0
+            time += size * step
+    return entries
+
+
+def _is_timed(entry: Entry) -> bool:
+    return entry.start is not None and entry.end is not None
+
+
+def _first(time: float | None, otherwise: float | None) -> float | None:
+    return otherwise if time is None else time
+
+
+def path_lattice(entries: list[Entry], source: Source, *, recognised: bool = False) -> Lattice:
+    """One path. Without any entry, it is silence."""
+    source.check_size(len(entries))
+    if entries and _is_timed(fill_times(entries)[0]):
+        return stretch_lattice(_slots(entries), source, recognised=recognised)
+    tokens = read_labels([entry.label for entry in entries], source.language, recognised=recognised)
+    arcs = [token_arc(place, place + 1, token) for place, token in enumerate(t for t in tokens if t.word)]
+    arcs = arcs or [Arc(0, 1, "<sil>", spoken=False)]
+    return Lattice([None] * (len(arcs) + 1), arcs)
+
+
+def speaker_lattices(entries: list[Entry], source: Source, *, recognised: bool = False) -> list[Lattice]:
+    """One for each run of words by one speaker. A word that names none goes with the word before."""
+    speaker = next((entry.speaker for entry in entries if entry.speaker), None)
+    for entry in fill_times(entries):
+        speaker = entry.speaker = entry.speaker or speaker
+    lattices = []
+    for speaker, run in itertools.groupby(entries, lambda entry: entry.speaker):
+        lattices.append(path_lattice(list(run), source, recognised=recognised))
+        lattices[-1].speaker = speaker
+    return lattices or [path_lattice([], source)]
+
+
+def channel_lattices(channels: dict[str, list[Entry]], source: Source) -> list[Lattice]:
+    """The channels are named so that they sort as those of the sound do."""
+    heard = {name: fill_times(channels[name]) for name in sorted(channels) if channels[name]}
+    if len(heard) > 1 and all(_is_timed(entries[0]) for entries in heard.values()):
+        slots = {name: _slots(entries) for name, entries in heard.items()}
+        return recording_lattices(slots, source, recognised=False)
+    lattices = [lattice for entries in heard.values() for lattice in speaker_lattices(entries, source)]
+    return lattices or [path_lattice([], source)]
+
+
+def in_language(lattices: list[Lattice], language: str | None) -> list[Lattice]:
+    for lattice in lattices:
+        lattice.language = language
+    return lattices
+
+
+def _slots(entries: list[Entry]) -> list[Slot]:
+    slots = []
+    for entry in entries:
+        row = Row.between(entry.line, entry.label, entry.start or 0.0, entry.end or 0.0)
+        row.confidence, row.phones, row.estimated = entry.confidence, entry.phones, entry.estimated
+        slots.append([[row]])
+    return slots

@@ -1,0 +1,1 @@
+"""From a file's labels to words in their standard spelling."""
