@@ -9,7 +9,7 @@ from tonfall.stage import Attachments, Job, Stage
 from tonfall.turn import Notice, TonfallError, Turn, best_words
 from tonfall_ingest import formats
 from tonfall_ingest.alignment.model import acoustic_model
-from tonfall_ingest.audio.sound import read_speech, sound_length, with_own_sound, with_sound
+from tonfall_ingest.audio.sound import cut_sound, read_speech, sound_length, with_sound
 from tonfall_ingest.formats.decoding import decode
 from tonfall_ingest.formats.json.turn import lattice_of
 from tonfall_ingest.formats.symbols import split_table
@@ -64,7 +64,7 @@ def split(turn: Turn, attachments: Attachments) -> list[Job]:
     parts = [_ingest(turn, lattice, source) for lattice in lattices]
     if attachments.audio is None:
         return [(part, Attachments()) for part in parts]
-    return with_own_sound(parts, lattices, attachments.audio, attachments.audio_name)
+    return cut_sound(parts, lattices, attachments.audio, attachments.audio_name)
 
 
 def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:

@@ -107,6 +107,6 @@ class Lattice:
     language: str | None = None
     channel: int | None = None
     """Its place among the channels of its recording, where that has several."""
-    sharpening: float = 0.0
+    missing_acoustic_weight: float = 0.0
     """Where the file's posteriors give the acoustic scores too little weight: the weight that is missing."""
     warnings: list[Notice] = field(default_factory=list)

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Sequence
 from tonfall._live.listening import Chunk, RecognisedWords, Slot
 from tonfall._live.messages import Partial, Start, TimedWord
 from tonfall.turn import Edge
-from tonfall_ingest.recognition.sphinx_live import Following
+from tonfall_ingest.recognition.sphinx_live import LiveRecogniser
 from tonfall_ingest.text.spelling import standard_spelling
 from tonfall_ingest.text.tokens import read_labels
 
-_LEAST = 1e-3  # a hypothesis without any weight would be on no path
+_LEAST_POSTERIOR = 1e-3  # a hypothesis without any weight would be on no path
 
 
 class IngestListener:
     def __init__(self, start: Start) -> None:
         self._language = start.language
-        self._recogniser = Following(start.rate) if start.recogniser == "pocketsphinx" else None
+        self._recogniser = LiveRecogniser(start.rate) if start.recogniser == "pocketsphinx" else None
         self._partial: list[TimedWord] = []
         self._before = ""
         """The last settled word, which can make "13." an ordinal."""
@@ -24,16 +24,16 @@ class IngestListener:
         guesses = []
         if self._recogniser:
             for heard, settled, partial in self._recogniser.feed(chunk.sound, last=chunk.last):
-                guesses.append(self._guess(heard, settled, partial))
+                guesses.append(self._recognised(heard, settled, partial))
         for message in chunk.said:
             if isinstance(message, Partial):
-                guesses.append(self._guess(chunk.heard, [], message.words))
+                guesses.append(self._recognised(chunk.heard, [], message.words))
             else:
                 later = [word for word in self._partial if (word.start + word.end) / 2 > message.end]
-                guesses.append(self._guess(chunk.heard, [message], later))
+                guesses.append(self._recognised(chunk.heard, [message], later))
         return Chunk(guesses=guesses)
 
-    def _guess(
+    def _recognised(
         self, heard: float, settled: Sequence[TimedWord], partial: Sequence[TimedWord]
     ) -> RecognisedWords:
         slots = self._slots(settled)
@@ -41,9 +41,9 @@ class IngestListener:
         return RecognisedWords(heard=heard, settled=slots, partial=self._slots(partial))
 
     def _slots(self, words: Sequence[TimedWord]) -> list[Slot]:
-        befores = [self._before, *(word.word for word in words)]
+        preceding = [self._before, *(word.word for word in words)]
         return [
-            slot for word, before in zip(words, befores, strict=False) if (slot := self._slot(word, before))
+            slot for word, before in zip(words, preceding, strict=False) if (slot := self._slot(word, before))
         ]
 
     def _slot(self, said: TimedWord, before: str) -> Slot:
@@ -72,7 +72,7 @@ class IngestListener:
                     mark=token.mark or None,
                     start=said.start,
                     end=said.end,
-                    posterior=max(weight, _LEAST),
+                    posterior=max(weight, _LEAST_POSTERIOR),
                     confidence=None if said.alternatives else said.confidence,
                 )
             elif place == 0:

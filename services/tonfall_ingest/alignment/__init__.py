@@ -9,7 +9,7 @@ from tonfall.turn import Edge, Graph, Node, Notice, Sound, Turn, best_words
 from tonfall_ingest.alignment.aligner import AlignmentError, Timing, align
 from tonfall_ingest.alignment.pronouncing import pronounce
 
-_SLACK = 1.0  # seconds that speech may lie outside its cue
+_SLACK = 1.0  # seconds that speech may lie outside its subtitle
 _SILENCE = "<sil>"
 
 

@@ -5,13 +5,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples
 
-Floats = NDArray[np.float32]
-
-FRAMES = 100
-"""In a second."""
-_STEP, _WINDOW, _FFT = RATE // FRAMES, 410, 512  # samples
+FRAMES_A_SECOND = 100
+_STEP, _WINDOW, _FFT = RATE // FRAMES_A_SECOND, 410, 512  # samples
 _BANDS, _LOWEST, _HIGHEST = 25, 130.0, 6800.0  # Hz
 _CEPSTRA, _LIFTER, _EMPHASIS = 13, 22, 0.97
 _BLOCK = 2000  # frames

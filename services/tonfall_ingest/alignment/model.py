@@ -10,11 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tonfall_ingest.alignment.features import Floats
-
-Integers = NDArray[np.intp]
+from tonfall._numeric.arrays import Floats, Indices
 
 STATES = 3
 """Of a phone, passed from left to right. A senone is the sound of one state."""
@@ -59,7 +56,7 @@ class AcousticModel:
         self._codebooks, self._states = np.zeros((2, senones), np.intp)
         self._codebooks[self._senones] = np.append(np.arange(plain), table["phones"][plain:, 0])[:, None]
         self._states[self._senones] = np.arange(STATES)
-        self.plain_senones: Integers = self._senones[:plain].ravel().astype(np.intp)
+        self.plain_senones: Indices = self._senones[:plain].ravel().astype(np.intp)
         """Those of the phones without context."""
 
     def senones(self, left: str, phone: str, right: str, *, first: bool, last: bool) -> list[int]:
@@ -67,7 +64,7 @@ class AcousticModel:
         found = self._triphones[:, self.phones[phone], self.phones[left], self.phones[right]]
         return list(self._senones[found[first + 2 * last] or found.max() or self.phones[phone]].tolist())
 
-    def score(self, frames: Floats, senones: Integers) -> Floats:
+    def score(self, frames: Floats, senones: Indices) -> Floats:
         """Log likelihoods, with a row for each frame and a column for each senone."""
         values = frames.transpose(1, 2, 0)
         terms = np.concatenate([values**2, values, np.ones_like(values[:, :1])], axis=1)

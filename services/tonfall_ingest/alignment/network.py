@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tonfall_ingest.alignment.model import SILENCE, STATES, AcousticModel, Integers
+from tonfall._numeric.arrays import Indices
+from tonfall_ingest.alignment.model import SILENCE, STATES, AcousticModel
 from tonfall_ingest.alignment.pronouncing import Pronunciation
 
 PAUSE = -1
 """In place of a word's number."""
-ANYTHING = -1
+UNKNOWN_PHONE = -1
 """In place of a phone's number, in a word without a pronunciation."""
 _PAUSE_COST = 5.0  # log probability; without it, the closure of a stop would often be a pause
 _UNKNOWN_PHONES = 3  # so a word without a pronunciation lasts at least 90 ms
@@ -23,7 +24,7 @@ class Network:
         self._model, self._rows = model, array("i")
         spelt = [
             [(name, place) for place, sound in enumerate(word) for name in sound.models]
-            or [(SILENCE, ANYTHING)] * _UNKNOWN_PHONES
+            or [(SILENCE, UNKNOWN_PHONE)] * _UNKNOWN_PHONES
             for word in words
         ]
         pause, joined = self._pause([]), list[int]()
@@ -49,10 +50,10 @@ class Network:
             pause, joined = self._pause(exits[0]), exits[1]
         self.ends = [*exits[0], pause]
         table = np.array(self._rows, np.intp).reshape(-1, 5)
-        self.senones: Integers = table[:, 0]
-        self.words: Integers = table[:, 1]
-        self.phones: Integers = table[:, 2]
-        self.sources: Integers = np.column_stack([np.arange(len(table)), table[:, 3:]])
+        self.senones: Indices = table[:, 0]
+        self.words: Indices = table[:, 1]
+        self.phones: Indices = table[:, 2]
+        self.sources: Indices = np.column_stack([np.arange(len(table)), table[:, 3:]])
         """-1 where there is none."""
         staying = model.staying[self.senones]
         self.weights = np.column_stack([np.log(staying), np.log1p(-staying)[table[:, 3:]]])

@@ -12,12 +12,12 @@ _LONGEST = 80  # characters; eSpeak has buffers of fixed size
 _UNREADABLE = re.compile(r"[^a-zA-Z0-9À-ž'.,:%&+€$£°§=@-]+")
 
 
-class Sound(NamedTuple):
+class PronouncedPhone(NamedTuple):
     ipa: str
     models: tuple[str, ...]
 
 
-Pronunciation = tuple[Sound, ...]
+Pronunciation = tuple[PronouncedPhone, ...]
 
 
 @lru_cache(maxsize=100_000)
@@ -37,7 +37,7 @@ def pronounce(word: str, language: str) -> Pronunciation:
         phones = transcribe(text, language)
     pieces, models = _models(language)
     sounds = (
-        Sound(
+        PronouncedPhone(
             re.sub(r"[ˈˌ\d]", "", phone), tuple(m for piece in pieces.findall(phone) for m in models[piece])
         )
         for phone in phones

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall_ingest.alignment.features import Floats
-from tonfall_ingest.alignment.model import AcousticModel, Integers
-from tonfall_ingest.alignment.network import ANYTHING, PAUSE, Network
+from tonfall._numeric.arrays import Floats, Indices
+from tonfall_ingest.alignment.model import AcousticModel
+from tonfall_ingest.alignment.network import PAUSE, UNKNOWN_PHONE, Network
 
 _BLOCK = 64  # frames with one band
 # The band's reach on both sides of the best state (a word has about 20), and what each state of progress is
@@ -17,12 +17,12 @@ _UNDECIDED = 50  # blocks after which the path is settled
 # Log likelihoods of a frame, against the phone without context that fits it best:
 _WORST = -15.0  # a click or a wrong phone must not outweigh the rest of the word
 _UNKNOWN = -3.0  # a word without a pronunciation
-UNWRITTEN = -5.0  # sound in a pause: noise, music, or speech that the transcript leaves out
+UNTRANSCRIBED = -5.0  # sound in a pause: noise, music, or speech that the transcript leaves out
 
 
 @dataclass(frozen=True)
 class Path:
-    states: Integers
+    states: Indices
     """One for each frame."""
     fits: Floats
     """How well each frame fits its state's senone, as a log likelihood against the best plain phone."""
@@ -35,7 +35,7 @@ class _Block:
     choices: NDArray[np.int8]
     """For each frame and state, the source that the best path comes from."""
     fits: Floats
-    columns: Integers
+    columns: Indices
     """Each state's column in `fits`."""
 
 
@@ -82,8 +82,8 @@ def _advance(scores: Floats, band: slice, frames: Floats, network: Network, mode
     fits = np.maximum(fits - fits[:, plain].max(axis=1, keepdims=True), _WORST)
     gains = np.ascontiguousarray(fits[:, columns])
     pauses = network.words[band] == PAUSE
-    gains[:, pauses] = np.maximum(gains[:, pauses], UNWRITTEN)
-    gains[:, network.phones[band] == ANYTHING] = _UNKNOWN
+    gains[:, pauses] = np.maximum(gains[:, pauses], UNTRANSCRIBED)
+    gains[:, network.phones[band] == UNKNOWN_PHONE] = _UNKNOWN
     sources = np.ascontiguousarray(network.sources[band].T) - band.start
     weights = np.ascontiguousarray(np.where(sources < 0, -np.inf, network.weights[band].T), np.float32)
     sources = np.maximum(sources, 0)
@@ -97,7 +97,7 @@ def _advance(scores: Floats, band: slice, frames: Floats, network: Network, mode
     return _Block(band.start, choices, fits, columns)
 
 
-def _origins(blocks: list[_Block], states: Integers, network: Network) -> Integers:
+def _origins(blocks: list[_Block], states: Indices, network: Network) -> Indices:
     """Where the paths to these states were before the blocks."""
     for block in reversed(blocks):
         states, places = np.unique(states, return_inverse=True)

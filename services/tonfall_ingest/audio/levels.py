@@ -4,15 +4,16 @@ import numpy as np
 
 from tonfall.stage import RATE, Samples
 
-FRAMES = 50
-"""In a second."""
+FRAMES_A_SECOND = 50
 _LOUD = 15.0  # dB below the level, down to which a frame counts as loud
 _CEILING = 0.95  # of the usual highest peak: resampling and lossy codecs make a flat top ripple
 _FLAT = 4  # samples of a frame at the ceiling; a glottal pulse that is not cut off has one or two there
 
 
 def in_frames(samples: Samples) -> Samples:
-    return samples[: len(samples) - len(samples) % (RATE // FRAMES)].reshape(-1, RATE // FRAMES)
+    return samples[: len(samples) - len(samples) % (RATE // FRAMES_A_SECOND)].reshape(
+        -1, RATE // FRAMES_A_SECOND
+    )
 
 
 def decibels(frames: Samples) -> Samples:

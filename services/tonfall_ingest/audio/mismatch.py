@@ -4,7 +4,7 @@ import numpy as np
 
 from tonfall.stage import Samples
 from tonfall.turn import Word
-from tonfall_ingest.audio.levels import FRAMES, decibels, in_frames
+from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 
 _STEADY = 4.0  # dB; speech varies by 13 dB or more, even in noise
 _DEEPEST = 50.0  # dB below the loud frames; digital silence counts as no quieter
@@ -12,16 +12,16 @@ _QUIET = 0.35  # of the way from the quiet frames to the loud ones
 _LOUDER_PAUSES = 6.0  # dB; in a meeting, other voices can make a speaker's pauses 3 dB louder than the words
 
 
-def misfit(samples: Samples, words: list[Word], start: float, *, rough: bool) -> str | None:
+def mismatch(samples: Samples, words: list[Word], start: float, *, rough: bool) -> str | None:
     """What is wrong, if anything. The sound begins at `start`; `rough` times are only estimates."""
     frames = in_frames(samples)
     spans = [
-        (first, max(first + 1, round((word.end - start) * FRAMES)))
+        (first, max(first + 1, round((word.end - start) * FRAMES_A_SECOND)))
         for word in words
         if word.start is not None and word.end is not None
-        if 0 <= (first := int((word.start - start) * FRAMES)) < len(frames)
+        if 0 <= (first := int((word.start - start) * FRAMES_A_SECOND)) < len(frames)
     ]
-    if len(spans) < 3 or len(frames) < FRAMES:
+    if len(spans) < 3 or len(frames) < FRAMES_A_SECOND:
         return None
     levels = decibels(frames)
     spoken = np.zeros(len(levels), bool)
@@ -34,7 +34,7 @@ def misfit(samples: Samples, words: list[Word], start: float, *, rough: bool) ->
         return "the sound is steady, like noise or a tone"
     loud = levels > low + _QUIET * (high - low)
     within = slice(spans[0][0], spans[-1][1])
-    if np.count_nonzero(loud) > 4 * np.count_nonzero(loud[within]) + 5 * FRAMES:
+    if np.count_nonzero(loud) > 4 * np.count_nonzero(loud[within]) + 5 * FRAMES_A_SECOND:
         return "most of the sound lies before the first word or after the last"
     if rough:
         return None
@@ -42,6 +42,6 @@ def misfit(samples: Samples, words: list[Word], start: float, *, rough: bool) ->
     if silent >= 3 and silent > 0.4 * len(spans):
         return f"{silent} of the {len(spans)} words fall in silence"
     pauses = levels[within][~spoken[within]]
-    if len(pauses) >= FRAMES / 2 and np.median(pauses) > np.median(levels[spoken]) + _LOUDER_PAUSES:
+    if len(pauses) >= FRAMES_A_SECOND / 2 and np.median(pauses) > np.median(levels[spoken]) + _LOUDER_PAUSES:
         return "the pauses are louder than the words"
     return None

@@ -9,10 +9,10 @@ from tonfall.stage import RATE, Attachments, Job, Samples, count_channels, read_
 from tonfall.turn import Graph, Notice, Sound, TonfallError, Turn
 from tonfall_ingest.alignment import align_in_order, align_turn
 from tonfall_ingest.audio.levels import loudness
-from tonfall_ingest.audio.mismatch import misfit
+from tonfall_ingest.audio.mismatch import mismatch
 from tonfall_ingest.lattice import Lattice
 
-_OVERHANG = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
+_TOLERANCE = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
 _MARGIN = 0.5  # seconds of sound kept on both sides of an utterance
 
 
@@ -46,7 +46,7 @@ def with_sound(samples: Samples, name: str, turn: Turn, *, realign: bool = False
     _check_fit(spoken_span(turn.graph), sound.end, name)
     turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name, realign=realign)
     rough = any(warning.code == "times_estimated" for warning in turn.warnings)
-    if not (reason := misfit(samples, turn.words, start, rough=rough)):
+    if not (reason := mismatch(samples, turn.words, start, rough=rough)):
         return turn
     message = f"{name} and the words may not belong together: {reason}; check the recording and the times"
     return turn.model_copy(
@@ -55,7 +55,7 @@ def with_sound(samples: Samples, name: str, turn: Turn, *, realign: bool = False
 
 
 def _check_fit(span: tuple[float, float] | None, end: float, name: str) -> None:
-    if span and span[1] > end + _OVERHANG:
+    if span and span[1] > end + _TOLERANCE:
         raise TonfallError(
             "sound_mismatch",
             f"the words run to {span[1]:.2f} s, past the end of the sound in {name} at {end:.2f} s; "
@@ -63,12 +63,12 @@ def _check_fit(span: tuple[float, float] | None, end: float, name: str) -> None:
         )
 
 
-def _converse(one: Lattice, other: Lattice) -> bool:
+def _may_overlap(one: Lattice, other: Lattice) -> bool:
     """Speakers of one recording may talk at once."""
     return one.name == other.name and None not in (one.speaker, other.speaker)
 
 
-def with_own_sound(turns: list[Turn], lattices: list[Lattice], audio: bytes, name: str) -> list[Job]:
+def cut_sound(turns: list[Turn], lattices: list[Lattice], audio: bytes, name: str) -> list[Job]:
     """Each utterance with its stretch, from its own channel if the sound has one for each speaker."""
     track = cache(lambda channel: read_audio(audio, name, channel=channel))
     if len(turns) > 1 and not any(spoken_span(turn.graph) for turn in turns):
@@ -77,7 +77,7 @@ def with_own_sound(turns: list[Turn], lattices: list[Lattice], audio: bytes, nam
     timed = sorted((span, place) for place, span in enumerate(spans) if span)
     speakers = {lattice.channel for lattice in lattices}
     for (first, one), (second, other) in itertools.pairwise(timed):
-        if second[0] < first[1] - _OVERHANG and not _converse(lattices[one], lattices[other]):
+        if second[0] < first[1] - _TOLERANCE and not _may_overlap(lattices[one], lattices[other]):
             raise TonfallError(
                 "sound_mismatch",
                 f"the utterances overlap in time, so they are not all from {name}; "

@@ -32,14 +32,14 @@ _BY_SUFFIX = {
 
 def read(source: Source) -> list[Lattice]:
     """The file's utterances, in order. Content tells the format."""
-    codec = mlf if mlf.has_header(source.text) else None
-    codec = codec or next((codec for codec in _FORMATS if codec.recognises(source.text)), None)
+    reader = mlf if mlf.has_header(source.text) else None
+    reader = reader or next((reader for reader in _FORMATS if reader.recognises(source.text)), None)
     # A damaged lattice must not pass for a transcript: its own reader says what is wrong with it.
-    codec = codec or _BY_SUFFIX.get(PurePath(source.name.lower().removesuffix(".gz")).suffix)
-    if codec is None and not plain.recognises(source.text):
+    reader = reader or _BY_SUFFIX.get(PurePath(source.name.lower().removesuffix(".gz")).suffix)
+    if reader is None and not plain.recognises(source.text):
         raise source.fault(
             "the format is not known; send plain text, or a file as the recogniser wrote it: a lattice "
             "(HTK, Sphinx, Kaldi, SRILM), CTM, MLF, TextGrid, Partitur, subtitles or JSON"
         )
-    lattices: list[Lattice] = (codec or plain).read(source)
+    lattices: list[Lattice] = (reader or plain).read(source)
     return lattices

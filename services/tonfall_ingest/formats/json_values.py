@@ -20,7 +20,7 @@ _LANGUAGE_NAMES = {"english": "en", "german": "de"}
 
 
 @dataclass(frozen=True, slots=True)
-class Value:
+class JsonValue:
     """A field that is missing counts as null, and so do all fields below it."""
 
     raw: object
@@ -36,24 +36,24 @@ class Value:
         """Whether this is an object with any of the fields."""
         return isinstance(self.raw, dict) and any(name in self.raw for name in names)
 
-    def get(self, *names: str) -> "Value":
+    def get(self, *names: str) -> "JsonValue":
         """The first of the fields that is not null."""
         if not isinstance(self.raw, dict | None):
             raise self.fault("must be an object; send the recogniser's JSON unchanged")
         fields = self.raw or {}
         name = next((name for name in names if fields.get(name) is not None), names[0])
-        return Value(fields.get(name), self.source, self.line, f"{self.path}.{name}".lstrip("."))
+        return JsonValue(fields.get(name), self.source, self.line, f"{self.path}.{name}".lstrip("."))
 
-    def items(self) -> list["Value"]:
+    def items(self) -> list["JsonValue"]:
         if not isinstance(self.raw, list | None):
             raise self.fault("must be a list; send the recogniser's JSON unchanged")
         return [
-            Value(item, self.source, self.line, f"{self.path}[{place}]")
+            JsonValue(item, self.source, self.line, f"{self.path}[{place}]")
             for place, item in enumerate(self.raw or [])
         ]
 
-    def first(self) -> "Value":
-        return next(iter(self.items()), Value(None, self.source, self.line, f"{self.path}[0]"))
+    def first(self) -> "JsonValue":
+        return next(iter(self.items()), JsonValue(None, self.source, self.line, f"{self.path}[0]"))
 
     def text(self) -> str:
         """Numbers count too, since speakers and channels are named by either."""
@@ -95,7 +95,7 @@ def is_json(text: str) -> bool:
     return bool(re.match(r'\s*+(\[\s*+)*+\{\s*("|\}|$)|\s*\[\s*(\]\s*$|\[\s*\[)', text))
 
 
-def read_documents(source: Source) -> list[Value]:
+def read_documents(source: Source) -> list[JsonValue]:
     """The values that follow one another in the file; a list counts as its items."""
     try:
         return _documents(source.text, source)
@@ -108,9 +108,9 @@ def read_documents(source: Source) -> list[Value]:
         raise source.fault(reason, error.lineno) from None
 
 
-def _documents(text: str, source: Source) -> list[Value]:
+def _documents(text: str, source: Source) -> list[JsonValue]:
     decoder = json.JSONDecoder(strict=False)
-    documents: list[Value] = []
+    documents: list[JsonValue] = []
     position, counted, line = 0, 0, 1
     while found := _NEXT.search(text, position):
         line += text.count("\n", counted, found.start())
@@ -125,7 +125,7 @@ def _documents(text: str, source: Source) -> list[Value]:
         if not usable:
             reason = f"the JSON is nested more than {DEEPEST} levels deep, or has an endless number"
             raise source.fault(f"{reason}; send the recogniser's JSON unchanged", line)
-        value = Value(raw, source, line)
+        value = JsonValue(raw, source, line)
         documents += value.items() if isinstance(raw, list) else [value]
     return documents
 

@@ -14,7 +14,7 @@ def rows(text: str) -> Iterator[tuple[int, list[str]]]:
             yield line, columns
 
 
-def opening(text: str) -> list[str]:
+def first_lines(text: str) -> list[str]:
     """The first lines that are neither blank nor comments, trimmed: enough to tell a format by."""
     lines = (line.strip() for line in text[:1_000_000].lstrip()[:20_000].split("\n"))
     return [line for line in lines if line and not line.startswith(("#", ";;"))][:50]

@@ -5,7 +5,7 @@ import re
 from tonfall_ingest.lattice import MOST_EDGES, Lattice, Source
 from tonfall_ingest.text.tokens import read_labels, token_arc
 
-_MACHINE_MADE = re.compile(r"\s*(<\?xml|<!doctype|<html|File type)|.*-->", re.I | re.S)
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|File type)|.*-->", re.I | re.S)
 
 
 def recognises(text: str) -> bool:
@@ -13,7 +13,7 @@ def recognises(text: str) -> bool:
     labels = text[:20_000].split()
     odd = sum(bool(re.search(r"=|\d\.\d\d|^[-\d.,_]+$", label)) for label in labels)
     share = 4 if "\n" in text[:20_000].strip() else 2  # one sentence can be full of dates
-    return not _MACHINE_MADE.match(text[:2000]) and odd <= max(2, len(labels) // share) and odd < len(labels)
+    return not _MARKUP.match(text[:2000]) and odd <= max(2, len(labels) // share) and odd < len(labels)
 
 
 def read(source: Source) -> list[Lattice]:

@@ -32,7 +32,7 @@ def pruned(lattice: Lattice, source: Source) -> Lattice:
     given = [arc.posterior for arc in arcs if arc.posterior is not None]
     if len(given) == len(arcs):
         for arc, weight in zip(arcs, dag.weights(given), strict=True):
-            arc.weight = weight + lattice.sharpening * (arc.acoustic or 0.0)
+            arc.weight = weight + lattice.missing_acoustic_weight * (arc.acoustic or 0.0)
             arc.posterior = None
     weights = [arc.weight for arc in arcs]
     paths = dag.best_paths(weights)
@@ -57,7 +57,10 @@ def _connected(lattice: Lattice, source: Source) -> tuple[Dag, list[Arc], Times]
     linked = [node for node in dag.order if dag.incoming[node] or dag.outgoing[node]]
     firsts = [node for node in linked if not dag.incoming[node]]
     lasts = [node for node in linked if not dag.outgoing[node]]
-    starts, ends = _outermost(lattice.start, firsts, times, -1), _outermost(lattice.end, lasts, times, +1)
+    starts, ends = (
+        _extreme_nodes(lattice.start, firsts, times, -1),
+        _extreme_nodes(lattice.end, lasts, times, +1),
+    )
     if len(linked) == dag.size and len(firsts) == len(lasts) == 1 and (starts, ends) == ({*firsts}, {*lasts}):
         return dag, arcs, times
     reached = set(starts)
@@ -94,7 +97,7 @@ def _repair_times(lattice: Lattice, source: Source) -> None:
         lattice.warnings.append(source.times_repaired(repaired))
 
 
-def _outermost(named: int | None, candidates: list[int], times: Times, direction: int) -> set[int]:
+def _extreme_nodes(named: int | None, candidates: list[int], times: Times, direction: int) -> set[int]:
     if named is not None:
         return {named}
     rank = {node: direction * (times[node] or 0.0) for node in candidates}

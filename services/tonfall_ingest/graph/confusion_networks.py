@@ -7,7 +7,7 @@ from tonfall_ingest.text.tokens import label_arc
 
 
 @dataclass
-class Choice:
+class Alternative:
     label: str
     posterior: float
     line: int
@@ -16,12 +16,12 @@ class Choice:
     lm: float | None = None
 
 
-def read_choices(columns: list[str], line: int, source: Source) -> list[Choice]:
+def read_alternatives(columns: list[str], line: int, source: Source) -> list[Alternative]:
     """From words that alternate with their posteriors."""
     if not columns or len(columns) % 2:
         raise source.fault("a bin needs pairs of a word and its posterior; is the line cut short?", line)
     choices = [
-        Choice(label, source.number(value, "a posterior", line), line)
+        Alternative(label, source.number(value, "a posterior", line), line)
         for label, value in zip(columns[::2], columns[1::2], strict=True)
     ]
     if any(choice.posterior < 0 for choice in choices):
@@ -29,7 +29,7 @@ def read_choices(columns: list[str], line: int, source: Source) -> list[Choice]:
     return choices
 
 
-def bin_lattice(bins: list[list[Choice]], source: Source, name: str | None = None) -> Lattice:
+def bin_lattice(bins: list[list[Alternative]], source: Source, name: str | None = None) -> Lattice:
     """A bin lasts as long as its likeliest word with times; a bin with no such word takes no time."""
     spans = [
         next((choice.span for choice in sorted(rivals, key=lambda c: -c.posterior) if choice.span), None)
@@ -38,7 +38,7 @@ def bin_lattice(bins: list[list[Choice]], source: Source, name: str | None = Non
     times: list[float | None] = [next((max(0.0, span[0]) for span in spans if span), None)]
     lattice = Lattice(times, [], name=name)
     repaired = []
-    for rivals, span in zip(bins or [[Choice("<sil>", 1.0, 0)]], spans or [None], strict=True):
+    for rivals, span in zip(bins or [[Alternative("<sil>", 1.0, 0)]], spans or [None], strict=True):
         reached = times[-1] or 0.0
         if span and span[0] > reached:
             lattice.arcs.append(

@@ -19,13 +19,13 @@ def prune(paths: BestPaths, posteriors: Sequence[float], budget: int) -> list[in
         room = budget - len(kept)
         if room <= 0:
             break
-        detour = [edge]
-        while (node := dag.sources[detour[-1]]) not in nodes and len(detour) <= room:
-            detour.append(paths.into[node])
-        detour.reverse()
-        while (node := dag.targets[detour[-1]]) not in nodes and len(detour) <= room:
-            detour.append(paths.out_of[node])
-        if len(detour) <= room:
-            kept.update(detour)
-            nodes.update(dag.targets[edge] for edge in detour)
+        added = [edge]
+        while (node := dag.sources[added[-1]]) not in nodes and len(added) <= room:
+            added.append(paths.into[node])
+        added.reverse()
+        while (node := dag.targets[added[-1]]) not in nodes and len(added) <= room:
+            added.append(paths.out_of[node])
+        if len(added) <= room:
+            kept.update(added)
+            nodes.update(dag.targets[edge] for edge in added)
     return sorted(kept)

@@ -7,11 +7,11 @@ from typing import Any, Self
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.text.tokens import read_labels, token_arc
 
-_HANDOVER = 0.3  # seconds; a shorter pause does not end a stretch of speech, whoever speaks in it
+_SHORTEST_PAUSE = 0.3  # seconds; a shorter pause does not end a stretch of speech, whoever speaks in it
 
 
 @dataclass(eq=False)
-class Row:
+class TimedLabel:
     line: int | None
     label: str
     start: float = 0.0
@@ -24,13 +24,11 @@ class Row:
 
     @classmethod
     def between(cls, line: int | None, label: str, start: float, end: float) -> Self:
-        mended = max(start, 0.0)
-        return cls(
-            line, label, round(mended, 6), round(max(mended, end), 6), repaired=start < 0 or end < start
-        )
+        first = max(start, 0.0)
+        return cls(line, label, round(first, 6), round(max(first, end), 6), repaired=start < 0 or end < start)
 
 
-Slot = list[list[Row]]
+Slot = list[list[TimedLabel]]
 """Rival sequences of rows. Mostly there is one, of one row."""
 
 
@@ -69,7 +67,7 @@ def _stretches(channels: dict[str, list[Slot]]) -> list[tuple[str, list[Slot]]]:
         for place, slot in enumerate(slots):
             silent_from, silent_to = _end(slots[place - 1]), _start(slot)
             answered = bisect.bisect(others, silent_from) < bisect.bisect(others, silent_to)
-            if place == 0 or (answered and silent_to - silent_from >= _HANDOVER):
+            if place == 0 or (answered and silent_to - silent_from >= _SHORTEST_PAUSE):
                 stretches.append((channel, []))
             stretches[-1][1].append(slot)
     return sorted(stretches, key=lambda stretch: _start(stretch[1][0]))
@@ -83,7 +81,7 @@ def stretch_lattice(slots: list[Slot], source: Source, *, recognised: bool) -> L
     arcs: list[Arc] = []
     latest = 0.0
 
-    def extend(node: int, time: float, row: Row | None = None, to: int | None = None) -> int:
+    def extend(node: int, time: float, row: TimedLabel | None = None, to: int | None = None) -> int:
         """Add the row's word after the node, or silence."""
         if to is None:
             to = len(times)

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 from typing import Any
 
-from tonfall_ingest.graph.timed import Row, Slot, recording_lattices, stretch_lattice
+from tonfall_ingest.graph.timed import Slot, TimedLabel, recording_lattices, stretch_lattice
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.text.tokens import read_label, read_labels, token_arc
 
@@ -21,7 +21,7 @@ class Entry:
     estimated: bool = False
 
 
-def spread(
+def spread_times(
     text: str, start: float | None, end: float | None, speaker: str | None = None, line: int | None = None
 ) -> list[Entry]:
     """The words of a phrase that has times only as a whole."""
@@ -99,7 +99,7 @@ def in_language(lattices: list[Lattice], language: str | None) -> list[Lattice]:
 def _slots(entries: list[Entry]) -> list[Slot]:
     slots = []
     for entry in entries:
-        row = Row.between(entry.line, entry.label, entry.start or 0.0, entry.end or 0.0)
+        row = TimedLabel.between(entry.line, entry.label, entry.start or 0.0, entry.end or 0.0)
         row.confidence, row.phones, row.estimated = entry.confidence, entry.phones, entry.estimated
         slots.append([[row]])
     return slots

@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall.stage import RATE, Samples
-from tonfall_ingest.audio.levels import FRAMES, decibels, in_frames
+from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 from tonfall_ingest.formats.lattices import slf
 from tonfall_ingest.graph.building import pruned
 from tonfall_ingest.lattice import Arc, Lattice, Source
 
-_STEP = RATE // FRAMES
-_MARGIN = FRAMES // 2  # of silence, kept on both sides of speech
+_STEP = RATE // FRAMES_A_SECOND
+_MARGIN = FRAMES_A_SECOND // 2  # of silence, kept on both sides of speech
 # The decoder holds Python's lock for a whole stretch, and its lattice grows by 2,000 links a second.
-_SHORTEST, _LONGEST = 5 * FRAMES, 15 * FRAMES
-_PAUSE = FRAMES // 5  # the length of the quiet that a cut looks for
+_SHORTEST, _LONGEST = 5 * FRAMES_A_SECOND, 15 * FRAMES_A_SECOND
+_PAUSE = FRAMES_A_SECOND // 5  # the length of the quiet that a cut looks for
 _LOUD = 0.5  # of full scale, for the highest peaks: voice detection depends on the level
 _SILENCE = "<sil>"
 
@@ -39,7 +39,7 @@ def recognise(samples: Samples, source: Source) -> Lattice:
     whole = Lattice([0.0], [])
     for first, last in _stretches(samples, _speech(sound)):
         if part := _decode(sound[first * _STEP : last * _STEP], source):
-            _append(whole, part, first / FRAMES)
+            _append(whole, part, first / FRAMES_A_SECOND)
     _pause(whole, round(len(samples) / RATE, 2))
     return whole
 
@@ -48,7 +48,7 @@ def _speech(sound: NDArray[np.int16]) -> NDArray[np.bool_]:
     """For each frame: whether there is speech in it or near it. In silence, the decoder invents words."""
     import pocketsphinx
 
-    detector = pocketsphinx.Vad(sample_rate=RATE, frame_length=1 / FRAMES)
+    detector = pocketsphinx.Vad(sample_rate=RATE, frame_length=1 / FRAMES_A_SECOND)
     starts = range(0, len(sound) - _STEP + 1, _STEP)
     voiced = [False, *(detector.is_speech(sound[at : at + _STEP].tobytes()) for at in starts)]
     return np.convolve(voiced, np.ones(2 * _MARGIN + 1))[_MARGIN + 1 : -_MARGIN] > 0

@@ -12,7 +12,7 @@ from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition.whisper_models import model_folder
 
-_SURELY = 0.9
+_SURE = 0.9
 
 
 def require_extra() -> None:
@@ -73,5 +73,7 @@ def _language(model: Any, samples: Samples) -> str:
     from faster_whisper.vad import get_speech_timestamps
 
     speech = get_speech_timestamps(samples[: 600 * RATE])
-    chances = dict(model.detect_language(samples[speech[0]["start"] if speech else 0 :][: 30 * RATE])[2])
-    return "en" if chances["en"] > _SURELY else "de"
+    probabilities = dict(
+        model.detect_language(samples[speech[0]["start"] if speech else 0 :][: 30 * RATE])[2]
+    )
+    return "en" if probabilities["en"] > _SURE else "de"

@@ -1,11 +1,11 @@
 """AssemblyAI: words under `text`, with times in milliseconds."""
 
-from tonfall_ingest.formats.json_values import Value
-from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread
+from tonfall_ingest.formats.json_values import JsonValue
+from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     if document.has("audio_duration", "audio_url", "acoustic_model") and document.has("words", "status"):
         return True
     if not document.has("words") or document.has("segments", "seek") or not document.get("words").items():
@@ -17,7 +17,7 @@ def recognises(document: Value) -> bool:
     )
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     lattices = []
     whole = all(document.has("status", "audio_duration") for document in documents)
     for parts in [[document] for document in documents] if whole else [documents]:
@@ -28,7 +28,7 @@ def read(documents: list[Value], source: Source) -> list[Lattice]:
     return lattices
 
 
-def _add_words(channels: dict[str, list[Entry]], part: Value) -> None:
+def _add_words(channels: dict[str, list[Entry]], part: JsonValue) -> None:
     if part.get("status").raw in ("queued", "processing", "error"):
         raise part.get("status").fault("says that the job is not completed; fetch the finished transcript")
     words = part.get("words").items() or [
@@ -40,4 +40,4 @@ def _add_words(channels: dict[str, list[Entry]], part: Value) -> None:
         entry.speaker = word.get("speaker").text() or None
         channels.setdefault(word.get("channel").text(), []).append(entry)
     if not words:
-        channels.setdefault("", []).extend(spread(part.get("text").text(), None, None))
+        channels.setdefault("", []).extend(spread_times(part.get("text").text(), None, None))

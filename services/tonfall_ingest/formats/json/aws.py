@@ -1,19 +1,19 @@
 """Amazon Transcribe: times in strings, punctuation as items of its own, and speakers in a separate list."""
 
-from tonfall_ingest.formats.json_values import Value
-from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread
+from tonfall_ingest.formats.json_values import JsonValue
+from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return document.has("results") and document.get("results").has("items", "transcripts")
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     return [lattice for document in documents for lattice in _job(document.get("results"), source)]
 
 
-def _job(results: Value, source: Source) -> list[Lattice]:
+def _job(results: JsonValue, source: Source) -> list[Lattice]:
     labels = results.get("speaker_labels")
     speakers = {
         item.get("start_time").number(): item.get("speaker_label").text()
@@ -27,11 +27,11 @@ def _job(results: Value, source: Source) -> list[Lattice]:
     }
     if not any(channels.values()):
         text = results.get("transcripts").first().get("transcript").text()
-        channels = {"": _entries(results, speakers) or spread(text, None, None)}
+        channels = {"": _entries(results, speakers) or spread_times(text, None, None)}
     return in_language(channel_lattices(channels, source), results.get("language_code").language())
 
 
-def _entries(holder: Value, speakers: dict[float | None, str]) -> list[Entry]:
+def _entries(holder: JsonValue, speakers: dict[float | None, str]) -> list[Entry]:
     entries: list[Entry] = []
     for item in holder.get("items").items():
         best = item.get("alternatives").first()

@@ -2,19 +2,19 @@
 
 import re
 
-from tonfall_ingest.formats.json_values import Value
-from tonfall_ingest.graph.transcript import Entry, channel_lattices, fill_times, in_language, spread
+from tonfall_ingest.formats.json_values import JsonValue
+from tonfall_ingest.graph.transcript import Entry, channel_lattices, fill_times, in_language, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 _TICK = 1e-7  # seconds
 _DURATION = re.compile(r"PT(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?")
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return document.has("recognizedPhrases", "combinedPhrases", "RecognitionStatus", "NBest", "nBest")
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     phrases = [
         phrase
         for document in documents
@@ -26,7 +26,7 @@ def read(documents: list[Value], source: Source) -> list[Lattice]:
     return in_language(channel_lattices(channels, source), phrases[0].get("locale").language())
 
 
-def _phrase(phrase: Value) -> list[Entry]:
+def _phrase(phrase: JsonValue) -> list[Entry]:
     # The first is the service's own choice, even where another has more confidence.
     best = phrase.get("nBest", "NBest").first() if phrase.has("nBest", "NBest") else phrase
     speaker = phrase.get("speaker", "SpeakerId").text()
@@ -41,15 +41,15 @@ def _phrase(phrase: Value) -> list[Entry]:
         for word in best.get("words", "Words").items() or best.get("displayWords").items()
     ]
     text = best.get("display", "Display", "DisplayText", "text", "lexical", "Lexical").text()
-    return fill_times(words, *_span(phrase)) or spread(text, *_span(phrase), named)
+    return fill_times(words, *_span(phrase)) or spread_times(text, *_span(phrase), named)
 
 
-def _span(part: Value) -> tuple[float | None, float | None]:
+def _span(part: JsonValue) -> tuple[float | None, float | None]:
     start, duration = _seconds(part, "offset"), _seconds(part, "duration")
     return start, None if start is None or duration is None else start + duration
 
 
-def _seconds(part: Value, name: str) -> float | None:
+def _seconds(part: JsonValue, name: str) -> float | None:
     time = part.get(f"{name}InTicks", name.capitalize(), name)
     if found := _DURATION.fullmatch(time.text()):
         return sum(

@@ -1,19 +1,19 @@
 """Deepgram: the first alternative of each channel, from a whole result or from a stream's messages."""
 
-from tonfall_ingest.formats.json_values import Value
-from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread
+from tonfall_ingest.formats.json_values import JsonValue
+from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 
-def _is_streamed(document: Value) -> bool:
+def _is_streamed(document: JsonValue) -> bool:
     return document.has("channel") and document.get("channel").has("alternatives")
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return _is_streamed(document) or (document.has("results") and document.get("results").has("channels"))
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     lattices = []
     streamed: dict[str, list[Entry]] = {}
     for document in documents:
@@ -28,7 +28,7 @@ def read(documents: list[Value], source: Source) -> list[Lattice]:
     return lattices or channel_lattices(streamed, source)
 
 
-def _entries(channel: Value) -> list[Entry]:
+def _entries(channel: JsonValue) -> list[Entry]:
     best = channel.get("alternatives").first()
     return [
         Entry(
@@ -39,4 +39,4 @@ def _entries(channel: Value) -> list[Entry]:
             word.get("speaker").text() or None,
         )
         for word in best.get("words").items()
-    ] or spread(best.get("transcript").text(), None, None)
+    ] or spread_times(best.get("transcript").text(), None, None)

@@ -1,11 +1,11 @@
 """Google Speech-to-Text, versions 1 and 2, with field names in either of its two spellings."""
 
-from tonfall_ingest.formats.json_values import Value
-from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread
+from tonfall_ingest.formats.json_values import JsonValue
+from tonfall_ingest.graph.transcript import Entry, channel_lattices, in_language, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 
-def _results(document: Value) -> list[Value]:
+def _results(document: JsonValue) -> list[JsonValue]:
     """A response's results; a document can also be one of them."""
     response = document.get("response") if document.has("response") else document
     if response.has("results"):
@@ -13,14 +13,14 @@ def _results(document: Value) -> list[Value]:
     return [response]
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return any(
         result.has("alternatives") and result.get("alternatives").first().has("transcript", "words")
         for result in _results(document)
     )
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     channels: dict[str, list[Entry]] = {}
     language = None
     for result in (result for document in documents for result in _results(document)):
@@ -33,19 +33,19 @@ def read(documents: list[Value], source: Source) -> list[Lattice]:
             for earlier in channels.values():
                 if earlier and (earlier[0].label, earlier[0].start) == (words[0].label, words[0].start):
                     earlier.clear()
-        entries += words or spread(best.get("transcript").text(), None, None)
+        entries += words or spread_times(best.get("transcript").text(), None, None)
         language = language or result.get("languageCode", "language_code").language()
     return in_language(channel_lattices(channels, source), language)
 
 
-def _seconds(time: Value) -> float | None:
+def _seconds(time: JsonValue) -> float | None:
     """From `"1.5s"` or `{"seconds": "1", "nanos": 500000000}`, where a part that is zero is left out."""
     if isinstance(time.raw, dict):
         return (time.get("seconds").number() or 0.0) + (time.get("nanos").number(1e-9) or 0.0)
     return time.number(suffix="s")
 
 
-def _word(word: Value) -> Entry:
+def _word(word: JsonValue) -> Entry:
     start = _seconds(word.get("startTime", "start_time", "startOffset", "start_offset"))
     end = _seconds(word.get("endTime", "end_time", "endOffset", "end_offset"))
     tag = word.get("speakerTag", "speaker_tag").text()  # 0 stands for none

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tonfall.turn import Graph, Turn, load_turn
 from tonfall_ingest.formats import plain
-from tonfall_ingest.formats.json_values import Value
+from tonfall_ingest.formats.json_values import JsonValue
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
 from tonfall_ingest.text.tokens import read_label
 
@@ -13,11 +13,11 @@ _REMADE = {"id", "source", "target", "word", "kind", "start", "end", "posterior"
 _SCORES = {"boundary", "accent", "mood"}
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return document.has("graph", "schema") or (document.has("nodes") and document.has("edges"))
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     lattices = []
     for value in documents:
         document, line = value.raw, value.line

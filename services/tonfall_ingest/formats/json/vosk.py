@@ -1,18 +1,18 @@
 """Vosk: one object for each utterance of a stream, with its words or with scored alternatives."""
 
-from tonfall_ingest.formats.json_values import Value
+from tonfall_ingest.formats.json_values import JsonValue
 from tonfall_ingest.graph.nbest import merge
-from tonfall_ingest.graph.transcript import Entry, path_lattice, spread
+from tonfall_ingest.graph.transcript import Entry, path_lattice, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return document.has("alternatives", "partial") or (
         document.has("result") and isinstance(document.get("result").raw, list)
     )
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     utterances = [
         [(rival.get("confidence").number() or 0.0, _words(rival)) for rival in rivals]
         for document in documents
@@ -26,7 +26,7 @@ def read(documents: list[Value], source: Source) -> list[Lattice]:
     ]
 
 
-def _words(result: Value) -> list[Entry]:
+def _words(result: JsonValue) -> list[Entry]:
     return [
         Entry(
             word.get("word").word(),
@@ -35,4 +35,4 @@ def _words(result: Value) -> list[Entry]:
             word.get("conf").number(),
         )
         for word in result.get("result").items()
-    ] or spread(result.get("text").text(), None, None)
+    ] or spread_times(result.get("text").text(), None, None)

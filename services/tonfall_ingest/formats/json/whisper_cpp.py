@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 
 from tonfall._formats.encoding import decode_text
-from tonfall_ingest.formats.json_values import Value
-from tonfall_ingest.graph.transcript import Entry, fill_times, in_language, speaker_lattices, spread
+from tonfall_ingest.formats.json_values import JsonValue
+from tonfall_ingest.graph.transcript import Entry, fill_times, in_language, speaker_lattices, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 _SPECIAL = re.compile(r"\[_[A-Z]+_?\w*\]|<\|.*\|>")
@@ -20,11 +20,11 @@ class _Piece:
     probability: float | None
 
 
-def recognises(document: Value) -> bool:
+def recognises(document: JsonValue) -> bool:
     return document.has("transcription") and isinstance(document.get("transcription").raw, list)
 
 
-def read(documents: list[Value], source: Source) -> list[Lattice]:
+def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
     lattices = []
     for document in documents:
         entries = _entries(document.get("transcription").items())
@@ -33,7 +33,7 @@ def read(documents: list[Value], source: Source) -> list[Lattice]:
     return lattices
 
 
-def _piece(token: Value) -> _Piece:
+def _piece(token: JsonValue) -> _Piece:
     text, offsets = token.get("text"), token.get("offsets")
     start, end = offsets.get("from").number(0.001), offsets.get("to").number(0.001)
     if min(start or 0, end or 0) < 0:  # -1 stands for no time
@@ -41,11 +41,11 @@ def _piece(token: Value) -> _Piece:
     return _Piece(text.raw if isinstance(text.raw, str) else text.text(), start, end, token.get("p").number())
 
 
-def _entries(segments: list[Value]) -> list[Entry]:
+def _entries(segments: list[JsonValue]) -> list[Entry]:
     wholes = [_piece(segment) for segment in segments]
     # With --max-len, a segment can be as little as a piece.
     spaced = 2 * sum(whole.text.startswith(" ") for whole in wholes) >= len(wholes)
-    groups: list[tuple[Value, _Piece, list[_Piece]]] = []
+    groups: list[tuple[JsonValue, _Piece, list[_Piece]]] = []
     for segment, whole in zip(segments, wholes, strict=True):
         pieces = [_piece(token) for token in segment.get("tokens").items()]
         pieces = [piece for piece in pieces if not _SPECIAL.fullmatch(piece.text)] or [whole]
@@ -71,7 +71,7 @@ def _word(pieces: list[_Piece], speaker: str | None) -> list[Entry]:
     text, _ = decode_text(b" " + text.encode(errors="surrogateescape").replace(b"\0", b""))
     # Punctuation has times of its own, which lie in the pause after the word.
     spoken = [piece for piece in pieces if re.search(r"[\w\udc80-\udcff]", piece.text)] or pieces
-    entries = spread(text, spoken[0].start, spoken[-1].end, speaker)
+    entries = spread_times(text, spoken[0].start, spoken[-1].end, speaker)
     if known := [piece.probability for piece in spoken if piece.probability is not None]:
         for entry in entries:
             entry.confidence = sum(known) / len(known)

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from tonfall.turn import CycleError, Dag
-from tonfall_ingest.formats.lines import opening
+from tonfall_ingest.formats.lines import first_lines
 from tonfall_ingest.formats.symbols import look_up
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.text.tokens import label_arc
@@ -40,7 +40,7 @@ class _Utterance:
 
 
 def recognises(text: str) -> bool:
-    lines = opening(text)
+    lines = first_lines(text)
     arcs = [found for line in lines if (found := _ARC.fullmatch(line))]
     if not arcs or 4 * len(arcs) < len(lines) or lines[0].startswith('"'):
         return False

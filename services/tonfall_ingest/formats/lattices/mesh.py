@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from unicodedata import normalize
 
 from tonfall_ingest.formats.lines import rows
-from tonfall_ingest.graph.confusion_networks import Choice, bin_lattice, read_choices, read_span
+from tonfall_ingest.graph.confusion_networks import Alternative, bin_lattice, read_alternatives, read_span
 from tonfall_ingest.lattice import Lattice, Source
 
 
@@ -15,7 +15,7 @@ class _Mesh:
     name: str | None = None
     promised: tuple[int, int] | None = None
     """The number of bins, and the line that says so."""
-    bins: dict[int, list[Choice]] = field(default_factory=dict)
+    bins: dict[int, list[Alternative]] = field(default_factory=dict)
 
 
 def recognises(text: str) -> bool:
@@ -38,7 +38,7 @@ def read(source: Source) -> list[Lattice]:
         elif keyword in ("align", "info") and columns and columns[0].isdecimal():
             rivals = meshes[-1].bins.setdefault(source.integer(columns[0], "the bin", line), [])
             if keyword == "align":
-                rivals += read_choices(columns[1:], line, source)
+                rivals += read_alternatives(columns[1:], line, source)
             else:
                 _add_info(rivals, columns[1:], line, source)
     for mesh in meshes:
@@ -50,7 +50,7 @@ def read(source: Source) -> list[Lattice]:
     return [bin_lattice([mesh.bins[n] for n in sorted(mesh.bins)], source, mesh.name) for mesh in meshes]
 
 
-def _add_info(rivals: list[Choice], columns: list[str], line: int, source: Source) -> None:
+def _add_info(rivals: list[Alternative], columns: list[str], line: int, source: Source) -> None:
     word = normalize("NFC", "".join(columns[:1]))
     choice = next((choice for choice in rivals if normalize("NFC", choice.label) == word), None)
     if choice is None or len(columns) < 5:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from tonfall_ingest.formats.lines import NUMBER, opening, rows
+from tonfall_ingest.formats.lines import NUMBER, first_lines, rows
 from tonfall_ingest.graph.nbest import merge
 from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.lattice import Lattice, Source
@@ -16,7 +16,7 @@ _BYTELOG = 1024 * math.log(1.0001)  # Decipher's unit, in natural logarithms
 
 
 def recognises(text: str) -> bool:
-    lines = opening(text)
+    lines = first_lines(text)
     return bool(_HEADER.match(text)) or 2 * sum(bool(_ROW.fullmatch(line)) for line in lines) > len(lines)
 
 

@@ -61,7 +61,7 @@ def _lattice(section: Section, source: Source) -> Lattice:
     )
     lattice = Lattice(times, arcs, start, end, name=section.header.get("U"))
     if _is_pocketsphinx(source):
-        lattice.sharpening = _POCKETSPHINX_SEARCH_SCALE - ACOUSTIC_SCALE
+        lattice.missing_acoustic_weight = _POCKETSPHINX_SEARCH_SCALE - ACOUSTIC_SCALE
     _refuse_grammar(lattice, source)
     _add_outer_words(lattice, words, at_start=at_start)
     return lattice

@@ -2,9 +2,9 @@
 
 import re
 
-from tonfall_ingest.formats.lines import mostly, opening
+from tonfall_ingest.formats.lines import first_lines, mostly
 from tonfall_ingest.formats.symbols import look_up
-from tonfall_ingest.graph.timed import Row, Slot, recording_lattices
+from tonfall_ingest.graph.timed import Slot, TimedLabel, recording_lattices
 from tonfall_ingest.lattice import Lattice, Source
 
 _ROW = re.compile(r"\s*\S+\s+\S+(\s+(-?\d*[.,]?\d+([eE][-+]?\d+)?|\*)){2}\s+\S+(\s+\S+){0,3}\s*")
@@ -12,7 +12,7 @@ _BEGIN, _NEXT, _END = "<ALT_BEGIN>", "<ALT>", "<ALT_END>"
 
 
 def recognises(text: str) -> bool:
-    return mostly(_ROW, opening(text))
+    return mostly(_ROW, first_lines(text))
 
 
 def _is_row(line: str) -> bool:
@@ -20,7 +20,7 @@ def _is_row(line: str) -> bool:
 
 
 def read(source: Source) -> list[Lattice]:
-    recordings: dict[str, dict[str, list[Row]]] = {}
+    recordings: dict[str, dict[str, list[TimedLabel]]] = {}
     for line, text in enumerate(source.text.split("\n"), 1):
         if _is_row(text):
             columns = text.split()
@@ -45,23 +45,23 @@ def read(source: Source) -> list[Lattice]:
     return lattices
 
 
-def _row(columns: list[str], line: int, source: Source) -> Row:
+def _row(columns: list[str], line: int, source: Source) -> TimedLabel:
     if len(columns) < 5:
         raise source.fault("a CTM line needs file, channel, start, duration and word", line)
     if columns[4].upper() in (_BEGIN, _NEXT, _END):
-        return Row(line, columns[4].upper())
+        return TimedLabel(line, columns[4].upper())
     start = source.number(columns[2], "the start", line)
     duration = source.number(columns[3], "the duration", line)
     given = len(columns) > 5 and columns[5].upper() not in ("NA", "<NA>", "-", "*")
     confidence = source.number(columns[5], "the confidence", line) if given else None
-    row = Row.between(line, columns[4].replace("\\;", ";"), start, start + duration)
+    row = TimedLabel.between(line, columns[4].replace("\\;", ";"), start, start + duration)
     row.confidence = confidence
     return row
 
 
-def _slots(rows: list[Row], source: Source) -> list[Slot]:
+def _slots(rows: list[TimedLabel], source: Source) -> list[Slot]:
     slots: list[Slot] = []
-    opened: Row | None = None
+    opened: TimedLabel | None = None
     for row in rows:
         if row.label in (_BEGIN, _NEXT, _END) and (row.label == _BEGIN) == (opened is not None):
             raise source.fault(f"{row.label} is out of place", row.line)

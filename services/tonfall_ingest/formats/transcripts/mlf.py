@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from tonfall_ingest.formats.lines import NUMBER, mostly, opening, rows, unescape
+from tonfall_ingest.formats.lines import NUMBER, first_lines, mostly, rows, unescape
 from tonfall_ingest.graph.nbest import merge
 from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.lattice import ACOUSTIC_SCALE, Lattice, Source
@@ -26,11 +26,11 @@ class _Transcription:
 
 
 def has_header(text: str) -> bool:
-    return bool(_HEADER.match(text) or any(_NAME.fullmatch(line) for line in opening(text)[:1]))
+    return bool(_HEADER.match(text) or any(_NAME.fullmatch(line) for line in first_lines(text)[:1]))
 
 
 def recognises(text: str) -> bool:
-    lines = opening(text)
+    lines = first_lines(text)
     return has_header(text) or (mostly(_TIMED, lines) and bool(_TIMED.fullmatch(lines[0])))
 
 

@@ -1,10 +1,10 @@
-"""SRT, WebVTT and Whisper's printed lines: text whose words share the times of their cue."""
+"""SRT, WebVTT and Whisper's printed lines: text whose words share the times of their subtitle."""
 
 import html
 import re
 from dataclasses import dataclass, field
 
-from tonfall_ingest.graph.transcript import Entry, speaker_lattices, spread
+from tonfall_ingest.graph.transcript import Entry, speaker_lattices, spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 _CLOCK = r"(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,]\d{1,9})?"
@@ -15,7 +15,7 @@ _UNSPOKEN = re.compile(r"\[[^\[\]]*\]|[♪♫]|>>+|^[ \t]*-+", re.M)
 
 
 @dataclass
-class _Cue:
+class _Subtitle:
     line: int
     start: float
     end: float
@@ -27,12 +27,12 @@ def recognises(text: str) -> bool:
 
 
 def read(source: Source) -> list[Lattice]:
-    cues = _cues(source)
-    if not cues:
-        raise source.fault("the subtitles have no cue, such as `00:00:01,000 --> 00:00:02,500`")
+    subtitles = _subtitles(source)
+    if not subtitles:
+        raise source.fault("the file has no subtitle with times, such as `00:00:01,000 --> 00:00:02,500`")
     if re.search(r"<[uc]>", source.text):
-        cues = _without_repeats(cues)
-    return speaker_lattices([entry for cue in cues for entry in _entries(cue)], source)
+        subtitles = _without_repeats(subtitles)
+    return speaker_lattices([entry for subtitle in subtitles for entry in _entries(subtitle)], source)
 
 
 def _seconds(clock: str) -> float:
@@ -40,45 +40,49 @@ def _seconds(clock: str) -> float:
     return sum(float(part) * unit for part, unit in zip(parts, (1, 60, 3600), strict=False))
 
 
-def _cues(source: Source) -> list[_Cue]:
-    cues: list[_Cue] = []
+def _subtitles(source: Source) -> list[_Subtitle]:
+    subtitles: list[_Subtitle] = []
     inside = False
     for line, text in enumerate(source.text.split("\n"), 1):
         if found := _TIMING.match(text):
-            if inside and cues[-1].texts and cues[-1].texts[-1].strip().isdecimal():
-                cues[-1].texts.pop()  # this cue's number, with no blank line before it
-            cues.append(_Cue(line, _seconds(found[1]), _seconds(found[2]), [found[3]] if found[3] else []))
+            if inside and subtitles[-1].texts and subtitles[-1].texts[-1].strip().isdecimal():
+                subtitles[-1].texts.pop()  # this subtitle's number, with no blank line before it
+            subtitles.append(
+                _Subtitle(line, _seconds(found[1]), _seconds(found[2]), [found[3]] if found[3] else [])
+            )
             inside = True
         elif "-->" in text and re.search(r"\d:\d", text):
-            raise source.fault("a cue's times must read like `00:00:01,000 --> 00:00:02,500`", line)
+            raise source.fault("a subtitle's times must read like `00:00:01,000 --> 00:00:02,500`", line)
         elif not text.strip():
-            inside = inside and not cues[-1].texts
+            inside = inside and not subtitles[-1].texts
         elif inside:
-            cues[-1].texts.append(text)
-    return cues
+            subtitles[-1].texts.append(text)
+    return subtitles
 
 
-def _without_repeats(cues: list[_Cue]) -> list[_Cue]:
-    """Captions that roll, or that highlight one word after another, show a line again in the next cue."""
-    kept: list[_Cue] = []
+def _without_repeats(subtitles: list[_Subtitle]) -> list[_Subtitle]:
+    """Captions that roll, or that highlight one word after another, show a line again in the next subtitle."""
+    kept: list[_Subtitle] = []
     shown: list[list[str]] = []
-    for cue in cues:
-        bare = [html.unescape(_MARKUP.sub("", _CUT.sub("", text))).split() for text in cue.texts]
-        highlighted = any("<u>" in text for text in cue.texts)
-        if kept and cue.start <= kept[-1].end + 0.02:
-            cue.texts = [text for text, line in zip(cue.texts, bare, strict=True) if line not in shown]
-        if cue.texts or not kept:
-            kept.append(cue)
+    for subtitle in subtitles:
+        bare = [html.unescape(_MARKUP.sub("", _CUT.sub("", text))).split() for text in subtitle.texts]
+        highlighted = any("<u>" in text for text in subtitle.texts)
+        if kept and subtitle.start <= kept[-1].end + 0.02:
+            subtitle.texts = [
+                text for text, line in zip(subtitle.texts, bare, strict=True) if line not in shown
+            ]
+        if subtitle.texts or not kept:
+            kept.append(subtitle)
         elif highlighted:
-            kept[-1].end = cue.end
+            kept[-1].end = subtitle.end
         shown = bare
     return kept
 
 
-def _entries(cue: _Cue) -> list[Entry]:
-    """WebVTT can give times and voices within a cue."""
-    pieces = _CUT.split("\n".join(cue.texts))
-    stretches: list[tuple[float, list[tuple[str, str | None]]]] = [(cue.start, [])]
+def _entries(subtitle: _Subtitle) -> list[Entry]:
+    """WebVTT can give times and voices within a subtitle."""
+    pieces = _CUT.split("\n".join(subtitle.texts))
+    stretches: list[tuple[float, list[tuple[str, str | None]]]] = [(subtitle.start, [])]
     speaker = None
     for clock, voice, text in zip([None, *pieces[1::3]], [None, *pieces[2::3]], pieces[::3], strict=True):
         if clock:
@@ -87,8 +91,8 @@ def _entries(cue: _Cue) -> list[Entry]:
         spoken = _UNSPOKEN.sub(" ", html.unescape(_MARKUP.sub("", text)))
         stretches[-1][1].extend((word, speaker) for word in spoken.split())
     entries = []
-    for (start, words), (end, _) in zip(stretches, [*stretches[1:], (cue.end, [])], strict=True):
-        timed = spread(" ".join(word for word, _ in words), start, end, line=cue.line)
+    for (start, words), (end, _) in zip(stretches, [*stretches[1:], (subtitle.end, [])], strict=True):
+        timed = spread_times(" ".join(word for word, _ in words), start, end, line=subtitle.line)
         for entry, (_, speaker) in zip(timed, words, strict=True):
             entry.speaker = speaker
         entries += timed

@@ -3,7 +3,7 @@
 import bisect
 
 from tonfall._formats.textgrid import Tier, is_textgrid, phone_tiers, read_textgrid, word_tiers
-from tonfall_ingest.graph.timed import Row, recording_lattices
+from tonfall_ingest.graph.timed import TimedLabel, recording_lattices
 from tonfall_ingest.lattice import Lattice, Source
 
 recognises = is_textgrid
@@ -34,14 +34,16 @@ def tier_lattices(tiers: list[Tier], source: Source) -> list[Lattice]:
     return recording_lattices(channels, source)
 
 
-def _rows(words: Tier, phones: Tier | None) -> list[Row]:
+def _rows(words: Tier, phones: Tier | None) -> list[TimedLabel]:
     marks = phones.marks if phones else []
     middles, rows = [(mark.start + mark.end) / 2 for mark in marks], []
     for mark in words.marks:
         labels = mark.label.split()
         step = (mark.end - mark.start) / len(labels)
         for place, label in enumerate(labels):
-            row = Row.between(mark.line, label, mark.start + place * step, mark.start + (place + 1) * step)
+            row = TimedLabel.between(
+                mark.line, label, mark.start + place * step, mark.start + (place + 1) * step
+            )
             row.estimated = len(labels) > 1
             inside = marks[bisect.bisect(middles, row.start) : bisect.bisect(middles, row.end)]
             if inside and not row.estimated:

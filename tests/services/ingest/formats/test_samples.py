@@ -170,7 +170,7 @@ def test_json_with_a_field_of_the_wrong_type_gives_a_graph_or_a_message(name):
         ("htk.lab", "000000", "000", "line 1: .* in samples"),
         ("maus.par", "SAM: 10000\n", "", "needs `SAM:`"),
         ("maus.par", "3999\t1", "3999\t7", "line 9: word 7 is not in the ORT tier"),
-        ("cues.srt", "00:00:00,900", "soon", "line 6: a cue's times"),
+        ("cues.srt", "00:00:00,900", "soon", "line 6: a subtitle's times"),
         ("chronological.TextGrid", "2 0.5", "3 0.5", "line 11: expected a tier's number"),
         ("aws.json", '"0.5"', '"SECRET"', r"`results.items\[2\].start_time` must be a number; send"),
         ("assemblyai.json", "completed", "processing", "the job is not completed"),
