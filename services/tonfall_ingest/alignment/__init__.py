@@ -3,11 +3,10 @@
 import itertools
 import math
 
-from tonfall._lang.languages import LANGUAGES
 from tonfall.stage import RATE, Samples, to_samples
 from tonfall.turn import Edge, Graph, Node, Notice, Sound, Turn, best_words
 from tonfall_ingest.alignment.aligner import AlignmentError, Timing, align
-from tonfall_ingest.alignment.pronouncing import pronounce
+from tonfall_ingest.alignment.pronouncing import pronounce, pronounced_languages
 
 _SLACK = 1.0  # seconds that speech may lie outside its subtitle
 _SILENCE = "<sil>"
@@ -96,8 +95,8 @@ def _stretches(words: list[Edge], sound: Sound) -> list[tuple[list[Edge], float,
 def _timings(
     stretches: list[tuple[list[Edge], float, float]], language: str, samples: Samples, origin: float
 ) -> list[Timing]:
-    if language not in LANGUAGES:
-        raise AlignmentError(f"only {' and '.join(LANGUAGES)} can be aligned")
+    if language not in pronounced_languages():
+        raise AlignmentError(f"only {' and '.join(pronounced_languages())} can be aligned")
     if not any(pronounce(word.spelling, language) for words, _, _ in stretches for word in words):
         raise AlignmentError("no word has a known pronunciation")
     timings = []

@@ -6,7 +6,6 @@ import re
 import threading
 from functools import cache
 
-_VOICES = {"de": b"de", "en": b"en-us"}
 _UTF8 = 1
 _SYNCHRONOUS = 1
 _SPACED_IPA = ord(" ") << 8 | 2
@@ -25,13 +24,16 @@ class _Espeak:
             self._library.espeak_ng_Initialize(None)
             or self._library.espeak_ng_InitializeOutput(_SYNCHRONOUS, 0, None)
         )
-        self._language: str | None = None
+        self._voice: str | None = None
 
-    def transcribe(self, text: str, language: str) -> list[str]:
-        if language != self._language:
-            if not self._ready or self._library.espeak_ng_SetVoiceByName(_VOICES[language]):
+    def transcribe(self, text: str, voice: str) -> list[str]:
+        if voice != self._voice:
+            if not self._ready:
                 raise OSError("eSpeak NG cannot read its data")
-            self._language = language
+            if self._library.espeak_ng_SetVoiceByName(voice.encode()):
+                self._voice = None
+                raise OSError(f"eSpeak NG has no voice {voice!r}")
+            self._voice = voice
         # Without the spaces, eSpeak carries the second of two final dots over into the next text.
         data = f"{text}  ".encode()
         rest, clauses = ctypes.c_char_p(data), []
@@ -42,14 +44,14 @@ class _Espeak:
         # A loan word comes between the names of two languages, and may leave the other one in force.
         phones, switches = re.subn(r"\([^()]*\)", " ", b" ".join(clauses).decode(errors="ignore"))
         if switches:
-            self._language = None
+            self._voice = None
         return phones.split()
 
 
 _espeak = cache(_Espeak)
 
 
-def transcribe(text: str, language: str) -> list[str]:
+def transcribe(text: str, voice: str) -> list[str]:
     """The phones in IPA, with stress marks."""
     with _LOCK:
-        return _espeak().transcribe(text, language)
+        return _espeak().transcribe(text, voice)

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 from tonfall.turn import TonfallError
 from tonfall_ingest.formats.decoding import COLOUR_CODE
+from tonfall_ingest.language import language_code
 from tonfall_ingest.lattice import Source
 
 DEEPEST = 100
 """Levels of nesting."""
 _NEXT = re.compile(r"[^\s,]")
 _DECIMAL_COMMA = re.compile(r'("[ \t]*:[ \t]*-?\d+),(?=\d)')
-_LANGUAGE_NAMES = {"english": "en", "german": "de"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +88,7 @@ class JsonValue:
             if isinstance(self.raw, str)
             else None
         )
-        return _LANGUAGE_NAMES.get(found[1].lower(), found[1].lower()) if found else None
+        return language_code(found[1].lower()) if found else None
 
 
 def is_json(text: str) -> bool:

@@ -1,4 +1,4 @@
-"""German and English through faster-whisper: one path, with punctuation and rough times."""
+"""Words through faster-whisper: one path, with punctuation and rough times."""
 
 import os
 from dataclasses import replace
@@ -9,6 +9,7 @@ from typing import Any
 from tonfall.stage import RATE, Samples, Settings
 from tonfall.turn import TonfallError
 from tonfall_ingest.graph.transcript import Entry, path_lattice
+from tonfall_ingest.language import languages
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.recognition.whisper_models import model_folder
 
@@ -39,9 +40,9 @@ def load_model(name: str) -> Any:
 
 def recognise(samples: Samples, source: Source) -> Lattice:
     model = load_model(Settings.from_environment("recogniser_model").recogniser_model)
-    language = source.options.language or _language(model, samples)
+    language = source.options.language or _language(model, samples, source.language)
     if language not in model.supported_languages:
-        message = "the Whisper model knows English only; see TONFALL_RECOGNISER_MODEL"
+        message = f"the Whisper model does not know the language {language!r}; see TONFALL_RECOGNISER_MODEL"
         raise TonfallError("bad_setup", message)
     # Without sampling, results repeat; without the text before, one mishearing does not breed more.
     segments, _ = model.transcribe(
@@ -66,14 +67,14 @@ def recognise(samples: Samples, source: Source) -> Lattice:
     return lattice
 
 
-def _language(model: Any, samples: Samples) -> str:
-    """German is the default; but told that English speech is German, Whisper would translate it."""
+def _language(model: Any, samples: Samples, default: str) -> str:
+    """The default, unless Whisper is sure of another: told the wrong language, it would translate."""
     if not model.model.is_multilingual:
-        return "en"
+        return str(model.supported_languages[0])
     from faster_whisper.vad import get_speech_timestamps
 
     speech = get_speech_timestamps(samples[: 600 * RATE])
     probabilities = dict(
         model.detect_language(samples[speech[0]["start"] if speech else 0 :][: 30 * RATE])[2]
     )
-    return "en" if probabilities["en"] > _SURE else "de"
+    return next((code for code in languages() if probabilities.get(code, 0) > _SURE), default)

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
 
-from tonfall._lang.languages import LANGUAGES
-from tonfall.stage import read_sections
+from tonfall_ingest.language import Spelling, load_spelling, shared_lists
 from tonfall_ingest.lattice import Arc
 
 _OPENING = '"„“”‚‘«»‹›(¿¡*'
@@ -29,17 +27,10 @@ class Token:
     """An abbreviation or ordinal, whose standard spelling keeps the full stop."""
 
 
-@cache
-def word_lists(name: str) -> dict[str, list[str]]:
-    return read_sections(
-        Path(__file__).parents[1] / (f"lang/{name}/spelling.txt" if len(name) == 2 else f"data/{name}.txt")
-    )
-
-
 @lru_cache(maxsize=100_000)
 def read_label(label: str, *, recognised: bool) -> Token:
     """`recognised` labels come from a recogniser, which has names for silence and numbers its variants."""
-    lists = word_lists("labels")
+    lists = shared_lists("labels")
     if recognised:
         label = _VARIANT.sub("", label)
     if label.lower() in lists["nonwords"] or (recognised and label.lower() in lists["bare nonwords"]):
@@ -64,12 +55,12 @@ def read_label(label: str, *, recognised: bool) -> Token:
 def read_labels(labels: Sequence[str], language: str, *, recognised: bool) -> list[Token]:
     """One token for each label of a single path. Punctuation that stands alone joins the word before."""
     tokens = [read_label(label, recognised=recognised) for label in labels]
-    lists = word_lists(language) if language in LANGUAGES else {}
+    spelling = load_spelling(language)
     last: int | None = None
     for place, token in enumerate(tokens):
         if token.spoken:
             last = place
-            if token.mark.startswith(".") and _keeps_dot(tokens, place, lists):
+            if token.mark.startswith(".") and _keeps_dot(tokens, place, spelling):
                 tokens[place] = Token(token.word, mark=token.mark[1:], dotted=True)
         elif token.mark and last is not None:
             word = tokens[last]
@@ -77,15 +68,15 @@ def read_labels(labels: Sequence[str], language: str, *, recognised: bool) -> li
     return tokens
 
 
-def _keeps_dot(tokens: Sequence[Token], place: int, lists: dict[str, list[str]]) -> bool:
+def _keeps_dot(tokens: Sequence[Token], place: int, spelling: Spelling) -> bool:
     word = tokens[place].word.lower()
-    if word in lists.get("abbreviations", ()):
+    if word in spelling.abbreviations:
         return True
-    if "before ordinals" not in lists or not _NUMBERED.fullmatch(word):
+    if not (spelling.before_ordinals or spelling.after_ordinals) or not _NUMBERED.fullmatch(word):
         return False
     before = tokens[place - 1].word.lower() if place else ""
     after = tokens[place + 1].word.lower() if place + 1 < len(tokens) else ""
-    return "." in word or before in lists["before ordinals"] or after in lists["after ordinals"]
+    return "." in word or before in spelling.before_ordinals or after in spelling.after_ordinals
 
 
 def token_arc(source: int, target: int, token: Token) -> Arc:

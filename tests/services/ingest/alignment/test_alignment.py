@@ -17,7 +17,7 @@ from tonfall_ingest import stage
 from tonfall_ingest.alignment.espeak import transcribe
 from tonfall_ingest.alignment.model import acoustic_model
 from tonfall_ingest.alignment.pronouncing import pronounce
-from tonfall_ingest.text.tokens import word_lists
+from tonfall_ingest.language import shared_lists
 
 DEMO = ROOT / "shared" / "tonfall" / "demo"
 SAMSTAG = "ja zur Not geht's auch am Samstag"
@@ -107,7 +107,7 @@ def test_digits_and_hesitations_are_read_out(language, written, spoken):
 
 
 def test_the_phone_table_names_only_phones_of_the_model():
-    entries = itertools.chain(*word_lists("phones").values())
+    entries = itertools.chain(*shared_lists("phones").values())
     assert {name for entry in entries for name in entry.split("=")[1].split("+")} <= {
         *acoustic_model().phones
     }
@@ -206,13 +206,13 @@ def test_a_new_process_gives_the_same_graph_as_one_that_has_aligned_other_turns(
 
 
 def test_a_word_leaves_nothing_behind_for_the_next():
-    alone = transcribe("15", "en")
-    transcribe("well..", "en")
-    assert transcribe("15", "en") == alone
+    alone = transcribe("15", "en-us")
+    transcribe("well..", "en-us")
+    assert transcribe("15", "en-us") == alone
 
 
 def test_threads_do_not_mix_their_languages():
-    asked = [("Station", "de"), ("station", "en"), ("Team", "de"), ("7", "de"), ("7", "en")]
+    asked = [("Station", "de"), ("station", "en-us"), ("Team", "de"), ("7", "de"), ("7", "en-us")]
     alone = [transcribe(*question) for question in asked]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda question: transcribe(*question), asked * 40)) == alone * 40

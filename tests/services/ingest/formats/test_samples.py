@@ -23,7 +23,7 @@ from tonfall._cli import main
 from tonfall._pipeline.chain import run_file
 from tonfall.stage import RATE, read_audio, write_wav
 from tonfall.turn import Options
-from tonfall_ingest import split
+from tonfall_ingest.stage import split
 
 _, *PARTS = re.split(r"^=== (.*)\n", Path(__file__).with_name("samples.txt").read_text("utf-8"), flags=re.M)
 SAMPLES = dict(zip(PARTS[::2], PARTS[1::2], strict=True))

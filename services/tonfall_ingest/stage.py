@@ -1,0 +1,106 @@
+"""The stage's steps: read or recognise the words, build their graph, and check it against the sound."""
+
+from dataclasses import replace
+from functools import partial
+
+from tonfall._lang.morphology import word_classes
+from tonfall.stage import Attachments, Job
+from tonfall.turn import Notice, TonfallError, Turn, best_words
+from tonfall_ingest import formats
+from tonfall_ingest.alignment.model import acoustic_model
+from tonfall_ingest.audio.sound import cut_sound, read_speech, sound_length, with_sound
+from tonfall_ingest.formats.decoding import decode
+from tonfall_ingest.formats.json.turn import lattice_of
+from tonfall_ingest.formats.symbols import split_table
+from tonfall_ingest.graph.building import build_graph
+from tonfall_ingest.language import languages
+from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.recognition import choose_recogniser, recognise
+
+
+def process(turn: Turn, attachments: Attachments) -> Turn:
+    """For one utterance. Words without times are aligned with the sound."""
+    audio, name = attachments.audio, attachments.audio_name
+    if audio is not None and _lacks_words(turn, attachments):
+        return _with_warnings(_recognised(turn, audio, name))
+    lattices, source = _read(turn, attachments)
+    if len(lattices) > 1:
+        raise TonfallError(
+            "several_utterances",
+            f"{source.name} holds {len(lattices)} utterances or stretches of speech, and a turn is one; "
+            "send it to POST /v1/dialogues, or use the command line",
+        )
+    turn = _with_graph(turn, lattices[0], source)
+    if audio is None:
+        return _with_warnings(turn.model_copy(update={"sound": None}))
+    return _with_warnings(with_sound(read_speech(audio, name), name, turn))
+
+
+def split(turn: Turn, attachments: Attachments) -> list[Job]:
+    """One job for each utterance, with its graph in the Turn and its own stretch of the sound."""
+    if _lacks_words(turn, attachments):
+        return [(turn, attachments)]
+    lattices, source = _read(turn, attachments)
+    parts = [_with_graph(turn, lattice, source) for lattice in lattices]
+    if attachments.audio is None:
+        return [(part, Attachments()) for part in parts]
+    return cut_sound(parts, lattices, attachments.audio, attachments.audio_name)
+
+
+def warm_up() -> None:
+    acoustic_model()
+    for language in languages():
+        word_classes("a", language)
+
+
+def _lacks_words(turn: Turn, attachments: Attachments) -> bool:
+    return attachments.lattice is None and turn.graph is None and turn.text is None
+
+
+def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
+    recogniser, samples = choose_recogniser(turn), read_speech(audio, name)
+    if recogniser == "none":
+        return with_sound(samples, name, turn.model_copy(update={"recogniser": recogniser}))
+    source = Source(name, "", turn.language, turn.options)
+    turn = _with_graph(turn, recognise(recogniser, samples, source), source)
+    turn = turn.model_copy(update={"recogniser": recogniser})
+    return with_sound(samples, name, turn, realign=recogniser == "whisper")
+
+
+def _with_warnings(turn: Turn) -> Turn:
+    silent = Notice(code="no_words", message="the best path has only silence and noise")
+    if turn.recogniser == "none":
+        return turn
+    return turn if turn.words else turn.model_copy(update={"warnings": [*turn.warnings, silent]})
+
+
+def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
+    if attachments.lattice is not None:
+        text, warnings = decode(attachments.lattice, attachments.lattice_name, turn.options.encoding)
+        text, symbols = split_table(text)
+        length = partial(sound_length, attachments.audio, attachments.audio_name)
+        source = Source(attachments.lattice_name, text, turn.language, turn.options, symbols, length)
+        lattices = formats.read(source)
+        for lattice in lattices:
+            lattice.warnings += warnings
+        return lattices, source
+    if _lacks_words(turn, attachments):
+        raise TonfallError("no_words", "the Turn has no words and no sound; give audio, a lattice or a text")
+    source = Source("the text" if turn.graph is None else "the graph", "", turn.language, turn.options)
+    return [lattice_of(turn, source)], source
+
+
+def _with_graph(turn: Turn, lattice: Lattice, source: Source) -> Turn:
+    language = turn.options.language or lattice.language or turn.language
+    graph = build_graph(lattice, replace(source, language=language))
+    layer = {
+        "language": language,
+        "reference": turn.reference or lattice.name,
+        "speaker": turn.speaker or lattice.speaker,
+        "graph": graph,
+        "words": best_words(graph),
+        "clauses": [],
+        "segments": [],
+        "warnings": turn.warnings + lattice.warnings,
+    }
+    return turn.model_copy(update=layer)
