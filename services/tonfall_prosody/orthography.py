@@ -8,8 +8,8 @@ from tonfall._lang.punctuation import capitalise
 from tonfall._numeric.arrays import Floats
 from tonfall.turn import Edge
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
-from tonfall_prosody.language import load_language
 from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.words import spell_in_context
 
 # Log likelihood ratios for a writer or recogniser who punctuates right about 19 times in 20.
 _MARKED, _UNMARKED, _MOOD = 5.0, -3.0, 6.0
@@ -31,15 +31,6 @@ def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses) -> Floats | 
     if (marked & (hypotheses.after != NO_WORD)).any():
         odds[~marked, Odds.BOUNDARY] = _UNMARKED
     return odds if marked.any() else None
-
-
-def spell_in_context(word: str, by_words: Floats, language: str) -> str:
-    """The standard spelling inside a sentence, from ingest's and the word model's row of odds."""
-    rules = load_language(language)
-    if not word[1:].islower() or "-" in word or word.startswith(rules.keep_case):  # acronyms, compounds
-        return word
-    margin = rules.capital_margin * (-1 if word[0].isupper() else 1)
-    return capitalise(word) if by_words[Odds.CAPITAL] > margin else word.lower()
 
 
 def with_capitals(

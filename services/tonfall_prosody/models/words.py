@@ -5,12 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from tonfall._lang.punctuation import capitalise
 from tonfall._numeric.arrays import Floats, Indices
 from tonfall.stage import load_model
 from tonfall_prosody.features.lexical import MOST_FEATURES, word_features
 from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.language import load_language
 from tonfall_prosody.models.files import FORMAT, model_path
 from tonfall_prosody.models.network import in_double_precision, run_network
+from tonfall_prosody.models.odds import Odds
 
 WORD_KIND = "prosody word"
 
@@ -51,3 +54,12 @@ class WordModel:
 @cache
 def word_model(language: str) -> WordModel:
     return WordModel(model_path(word_file(language), language))
+
+
+def spell_in_context(word: str, by_words: Floats, language: str) -> str:
+    """The standard spelling inside a sentence, from ingest's and the word model's row of odds."""
+    rules = load_language(language)
+    if not word[1:].islower() or "-" in word or word.startswith(rules.keep_case):  # acronyms, compounds
+        return word
+    margin = rules.capital_margin * (-1 if word[0].isupper() else 1)
+    return capitalise(word) if by_words[Odds.CAPITAL] > margin else word.lower()

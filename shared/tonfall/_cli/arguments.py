@@ -131,7 +131,9 @@ def build_parser() -> ArgumentParser:
     train.add_argument(
         "--textgrids", type=Path, metavar="DIR", help="adapt the sound model to these recordings"
     )
-    train.add_argument("--language", choices=["de", "en"], help="that of the TextGrids")
+    train.add_argument(
+        "--language", help="that of the TextGrids; without those, train only its own prosody models"
+    )
 
     evaluate = command("evaluate", "print the papers' tables for the prosody models")
     evaluate.add_argument("--corpora", required=True, type=Path, metavar="DIR", help="one folder a corpus")
@@ -169,7 +171,9 @@ def _add_listening_options(parser: ArgumentParser) -> None:
 
 
 def _add_analysis_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--language", choices=["de", "en"], help="de by default")
+    parser.add_argument(
+        "--language", help="de (the default) or en; one that you added needs --stop-after prosody"
+    )
     parser.add_argument("--stop-after", choices=STAGES, metavar="STAGE", help=f"one of {', '.join(STAGES)}")
     parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
     parser.add_argument(

@@ -6,7 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from tonfall.stage import Settings, read_sections
+from tonfall._formats.encoding import decode_text
+from tonfall._lang.data import parse_sections
+from tonfall.stage import Settings
 from tonfall.turn import TonfallError
 
 
@@ -76,9 +78,9 @@ class LanguageFolders:
         if (path := self._files(name).get(language)) is None:
             return LanguageFile(Path("lang", language, name), {})
         try:
-            file = LanguageFile(path, read_sections(path))
+            file = LanguageFile(path, parse_sections(decode_text(path.read_bytes())[0]))
         except (OSError, UnicodeError) as error:
-            raise TonfallError("bad_setup", f"cannot read {path} as UTF-8 text: {error}") from error
+            raise TonfallError("bad_setup", f"cannot read {path}: {error}") from error
         if unknown := [section for section in file.sections if section not in sections]:
             raise file.fault(unknown[0], f"is unknown; use {', '.join(sections)}")
         return file

@@ -1,15 +1,16 @@
 """What a caller asks for. The library, the command line, manifests and HTTP all go through here."""
 
 import os
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError, WithJsonSchema, model_validator
 
 from tonfall._formats.files import printable, read_file
-from tonfall._lang.languages import Language
+from tonfall._lang.languages import LANGUAGES
 from tonfall.stage import Attachments
 from tonfall.turn import Options, TonfallError, Turn
 from tonfall.turn._errors import describe_invalid
@@ -23,7 +24,7 @@ class Request(Options):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    language: Language | None = None
+    language: Annotated[str, WithJsonSchema({"enum": list(LANGUAGES), "type": "string"})] | None = None
     """By default `de`, or the language that a JSON lattice names."""
     id: str | None = Field(None, max_length=1000)
     """The caller's own name for the turn."""
@@ -32,6 +33,18 @@ class Request(Options):
     dialogue: str | None = Field(None, max_length=1000)
     """Turns with the same value form one dialogue."""
     speaker: str | None = Field(None, max_length=1000)
+
+    @model_validator(mode="after")
+    def _check_language(self) -> Self:
+        """Whether a language has been added to ingest and prosody, only they can tell."""
+        if self.language is None or self.language in LANGUAGES:
+            return self
+        if self.stop_after in ("ingest", "prosody") and re.fullmatch("[a-z]{2,3}", self.language):
+            return self
+        choices = " or ".join(map(repr, LANGUAGES))
+        raise ValueError(
+            f"language: Input should be {choices}; the code of an added language needs stop_after=prosody"
+        )
 
 
 def read_request(fields: Mapping[str, Any]) -> Request:

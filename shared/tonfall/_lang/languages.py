@@ -1,6 +1,3 @@
-"""The languages that the stages know."""
+"""The languages that all stages know. Ingest and prosody take any for which they find data."""
 
-from typing import Literal, get_args
-
-Language = Literal["de", "en"]
-LANGUAGES: tuple[str, ...] = get_args(Language)
+LANGUAGES = ("de", "en")

@@ -60,9 +60,9 @@ class Start(_Message):
     def check_words_allowed(self) -> None:
         if self.recogniser != "none":
             raise TonfallError("bad_message", "this stream has a recogniser, so it takes no words")
-        if self.language not in LANGUAGES:
+        if self.language not in LANGUAGES and self.stop_after != "prosody":
             message = f"words need the language de or en, and this stream's is {self.language!r}"
-            raise TonfallError("bad_message", message)
+            raise TonfallError("bad_message", f"{message}; an added language needs stop_after=prosody")
 
     def new_turn(self) -> Turn:
         now = self.now or datetime.now().replace(microsecond=0)

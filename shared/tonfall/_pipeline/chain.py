@@ -4,7 +4,6 @@ from datetime import datetime
 
 from tonfall._formats.request import File, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
-from tonfall._lang.languages import Language
 from tonfall._pipeline.memories import locked_memory
 from tonfall._pipeline.running import run_stage, split_job, with_memory
 from tonfall.stage import Attachments
@@ -19,7 +18,7 @@ def analyse(
     *,
     lattice: File | None = None,
     text: str | None = None,
-    language: Language | None = None,
+    language: str | None = None,
     stop_after: StageName = "transfer",
     now: datetime | str | None = None,
     density: float | None = None,

@@ -13,7 +13,6 @@ from pydantic import BaseModel, SecretStr, ValidationError
 from tonfall._formats.exports import ExportFormat
 from tonfall._formats.request import File, Request, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
-from tonfall._lang.languages import Language
 from tonfall._remote.dialogue import Dialogue
 from tonfall._remote.status import Status
 from tonfall.stage import Attachments, Settings
@@ -183,7 +182,7 @@ class Client:
         *,
         lattice: File | None = None,
         text: str | None = None,
-        language: Language | None = None,
+        language: str | None = None,
         stop_after: StageName = "transfer",
         now: datetime | str | None = None,
         density: float | None = None,

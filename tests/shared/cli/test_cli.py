@@ -72,7 +72,7 @@ def test_bad_input_gives_status_1_and_the_cause(run, arguments, cause):
 
 
 @pytest.mark.parametrize(
-    "arguments", [["analyse", "--language", "fr"], ["analyse", "--lang", "de"], ["up", "--port", "-1"]]
+    "arguments", [["analyse", "--stop-after", "x"], ["analyse", "--lang", "de"], ["up", "--port", "-1"]]
 )
 def test_a_wrong_command_line_gives_status_2(arguments):
     assert tonfall(*arguments).returncode == 2

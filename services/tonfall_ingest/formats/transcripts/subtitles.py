@@ -61,7 +61,7 @@ def _subtitles(source: Source) -> list[_Subtitle]:
 
 
 def _without_repeats(subtitles: list[_Subtitle]) -> list[_Subtitle]:
-    """Captions that roll, or that highlight one word after another, show a line again in the next subtitle."""
+    """Captions that roll, or highlight one word after another, show a line again in the next subtitle."""
     kept: list[_Subtitle] = []
     shown: list[list[str]] = []
     for subtitle in subtitles:

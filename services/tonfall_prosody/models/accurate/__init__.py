@@ -12,7 +12,7 @@ from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.default import default
 from tonfall_prosody.models.odds import Odds
 from tonfall_prosody.models.protocol import FullEvidence
-from tonfall_prosody.orthography import spell_in_context
+from tonfall_prosody.models.words import spell_in_context
 
 if TYPE_CHECKING:
     from tonfall_prosody.models.accurate.whisper import WhisperScorer

@@ -19,8 +19,13 @@ def run(arguments: Namespace) -> int:
     corpora, textgrids, output = arguments.corpora, arguments.textgrids, arguments.output
     if not (corpora or textgrids):
         raise TonfallError("bad_option", "there is nothing to train on; give --corpora or --textgrids")
-    if bool(textgrids) != bool(arguments.language):
-        raise TonfallError("bad_option", "--textgrids and --language go together")
+    if textgrids and not arguments.language:
+        raise TonfallError("bad_option", "--textgrids needs --language")
+    one_language = arguments.language and not textgrids
+    if one_language and (arguments.teacher or arguments.stage not in (None, "prosody")):
+        raise TonfallError(
+            "bad_option", "--language trains only prosody's models of words; leave out --stage and --teacher"
+        )
     if not corpora and (arguments.stage or arguments.teacher):
         raise TonfallError("bad_option", "--stage and --teacher need --corpora")
     for folder in (corpora, textgrids):
@@ -29,10 +34,12 @@ def run(arguments: Namespace) -> int:
     if arguments.stage != "syntax" or textgrids:
         require_torch("training")
     output.mkdir(parents=True, exist_ok=True)
-    if corpora and arguments.stage in (None, "prosody"):
+    if one_language:
+        load_internal("train_language")(corpora, arguments.language, output)
+    elif corpora and arguments.stage in (None, "prosody"):
         load_internal("train_prosody")(corpora, output, arguments.teacher)
     for stage in ("syntax", "dialogue"):
-        if corpora and arguments.stage in (None, stage):
+        if corpora and not one_language and arguments.stage in (None, stage):
             load_internal(f"train_{stage}")(corpora, output)
     if textgrids:
         load_internal("adapt_prosody")(textgrids, arguments.language, output)
