@@ -21,17 +21,17 @@ class IngestListener:
         """The last settled word, which can make "13." an ordinal."""
 
     def hear(self, chunk: Chunk) -> Chunk:
-        guesses = []
+        recognised = []
         if self._recogniser:
             for heard, settled, partial in self._recogniser.feed(chunk.sound, last=chunk.last):
-                guesses.append(self._recognised(heard, settled, partial))
-        for message in chunk.said:
+                recognised.append(self._recognised(heard, settled, partial))
+        for message in chunk.messages:
             if isinstance(message, Partial):
-                guesses.append(self._recognised(chunk.heard, [], message.words))
+                recognised.append(self._recognised(chunk.heard, [], message.words))
             else:
                 later = [word for word in self._partial if (word.start + word.end) / 2 > message.end]
-                guesses.append(self._recognised(chunk.heard, [message], later))
-        return Chunk(guesses=guesses)
+                recognised.append(self._recognised(chunk.heard, [message], later))
+        return Chunk(recognised=recognised)
 
     def _recognised(
         self, heard: float, settled: Sequence[TimedWord], partial: Sequence[TimedWord]

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import pocketsphinx
 
 from tonfall._live.blocks import Blocks, to_pcm
-from tonfall._live.messages import WIDTH, TimedWord
+from tonfall._live.messages import SAMPLE_BYTES, TimedWord
 from tonfall.stage import RATE, Settings
 from tonfall.turn import TonfallError
 from tonfall_ingest.audio.levels import FRAMES_A_SECOND
 from tonfall_ingest.text.tokens import read_label
 
-_FRAME = WIDTH * RATE // FRAMES_A_SECOND  # bytes
+_FRAME = SAMPLE_BYTES * RATE // FRAMES_A_SECOND  # bytes
 _DECODER_FRAMES = 100  # in a second
 # These six count frames.
 _LEAD = 15  # before speech, which the decoder hears too

@@ -18,7 +18,7 @@ class ProsodyListener:
 
     def hear(self, chunk: Chunk) -> Chunk:
         result = Chunk()
-        self._waiting += chunk.guesses
+        self._waiting += chunk.recognised
         self._score(result)
         for heard, samples in self._blocks.feed(chunk.sound, last=chunk.last):
             self._heard = heard

@@ -74,7 +74,7 @@ class LiveWords:
         scored = self._scored(slots, last=last) if slots else []
         result.events += self._changed_events(scored, final, heard)
         if self._first or slots:
-            result.scorings.append(
+            result.scored.append(
                 ScoredWords(heard=heard, first=self._first, slots=scored, final=final, paused=paused)
             )
         self._past += slots[:final]

@@ -19,8 +19,8 @@ class SyntaxListener:
 
     def hear(self, chunk: Chunk) -> Chunk:
         result = Chunk()
-        for scoring in chunk.scorings:
-            self._parse(scoring, result, last=chunk.last and scoring is chunk.scorings[-1])
+        for scoring in chunk.scored:
+            self._parse(scoring, result, last=chunk.last and scoring is chunk.scored[-1])
         return result
 
     def _parse(self, scoring: ScoredWords, result: Chunk, *, last: bool) -> None:
@@ -51,7 +51,7 @@ class SyntaxListener:
         return ends.index(max(ends)) + 1 if len(ends) > _MOST_WORDS else 0
 
     def _close(self, count: int, heard: float, result: Chunk) -> None:
-        result.cuts.append(ClosedUnit(heard=heard, first=self._first, slots=self._slots[:count]))
+        result.closed.append(ClosedUnit(heard=heard, first=self._first, slots=self._slots[:count]))
         self._first, self._slots = self._first + count, self._slots[count:]
 
 

@@ -20,7 +20,7 @@ _WORD_TIERS, _PHONE_TIERS = (
 
 
 @dataclass(frozen=True)
-class Mark:
+class Annotation:
     """An interval, or a point, which starts and ends at once."""
 
     start: float
@@ -32,7 +32,7 @@ class Mark:
 @dataclass(frozen=True)
 class Tier:
     name: str
-    marks: list[Mark]
+    annotations: list[Annotation]
     """Those with a label."""
     intervals: bool
 
@@ -68,14 +68,14 @@ def read_textgrid(text: str, fault: Callable[[str, int | None], TonfallError]) -
     tiers = []
     for _ in range(int(number("the number of tiers"))):
         intervals = take("a tier's class", quoted=True)[0] == "IntervalTier"
-        name, marks = take("a tier's name", quoted=True)[0].strip(), []
+        name, annotations = take("a tier's name", quoted=True)[0].strip(), []
         number("the tier's start"), number("the tier's end")
         for _ in range(int(number("the tier's size"))):
             start = number("a time")
             end = number("an end time") if intervals else start
             label, line = take("a label", quoted=True)
-            marks += [Mark(start, end, label.strip(), line)] if label.strip() else []
-        tiers.append(Tier(name, marks, intervals))
+            annotations += [Annotation(start, end, label.strip(), line)] if label.strip() else []
+        tiers.append(Tier(name, annotations, intervals))
     if extra := next(tokens, None):
         raise fault("there is more here than the tiers' sizes say; is the TextGrid edited?", extra[2])
     return tiers
@@ -104,9 +104,11 @@ def word_tiers(tiers: list[Tier]) -> list[Tier]:
 
     def has_words(tier: Tier) -> bool:
         # A tier of one-letter class codes can be called Word too.
-        return tier.intervals and (len(tier.marks) < 3 or any(len(mark.label) > 1 for mark in tier.marks))
+        return tier.intervals and (
+            len(tier.annotations) < 3 or any(len(annotation.label) > 1 for annotation in tier.annotations)
+        )
 
-    filled = [tier for tier in tiers if tier.marks and has_words(tier)]
+    filled = [tier for tier in tiers if tier.annotations and has_words(tier)]
     return named(filled, *_WORD_TIERS) or (filled if len(filled) == 1 and not phone_tiers(filled) else [])
 
 

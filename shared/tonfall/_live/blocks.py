@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 
 from tonfall._live.listening import block_bytes, heard_after
-from tonfall._live.messages import WIDTH
+from tonfall._live.messages import SAMPLE_BYTES
 from tonfall.stage import RATE, Samples
 
 _FULL_SCALE = 2**15
@@ -32,10 +32,10 @@ class Blocks:
             self._taken += size
             yield heard_after(self._taken, self._rate), self._samples(pcm[first : first + size], last=False)
         if last:
-            seconds = (self._taken + len(self._rest)) // WIDTH / self._rate
+            seconds = (self._taken + len(self._rest)) // SAMPLE_BYTES / self._rate
             yield round(seconds, 3), self._samples(self._rest, last=True)
 
     def _samples(self, pcm: bytes, *, last: bool) -> Samples:
-        samples = np.frombuffer(pcm, "<i2", len(pcm) // WIDTH).astype(np.float32)
+        samples = np.frombuffer(pcm, "<i2", len(pcm) // SAMPLE_BYTES).astype(np.float32)
         samples /= _FULL_SCALE
         return self._resampler.resample_chunk(samples, last) if self._resampler else samples

@@ -10,7 +10,7 @@ from typing import Literal, Protocol
 from pydantic import BaseModel, ConfigDict, Field
 
 from tonfall._live.events import Timed
-from tonfall._live.messages import WIDTH, Partial, Settled, Start
+from tonfall._live.messages import SAMPLE_BYTES, Partial, Settled, Start
 from tonfall.stage._plugins import load_internal
 from tonfall.turn import Edge, Graph, Node
 
@@ -59,12 +59,12 @@ class Chunk(WireModel):
     """What a listener is given, or gives back."""
 
     sound: bytes = Field(b"", exclude=True)
-    said: list[Settled | Partial] = Field(default_factory=list)
+    messages: list[Settled | Partial] = Field(default_factory=list, alias="said")
     heard: float = 0.0
-    """When those were said."""
-    guesses: list[RecognisedWords] = Field(default_factory=list)
-    scorings: list[ScoredWords] = Field(default_factory=list)
-    cuts: list[ClosedUnit] = Field(default_factory=list)
+    """When those came."""
+    recognised: list[RecognisedWords] = Field(default_factory=list, alias="guesses")
+    scored: list[ScoredWords] = Field(default_factory=list, alias="scorings")
+    closed: list[ClosedUnit] = Field(default_factory=list, alias="cuts")
     events: list[Timed] = Field(default_factory=list)
     last: bool = False
 
@@ -80,12 +80,12 @@ def new_listener(stage: LiveStage, start: Start) -> Listener:
 
 
 def block_bytes(rate: int) -> int:
-    return WIDTH * (rate // _BLOCKS_A_SECOND)
+    return SAMPLE_BYTES * (rate // _BLOCKS_A_SECOND)
 
 
 def heard_after(size: int, rate: int) -> float:
     """The seconds in the whole blocks of so many bytes."""
-    return round((size - size % block_bytes(rate)) / WIDTH / rate, 3)
+    return round((size - size % block_bytes(rate)) / SAMPLE_BYTES / rate, 3)
 
 
 def graph_of(slots: Sequence[Slot]) -> Graph:

@@ -19,9 +19,9 @@ from tonfall.turn import Options, StageName, TonfallError, Turn
 from tonfall.turn._errors import describe_invalid
 from tonfall.turn._layers.base import Probability, Seconds, read_moment
 
-LARGEST = 1 << 20
+MAX_MESSAGE_BYTES = 1 << 20
 """Bytes of one message."""
-WIDTH = 2
+SAMPLE_BYTES = 2
 """Bytes of one sample."""
 
 _Name = Annotated[str, Field(max_length=1000)]

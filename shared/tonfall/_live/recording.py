@@ -10,7 +10,7 @@ from typing import IO
 from pydantic import TypeAdapter
 
 from tonfall._live.listening import RecognisedWords, Slot, graph_of
-from tonfall._live.messages import WIDTH, Partial, Settled, Start
+from tonfall._live.messages import SAMPLE_BYTES, Partial, Settled, Start
 from tonfall.stage import Attachments, Job, Settings
 from tonfall.turn import Cue, Sound, TonfallError
 
@@ -36,15 +36,15 @@ class Recording(ExitStack):
 
     @property
     def seconds(self) -> float:
-        return round(self.size // WIDTH / self._start.rate, 3)
+        return round(self.size // SAMPLE_BYTES / self._start.rate, 3)
 
     @property
     def empty(self) -> bool:
-        return self.size < WIDTH and not self._words
+        return self.size < SAMPLE_BYTES and not self._words
 
     def add_sound(self, pcm: bytes) -> None:
         size, settings = self.size + len(pcm), self._settings
-        if size > settings.stream_seconds * self._start.rate * WIDTH:
+        if size > settings.stream_seconds * self._start.rate * SAMPLE_BYTES:
             limit = f"{settings.stream_seconds:g} s (TONFALL_STREAM_SECONDS)"
             raise TonfallError("too_long", f"the stream is longer than {limit}; open another")
         if size > settings.max_upload_mb * 2**20:
@@ -73,10 +73,10 @@ class Recording(ExitStack):
         if self._words > _FIRST_WORDS + _WORDS_A_SECOND * self.seconds or len(self._ahead) > _MOST_AHEAD:
             raise TonfallError("too_large", "far more words have come than the sound can hold")
 
-    def add_words(self, guesses: list[RecognisedWords]) -> None:
-        for guess in guesses:
-            self._write(self._settled, b"".join(_SLOT.dump_json(slot) + b"\n" for slot in guess.settled))
-            self._partial = guess.partial
+    def add_words(self, recognised: list[RecognisedWords]) -> None:
+        for words in recognised:
+            self._write(self._settled, b"".join(_SLOT.dump_json(slot) + b"\n" for slot in words.settled))
+            self._partial = words.partial
 
     def add_cues(self, cues: list[Cue]) -> None:
         for cue in cues:
@@ -100,12 +100,14 @@ class Recording(ExitStack):
             return turn.model_copy(update={**heard, "recogniser": self._start.recogniser}), Attachments()
         turn.graph = graph_of(slots)
         turn.recogniser = None if self._start.recogniser == "none" else self._start.recogniser
-        return turn, Attachments(audio=self._wav() if self.size >= WIDTH else None, audio_name="the stream")
+        return turn, Attachments(
+            audio=self._wav() if self.size >= SAMPLE_BYTES else None, audio_name="the stream"
+        )
 
     def _wav(self) -> bytes:
-        self._sound.truncate(self.size - self.size % WIDTH)
+        self._sound.truncate(self.size - self.size % SAMPLE_BYTES)
         with wave.open(file := io.BytesIO(), "wb") as writer:
-            writer.setparams((1, WIDTH, self._start.rate, self.size // WIDTH, "NONE", ""))
+            writer.setparams((1, SAMPLE_BYTES, self._start.rate, self.size // SAMPLE_BYTES, "NONE", ""))
             while sound := self._sound.read(1 << 20):
                 writer.writeframesraw(sound)
         return file.getvalue()

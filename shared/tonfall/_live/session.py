@@ -7,7 +7,7 @@ from typing import Protocol
 
 from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
 from tonfall._live.listening import Chunk, ClosedUnit, LiveStage, graph_of, heard_after
-from tonfall._live.messages import WIDTH, End, Message, Partial, Settled, Start
+from tonfall._live.messages import SAMPLE_BYTES, End, Message, Partial, Settled, Start
 from tonfall._live.recording import Recording
 from tonfall.stage import Attachments, Settings, punctuate
 from tonfall.turn import Cue, Memory, Notice, TonfallError, Turn, best_words
@@ -68,32 +68,32 @@ class Session:
         while not self._fault and not isinstance(message := await receive(), End):
             if isinstance(message, bytes):
                 # A second at a time, so that a listener soon gets to its other streams.
-                for first in range(0, len(message), WIDTH * rate):
-                    recording.add_sound(sound := message[first : first + WIDTH * rate])
+                for first in range(0, len(message), SAMPLE_BYTES * rate):
+                    recording.add_sound(sound := message[first : first + SAMPLE_BYTES * rate])
                     await self._run_listeners(Chunk(sound=sound))
             elif isinstance(message, Settled | Partial):
                 recording.check(message)
-                await self._run_listeners(Chunk(said=[message], heard=heard_after(recording.size, rate)))
+                await self._run_listeners(Chunk(messages=[message], heard=heard_after(recording.size, rate)))
             else:
                 raise TonfallError("bad_message", "the stream has started already; open another for the next")
 
     async def _run_listeners(self, chunk: Chunk) -> None:
         """Takes a chunk down the listeners, and sends what they make of it."""
-        guesses = []
-        if chunk.said or self._start.recogniser != "none":
-            guesses = (await self._chain.listen("ingest", chunk)).guesses
-            self._recording.add_words(guesses)
-        scored = await self._chain.listen(
-            "prosody", chunk.model_copy(update={"said": [], "guesses": guesses})
+        recognised = []
+        if chunk.messages or self._start.recogniser != "none":
+            recognised = (await self._chain.listen("ingest", chunk)).recognised
+            self._recording.add_words(recognised)
+        prosody = await self._chain.listen(
+            "prosody", chunk.model_copy(update={"messages": [], "recognised": recognised})
         )
-        self._recording.add_cues([event for event in scored.events if isinstance(event, Cue)])
+        self._recording.add_cues([event for event in prosody.events if isinstance(event, Cue)])
         parsed = Chunk()
-        if scored.scorings and self._reaches("syntax"):
-            onward = Chunk(scorings=scored.scorings, last=chunk.last)
+        if prosody.scored and self._reaches("syntax"):
+            onward = Chunk(scored=prosody.scored, last=chunk.last)
             parsed = await self._chain.listen("syntax", onward)
-        for event in sorted([*scored.events, *parsed.events], key=lambda event: event.heard):
+        for event in sorted([*prosody.events, *parsed.events], key=lambda event: event.heard):
             await self._noting_fault(self._send(event))
-        for unit in parsed.cuts if self._reaches("dialogue") else ():
+        for unit in parsed.closed if self._reaches("dialogue") else ():
             await self._units.put(unit)
 
     def _reaches(self, stage: str) -> bool:

@@ -13,7 +13,7 @@ from contextlib import suppress
 import numpy as np
 
 from tonfall._live.blocks import to_pcm
-from tonfall._live.messages import WIDTH, Settled
+from tonfall._live.messages import SAMPLE_BYTES, Settled
 from tonfall.stage import RATE, Samples
 from tonfall.turn import TonfallError, Word
 
@@ -79,7 +79,7 @@ def piped(descriptor: int) -> tuple[int | None, Source]:
             header = wave.open(pipe)  # type: ignore[call-overload]  # noqa: SIM115
         except (wave.Error, EOFError, RuntimeError) as error:
             raise TonfallError("bad_audio", f"standard input is not plain WAV ({error}); {remedy}") from None
-        if (header.getnchannels(), header.getsampwidth()) != (1, WIDTH):
+        if (header.getnchannels(), header.getsampwidth()) != (1, SAMPLE_BYTES):
             found = f"{header.getnchannels()} channels of {8 * header.getsampwidth()} bits"
             raise TonfallError("bad_audio", f"standard input has {found}; {remedy}")
         rate = header.getframerate()

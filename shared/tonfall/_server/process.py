@@ -7,7 +7,7 @@ from typing import Literal
 
 import uvicorn
 
-from tonfall._live.messages import LARGEST
+from tonfall._live.messages import MAX_MESSAGE_BYTES
 from tonfall._pipeline.stages import load_stage
 from tonfall._server.logs import log_as_json
 from tonfall._server.service import create_stage_app
@@ -42,7 +42,7 @@ def serve(
         log_config=None,
         access_log=False,
         timeout_graceful_shutdown=5,
-        ws_max_size=LARGEST,
+        ws_max_size=MAX_MESSAGE_BYTES,
         ws_per_message_deflate=False,
         ws_ping_timeout=None,  # a pong can wait behind much sound; streams have their own limit
     )

@@ -1,8 +1,8 @@
-"""Praat's chronological TextGrids: the tiers are named first, then their marks come in order of time."""
+"""Praat's chronological TextGrids: the tiers are named first, then their labels come in order of time."""
 
 import re
 
-from tonfall._formats.textgrid import Mark, Tier
+from tonfall._formats.textgrid import Annotation, Tier
 from tonfall_ingest.formats.lines import NUMBER
 from tonfall_ingest.formats.transcripts.textgrid import tier_lattices
 from tonfall_ingest.lattice import Lattice, Source
@@ -34,6 +34,6 @@ def read(source: Source) -> list[Lattice]:
             )
         start, end = (source.number(time, "a time", line) for time in (found[2], found[3] or found[2]))
         if label := found[4].replace('""', '"').strip():
-            tiers[int(found[1]) - 1].marks.append(Mark(start, end, label, line))
+            tiers[int(found[1]) - 1].annotations.append(Annotation(start, end, label, line))
         position, line = found.end(), line + found[0].count("\n")
     return tier_lattices(tiers, source)

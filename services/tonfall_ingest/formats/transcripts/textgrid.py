@@ -15,11 +15,11 @@ def read(source: Source) -> list[Lattice]:
 
 def tier_lattices(tiers: list[Tier], source: Source) -> list[Lattice]:
     if wanted := source.options.tier:
-        chosen = [tier for tier in tiers if tier.name == wanted and tier.intervals and tier.marks]
+        chosen = [tier for tier in tiers if tier.name == wanted and tier.intervals and tier.annotations]
     else:
         chosen = word_tiers(tiers)
     if not chosen:
-        names = ", ".join(repr(tier.name) for tier in tiers if tier.intervals and tier.marks) or "none"
+        names = ", ".join(repr(tier.name) for tier in tiers if tier.intervals and tier.annotations) or "none"
         problem = (
             f"no tier {wanted!r} holds words" if wanted else "it is not clear which tier holds the words"
         )
@@ -35,17 +35,17 @@ def tier_lattices(tiers: list[Tier], source: Source) -> list[Lattice]:
 
 
 def _rows(words: Tier, phones: Tier | None) -> list[TimedLabel]:
-    marks = phones.marks if phones else []
-    middles, rows = [(mark.start + mark.end) / 2 for mark in marks], []
-    for mark in words.marks:
-        labels = mark.label.split()
-        step = (mark.end - mark.start) / len(labels)
+    phone_intervals = phones.annotations if phones else []
+    middles, rows = [(interval.start + interval.end) / 2 for interval in phone_intervals], []
+    for interval in words.annotations:
+        labels = interval.label.split()
+        step = (interval.end - interval.start) / len(labels)
         for place, label in enumerate(labels):
             row = TimedLabel.between(
-                mark.line, label, mark.start + place * step, mark.start + (place + 1) * step
+                interval.line, label, interval.start + place * step, interval.start + (place + 1) * step
             )
             row.estimated = len(labels) > 1
-            inside = marks[bisect.bisect(middles, row.start) : bisect.bisect(middles, row.end)]
+            inside = phone_intervals[bisect.bisect(middles, row.start) : bisect.bisect(middles, row.end)]
             if inside and not row.estimated:
                 row.phones = [
                     {"phone": m.label, "start": max(m.start, 0), "end": max(m.end, 0)} for m in inside

@@ -7,7 +7,7 @@ from typing import Any
 from tonfall._formats.corpus import Record
 from tonfall._formats.encoding import decode_text
 from tonfall._formats.files import AUDIO_ENDINGS, read_file
-from tonfall._formats.textgrid import Mark, Tier, named, read_textgrid, word_tiers
+from tonfall._formats.textgrid import Annotation, Tier, named, read_textgrid, word_tiers
 from tonfall.turn import TonfallError
 from tonfall_prosody.language import load_language
 
@@ -43,17 +43,19 @@ def _read(path: Path, language: str) -> list[tuple[str, Record]]:
         raise fault("training needs one interval tier named `words`", None)
     filled = tuple(f"<{start}" for start in load_language(language).filled_pauses)
     words = [
-        m for m in found[0].marks if m.label.lower().startswith(filled) or not _NO_WORD.fullmatch(m.label)
+        m
+        for m in found[0].annotations
+        if m.label.lower().startswith(filled) or not _NO_WORD.fullmatch(m.label)
     ]
-    if crowded := [mark for mark in words if len(mark.label.split()) > 1 or not 0 <= mark.start < mark.end]:
+    if crowded := [word for word in words if len(word.label.split()) > 1 or not 0 <= word.start < word.end]:
         raise fault("each word needs an interval of its own, with a length", crowded[0].line)
     labels = _labels(words, tiers)
     if words and not labels:
         raise fault("nothing is labelled; punctuate the words, or add a tier `breaks` or `accents`", None)
     columns: dict[str, list[Any]] = labels | {
-        "words": [mark.label.strip('.,;:!?…"„“”') for mark in words],
-        "start": [mark.start for mark in words],
-        "end": [mark.end for mark in words],
+        "words": [word.label.strip('.,;:!?…"„“”') for word in words],
+        "start": [word.start for word in words],
+        "end": [word.end for word in words],
     }
     ends = [place + 1 for place, end in enumerate(labels.get("boundary", [])) if end]
     parts, first = [], 0
@@ -65,9 +67,13 @@ def _read(path: Path, language: str) -> list[tuple[str, Record]]:
     return parts
 
 
-def _labels(words: list[Mark], tiers: list[Tier]) -> dict[str, list[Any]]:
-    def on(word: Mark, tier: Tier, slack: float) -> list[str]:
-        return [m.label for m in tier.marks if word.start + slack < (m.start + m.end) / 2 <= word.end + slack]
+def _labels(words: list[Annotation], tiers: list[Tier]) -> dict[str, list[Any]]:
+    def on(word: Annotation, tier: Tier, slack: float) -> list[str]:
+        return [
+            m.label
+            for m in tier.annotations
+            if word.start + slack < (m.start + m.end) / 2 <= word.end + slack
+        ]
 
     labels: dict[str, list[Any]] = {}
     moods = [_mood(word.label.rstrip('"“”')[-1:]) for word in words]
