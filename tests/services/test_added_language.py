@@ -70,6 +70,13 @@ def test_its_words_are_aligned_and_the_sound_places_the_accent(models):
     assert another.words[5].accent < still.words[5].accent
 
 
+def test_a_stream_takes_its_words_and_refuses_those_of_a_language_that_was_not_added(models):
+    stream = "stream", DEMO / "termin-still.flac", "--fast", "--lattice", DEMO / "termin-still.slf"
+    assert "scored from: words, times, sound" in tonfall(*stream, *DUTCH, models=models).stdout
+    refused = tonfall(*stream, "--language", "fr", "--stop-after", "prosody", models=models)
+    assert "'fr' is not supported; use de or en or nl" in refused.stderr
+
+
 def test_later_stages_refuse_it(models, tmp_path):
     (file := tmp_path / "turn.json").write_text(json.dumps({"schema": 1, "language": "nl", "text": "ja"}))
     named = tonfall("analyse", "--text", "ja", "--language", "nl", models=models)
