@@ -44,9 +44,8 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     graph = turn.graph.model_copy(update={"edges": edges})
     words = [word.model_copy(update={"level": levels.get(word.edge)}) for word in best_words(graph)]
     evidence = ["times", "sound"] if levels else ["times"]
-    return turn.model_copy(
-        update={"graph": graph, "words": words, "text": punctuate(words), "evidence": evidence}
-    )
+    text = punctuate(words, marks=turn.marks)
+    return turn.model_copy(update={"graph": graph, "words": words, "text": text, "evidence": evidence})
 
 
 def word_levels(graph: Graph, samples: Samples, origin: float) -> dict[int, float]:

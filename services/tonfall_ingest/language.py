@@ -17,6 +17,10 @@ _SECTIONS = (
     "name classes",
     "capitalise also",
     "abbreviations",
+    "closing abbreviations",
+    "abbreviations before numbers",
+    "no initials",
+    "sentence openers",
     "before ordinals",
     "after ordinals",
     "escaped letters",
@@ -39,6 +43,10 @@ class Spelling:
     capitalise_unknown: bool
     capitalise_compounds: bool
     abbreviations: list[str]
+    closing_abbreviations: list[str]
+    before_numbers: list[str]
+    no_initials: list[str]
+    sentence_openers: list[str]
     before_ordinals: list[str]
     after_ordinals: list[str]
     escaped_letters: dict[str, str]
@@ -81,6 +89,10 @@ def _spelling(language: str) -> Spelling:
         capitalise_unknown="unknown" in also,
         capitalise_compounds="compounds" in also,
         abbreviations=file.items("abbreviations"),
+        closing_abbreviations=file.items("closing abbreviations"),
+        before_numbers=file.items("abbreviations before numbers"),
+        no_initials=file.items("no initials"),
+        sentence_openers=file.items("sentence openers"),
         before_ordinals=file.items("before ordinals"),
         after_ordinals=file.items("after ordinals"),
         escaped_letters=escaped,

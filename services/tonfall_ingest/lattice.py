@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from tonfall.turn import Notice, Options, TonfallError
+from tonfall.turn import Marks, Notice, Options, TonfallError
 
 ACOUSTIC_SCALE = 1 / 20
 """Flattens acoustic log likelihoods where the file gives no scale; the value is PocketSphinx's default."""
@@ -105,6 +105,8 @@ class Lattice:
     name: str | None = None
     speaker: str | None = None
     language: str | None = None
+    marks: Marks | None = None
+    """Where that is settled already, as in a Turn that is sent again."""
     channel: int | None = None
     """Its place among the channels of its recording, where that has several."""
     missing_acoustic_weight: float = 0.0

@@ -1,13 +1,14 @@
 """Ingest on a stream: words from the client or from PocketSphinx, in their standard spelling."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from tonfall._live.listening import Chunk, RecognisedWords, Slot
 from tonfall._live.messages import Partial, Start, TimedWord
 from tonfall.turn import Edge
 from tonfall_ingest.recognition.sphinx_live import LiveRecogniser
 from tonfall_ingest.text.spelling import standard_spelling
-from tonfall_ingest.text.tokens import read_labels
+from tonfall_ingest.text.tokens import Token, read_label, read_labels
 
 _LEAST_POSTERIOR = 1e-3  # a hypothesis without any weight would be on no path
 
@@ -57,19 +58,28 @@ class IngestListener:
             edge.posterior = round(edge.posterior / total, 6)
         return edges
 
+    def _token(self, label: str, before: str) -> Token | None:
+        """None for a noise. A label may hold signs that stand beside its word, or be several words."""
+        recognised = self._recogniser is not None
+        context = [piece for piece in before.split()[-1:] if read_label(piece, recognised=recognised).spoken]
+        for labels in (label.split(), [label.strip()]):
+            tokens = read_labels([*context, *labels], self._language, recognised=recognised)[len(context) :]
+            if len(spoken := [token for token in tokens if token.spoken]) == 1:
+                return replace(spoken[0], verbatim=label.strip()) if len(labels) > 1 else spoken[0]
+        return None
+
     def _edges(self, said: TimedWord, before: str, heard: list[tuple[str, float]]) -> Iterable[Edge]:
         for place, (label, weight) in enumerate(heard):
-            labels = [before.strip(), label.strip()] if before else [label.strip()]
-            token = read_labels(labels, self._language, recognised=self._recogniser is not None)[-1]
-            if token.spoken:
-                normal = standard_spelling(token.word, self._language, cased=not token.word.isupper())
+            if token := self._token(label, before):
+                cased = token.dotted or not token.word.isupper()
                 yield Edge(
                     id=0,
                     source=0,
                     target=1,
                     word=token.word,
-                    normal=normal + "." * token.dotted,
+                    normal=standard_spelling(token.word, self._language, cased=cased, dotted=token.dotted),
                     mark=token.mark or None,
+                    verbatim=token.verbatim,
                     start=said.start,
                     end=said.end,
                     posterior=max(weight, _LEAST_POSTERIOR),

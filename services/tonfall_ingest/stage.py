@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from tonfall._lang.marks import is_written_text
 from tonfall._lang.morphology import word_classes
 from tonfall.stage import Attachments, Job
 from tonfall.turn import Notice, TonfallError, Turn, best_words
@@ -30,7 +31,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
             f"{source.name} holds {len(lattices)} utterances or stretches of speech, and a turn is one; "
             "send it to POST /v1/dialogues, or use the command line",
         )
-    turn = _with_graph(turn, lattices[0], source)
+    [turn] = _with_graphs(turn, lattices, source)
     if audio is None:
         return _with_warnings(turn.model_copy(update={"sound": None}))
     return _with_warnings(with_sound(read_speech(audio, name), name, turn))
@@ -41,7 +42,7 @@ def split(turn: Turn, attachments: Attachments) -> list[Job]:
     if _lacks_words(turn, attachments):
         return [(turn, attachments)]
     lattices, source = _read(turn, attachments)
-    parts = [_with_graph(turn, lattice, source) for lattice in lattices]
+    parts = _with_graphs(turn, lattices, source)
     if attachments.audio is None:
         return [(part, Attachments()) for part in parts]
     return cut_sound(parts, lattices, attachments.audio, attachments.audio_name)
@@ -62,7 +63,7 @@ def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
     if recogniser == "none":
         return with_sound(samples, name, turn.model_copy(update={"recogniser": recogniser}))
     source = Source(name, "", turn.language, turn.options)
-    turn = _with_graph(turn, recognise(recogniser, samples, source), source)
+    turn = _with_graph(turn, replace(recognise(recogniser, samples, source), marks="redo"), source)
     turn = turn.model_copy(update={"recogniser": recogniser})
     return with_sound(samples, name, turn, realign=recogniser == "whisper")
 
@@ -90,6 +91,15 @@ def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
     return [lattice_of(turn, source)], source
 
 
+def _with_graphs(turn: Turn, lattices: list[Lattice], source: Source) -> list[Turn]:
+    """A file is written text as a whole: an utterance of it may well have no mark."""
+    parts = [_with_graph(turn, lattice, source) for lattice in lattices]
+    written = is_written_text([word for part in parts if part.marks is None for word in part.words])
+    for part in parts:
+        part.marks = part.marks or ("keep" if written else "redo")
+    return parts
+
+
 def _with_graph(turn: Turn, lattice: Lattice, source: Source) -> Turn:
     language = turn.options.language or lattice.language or turn.language
     graph = build_graph(lattice, replace(source, language=language))
@@ -97,6 +107,7 @@ def _with_graph(turn: Turn, lattice: Lattice, source: Source) -> Turn:
         "language": language,
         "reference": turn.reference or lattice.name,
         "speaker": turn.speaker or lattice.speaker,
+        "marks": turn.options.marks or lattice.marks,
         "graph": graph,
         "words": best_words(graph),
         "clauses": [],

@@ -27,6 +27,7 @@ def scored_edges(spoken: list[Edge], odds: Floats, evidence: FullEvidence) -> li
         edge.model_copy(
             update={
                 "normal": normal,
+                "punctuation": None,
                 "boundary": row[0],
                 "accent": row[1],
                 "mood": Mood(statement=row[2], question=row[3], continuation=round(1 - row[2] - row[3], 7)),

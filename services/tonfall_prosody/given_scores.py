@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from tonfall._lang.marks import mark_by_scores
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import logit
 from tonfall.turn import Edge, Mood
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 from tonfall_prosody.models.odds import Odds
 
 # Later stages take logarithms, so a given 0 or 1 is moved to the bounds that the model's own scores keep.
@@ -18,6 +20,25 @@ def given_scores(edge: Edge) -> dict[str, float | Mood]:
         if (score := getattr(edge, name)) is not None
     }
     return scores if edge.mood is None else scores | {"mood": _normalised(edge.mood)}
+
+
+def with_given_scores(
+    scored: Sequence[Edge], given: Sequence[Edge], own: Sequence[Edge] | None, hypotheses: Hypotheses
+) -> list[Edge]:
+    """A given boundary or mood decides the mark, in place of the model's `punctuation`.
+
+    `own` are the model's scores, where the input's marks are kept. Such a mark gives way only to given scores
+    that decide otherwise than those: a Turn that is sent back unchanged keeps its text.
+    """
+    edges = []
+    for row, (new, old) in enumerate(zip(scored, given, strict=True)):
+        edge = new.model_copy(update=given_scores(old))
+        if old.boundary is not None or old.mood is not None:
+            final = hypotheses.after[row] == NO_WORD
+            mark = mark_by_scores(edge, final=final)
+            edge.punctuation = mark if own and mark != mark_by_scores(own[row], final=final) else None
+        edges.append(edge)
+    return edges
 
 
 def _normalised(mood: Mood) -> Mood:

@@ -6,7 +6,7 @@ from tonfall.stage import RATE, Attachments, Samples, punctuate, read_audio, req
 from tonfall.turn import Notice, Turn, words_on
 from tonfall_prosody.contour import median_pitch, with_contour
 from tonfall_prosody.edges import scored_edges
-from tonfall_prosody.given_scores import given_scores, with_given_ends
+from tonfall_prosody.given_scores import given_scores, with_given_ends, with_given_scores
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.language import languages
 from tonfall_prosody.models.protocol import FullEvidence, chosen_model, model_odds
@@ -17,7 +17,7 @@ _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the 
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
-    audio = attachments.audio
+    audio, model = attachments.audio, chosen_model(turn.options.model)
     samples = None if audio is None else read_audio(audio, attachments.audio_name)
     if turn.recogniser == "none" and samples is not None:
         from tonfall_prosody.signal import cues_in
@@ -25,7 +25,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
         turn = turn.model_copy(update={"cues": cues_in(samples), "evidence": ["sound"]})
     else:
         require(turn, "ingest", present=turn.graph is not None, languages=languages())
-        turn = score_turn(turn, samples, chosen_model())
+        turn = score_turn(turn, samples, model)
     return with_contour(turn, samples)
 
 
@@ -34,7 +34,7 @@ def score_turn(turn: Turn, samples: Samples | None, model: str) -> Turn:
     assert turn.graph is not None
     spoken = [edge for edge in turn.graph.edges if edge.kind == "word"]
     if not spoken:
-        return turn.model_copy(update={"text": ""})
+        return turn.model_copy(update={"text": (turn.text or "") if turn.marks == "keep" else ""})
 
     hypotheses = Hypotheses.in_graph(turn.graph)
     timed, origin = hypotheses.start is not None, turn.sound.start if turn.sound else 0.0
@@ -46,8 +46,11 @@ def score_turn(turn: Turn, samples: Samples | None, model: str) -> Turn:
         odds = odds + by_marks
     given = turn.options.keep_scores and any(map(given_scores, spoken))
     scored = scored_edges(spoken, with_given_ends(odds, spoken) if given else odds, evidence)
+    if turn.marks == "keep":  # the input's marks stand, not the model's
+        scored = [edge.model_copy(update={"punctuation": None}) for edge in scored]
     if given:
-        scored = [new.model_copy(update=given_scores(old)) for new, old in zip(scored, spoken, strict=True)]
+        own = scored_edges(spoken, odds, evidence) if turn.marks == "keep" else None
+        scored = with_given_scores(scored, spoken, own, hypotheses)
 
     by_id = {edge.id: edge for edge in scored}
     edges = [by_id.get(edge.id, edge) for edge in turn.graph.edges]
@@ -56,7 +59,7 @@ def score_turn(turn: Turn, samples: Samples | None, model: str) -> Turn:
     layer = {
         "graph": turn.graph.model_copy(update={"edges": edges}),
         "words": words,
-        "text": punctuate(words),
+        "text": punctuate(words, (), turn.marks),
         "evidence": ["words", *(name for name in used if used[name])],
         "pitch": median_pitch(evidence),
         "warnings": turn.warnings if timed or samples is None else [*turn.warnings, _UNTIMED],

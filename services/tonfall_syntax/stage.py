@@ -25,7 +25,7 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     language = load_language(turn.language)
 
     # 1. Rescore the graph, keep the best path and its close rivals, and cut it at sure boundaries.
-    subgraphs = split_graph(turn.graph, turn.language, settings)
+    subgraphs = split_graph(turn.graph, turn.language, settings, turn.marks)
 
     # 2. Find each subgraph's cheapest sequence of clauses: full parses, or else fragments.
     path, clauses, warnings = list[Edge](), list[Clause](), list[Notice]()
@@ -39,7 +39,8 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     # 3. Write the words anew if the parser chose another path, and punctuate them by their clauses.
     same_path = [edge.id for edge in path] == [word.edge for word in turn.words]
     words = turn.words if same_path else words_on(path)
-    layer = {"clauses": clauses, "words": words, "text": punctuate(words, clauses)}
+    text = punctuate(words, clauses, turn.marks) if words else turn.text or ""
+    layer = {"clauses": clauses, "words": words, "text": text}
     return turn.model_copy(update={**layer, "warnings": [*turn.warnings, *warnings]})
 
 

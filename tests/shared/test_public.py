@@ -33,14 +33,14 @@ def test_the_public_names_are_these():
     assert [getattr(tonfall, name).__name__ for name in tonfall.__all__] == tonfall.__all__
     assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
-        " trees recogniser dialogue speaker keep_scores contour"
+        " trees recogniser dialogue speaker keep_scores contour model marks"
     )
 
 
 PUBLIC = {
     tonfall.turn: """
         Act Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag Decision
-        Doubt Edge Engine Grain Graph Interval Memory Mood MoodName NO_EDGE Node Notice Options Parse
+        Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Notice Options Parse
         PartOfDay Phone Presupposition Proposal Reason Recogniser Referent Segment Semantics Sound StageName
         Stance Time TonfallError Translation Tree Turn Word best_paths best_words load_turn words_on
     """,

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from tonfall._lang.punctuation import tokens
-from tonfall.stage import likeliest_mood
+from tonfall._lang.marks import written_mood
+from tonfall._lang.punctuation import join, tokens
 from tonfall.turn import Segment, Time, Turn
 from tonfall_dialogue.acts.features import timing_of
 from tonfall_dialogue.acts.history import history_of
@@ -21,12 +21,12 @@ def with_segments(turn: Turn, times: Sequence[Time]) -> Turn:
     model = load_dialogue_model(turn.language)
     encoding = model.encode([word.normal for word in words], timing_of(words), history_of(turn))
     spans = find_units(turn, model.end_logits(encoding), [time.span for time in times])
-    written = tokens(words, turn.clauses)
+    written = tokens(words, turn.clauses, turn.marks)
     segments = [
         Segment(
             span=(first, end),
-            text=" ".join(written[first:end]),
-            mood=likeliest_mood(words[end - 1], final=end == len(words)),
+            text=join(written[first:end]),
+            mood=written_mood(words[end - 1], turn.marks, final=end == len(words)),
             act=model.acts[acts.argmax()],
             act_probability=round(float(acts.max()), 4),
             times=[time for time in times if first <= time.span[0] < end],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
-from tonfall._lang.punctuation import marks_after
+from tonfall._lang.marks import SENTENCE_ENDS, ends_nothing, written_marks
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import logit
 from tonfall.stage import read_sections
@@ -49,9 +49,10 @@ def sentence_ends(words: Sequence[Word]) -> set[int]:
 def find_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
     """`word_logits` are the word model's log odds of a unit end after each word but the last.
 
-    No unit ends inside one of the `phrases`.
+    No unit ends inside one of the `phrases`, or at the dot of an abbreviation.
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
+    inside |= {end for end, word in enumerate(turn.words, 1) if ends_nothing(word, turn.marks)}
     has_prosody = bool({"sound", "punctuation", "given"} & set(turn.evidence))
     weights = _WITH_PROSODY if has_prosody else _weights_without_prosody(turn.language)
     sure = _changes_of_mood(turn) if has_prosody else set()
@@ -70,10 +71,9 @@ def find_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
 
 
 def _changes_of_mood(turn: Turn) -> set[int]:
-    """Where a statement meets a question. A segment has one mood, so it could not hold both."""
-    marks = [
-        (end, mark) for end, mark in enumerate(marks_after(turn.words, turn.clauses), 1) if mark in (".", "?")
-    ]
+    """Where a statement meets a question in the text. A segment has one mood, so it could not hold both."""
+    written = written_marks(turn.words, turn.clauses, turn.marks)
+    marks = [(end, mark) for end, mark in enumerate(written, 1) if mark in SENTENCE_ENDS]
     return {end for (end, mark), (_, following) in pairwise(marks) if mark != following}
 
 

@@ -60,7 +60,8 @@ def _chosen(given: dict[str, list[str]], name: str, known: list[str]) -> list[st
 
 
 def _request_in(given: dict[str, list[str]], *, translating: bool) -> TurnRequest:
-    fields = {name: given[name][-1] for name in TurnRequest.model_fields if name in given}
+    # Here `model` is OpenAI's, and names no prosody model.
+    fields = {name: given[name][-1] for name in TurnRequest.model_fields if name in given and name != "model"}
     if len(given.get("languages", ())) == 1:
         fields.setdefault("language", given["languages"][0])
     if language := language_code(fields.get("language", "")):
@@ -87,7 +88,7 @@ def form_schema() -> dict[str, Any]:
         "prompt": {"type": "string", "description": "Ignored."},
         "temperature": {"type": "number", "description": "Ignored."},
         "lattice": file | {"description": "Recogniser output for the sound, so that none is run."},
-        **{name: own[name] for name in ("language", "text", "now", "dialogue", "speaker")},
+        **{name: own[name] for name in ("language", "text", "marks", "now", "dialogue", "speaker")},
     }
     schema = {"type": "object", "required": ["file"], "properties": properties}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
-from tonfall._formats.views.decisions import boundary_moods, is_accented, written_text, written_words
+from tonfall._formats.views.decisions import is_accented, sentence_ends, spelling, written_text, written_words
 from tonfall._formats.views.timeline import SECOND, by_speaker, recording_end, word_times
 from tonfall.turn import Turn
 from tonfall_gateway.openai.languages import language_name
@@ -43,7 +43,7 @@ def _words(turn: Turn) -> list[Fields]:
         if edge and edge.confidence is not None and 0 <= edge.confidence <= 1:
             probability = edge.confidence
         words.append(
-            {"word": word.normal, "start": time.start / SECOND, "end": time.end / SECOND}
+            {"word": spelling(word, turn), "start": time.start / SECOND, "end": time.end / SECOND}
             | {"probability": probability}
             | word.model_dump(mode="json", include={"boundary", "accent", "mood"})
         )
@@ -66,8 +66,8 @@ def _units(turn: Turn, *, translated: bool) -> list[tuple[tuple[int, int], Field
         units.append((segment.span, fields))
     if units:
         return units
-    moods, written = boundary_moods(turn), written_words(turn)
-    ends = sorted({0, len(written), *(place + 1 for place, mood in moods.items() if mood != "continuation")})
+    moods, written = sentence_ends(turn), written_words(turn)
+    ends = sorted({0, len(written), *(place + 1 for place in moods)})
     return [((a, b), {"text": " ".join(written[a:b]), "mood": moods.get(b - 1)}) for a, b in pairwise(ends)]
 
 
@@ -90,7 +90,7 @@ def _segments(turn: Turn, words: list[Fields], *, translated: bool) -> list[Fiel
                 "compression_ratio": round(len(text) / len(zlib.compress(text)), 4),
                 "no_speech_prob": 0.0,
                 "boundary": own[-1]["boundary"],
-                "accented": [word.normal for word in turn.words[first:last] if is_accented(word)],
+                "accented": [spelling(word, turn) for word in turn.words[first:last] if is_accented(word)],
             }
         )
     return segments

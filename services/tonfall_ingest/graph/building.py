@@ -123,7 +123,7 @@ def _renumbered(arcs: list[Arc], times: Times) -> Lattice:
 def _edge(number: int, arc: Arc, posterior: float, language: str, *, cased: bool) -> Edge:
     fields = {"acoustic": arc.acoustic, "lm": arc.lm, **(arc.fields or {})}
     if arc.spoken and not fields.get("normal"):
-        fields["normal"] = standard_spelling(arc.word, language, cased=cased) + ("." if arc.dotted else "")
+        fields["normal"] = standard_spelling(arc.word, language, cased=cased, dotted=arc.dotted)
     return Edge(
         id=number,
         source=arc.source,

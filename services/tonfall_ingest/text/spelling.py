@@ -13,8 +13,14 @@ _UNKNOWN = -18.0  # log probability; the morphology gives every word that it has
 
 
 @lru_cache(maxsize=100_000)
-def standard_spelling(word: str, language: str, *, cased: bool) -> str:
-    """`cased` says that the utterance is not all in capitals, so that its capitals mean something."""
+def standard_spelling(word: str, language: str, *, cased: bool, dotted: bool = False) -> str:
+    """`cased` says that the utterance is not all in capitals, so that its capitals mean something.
+
+    A `dotted` word is an abbreviation or an ordinal, and gets its full stop.
+    """
+    if dotted:
+        initials = cased and (len(word) == 1 or "." in word)
+        return f"{word if initials else standard_spelling(word, language, cased=cased)}."
     word = unicodedata.normalize("NFC", word).replace("’", "'")
     if language not in languages():
         return word

@@ -7,12 +7,14 @@ from functools import cache, cached_property
 import numpy as np
 
 from tonfall._numeric.arrays import Floats, Indices, Times
-from tonfall.stage import ProsodyModel, Samples, Settings, load_plugin
+from tonfall.stage import ProsodyModel, Samples, Settings, load_plugin, plugin_names
 from tonfall.turn import Graph, TonfallError
 from tonfall_prosody.features.track import Track, measure
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.odds import PROSODIC
 from tonfall_prosody.models.words import word_model
+
+_GROUP = "tonfall.prosody_models"
 
 
 @dataclass
@@ -53,9 +55,21 @@ class FullEvidence:
         return word_model(self.language).odds(self.hypotheses)
 
 
-def chosen_model() -> str:
-    """The name in `TONFALL_PROSODY_MODEL`."""
-    return Settings.from_environment("prosody_model").prosody_model
+def chosen_model(requested: str | None = None) -> str:
+    """The name that the request gives, or else the one in `TONFALL_PROSODY_MODEL`."""
+    if requested is None:
+        return Settings.from_environment("prosody_model").prosody_model
+    if requested not in _installed():
+        message = (
+            f"model: no prosody model named {requested[:40]!r} is installed; use {', '.join(_installed())}"
+        )
+        raise TonfallError("bad_option", message)
+    return requested
+
+
+@cache
+def _installed() -> list[str]:
+    return plugin_names(_GROUP)
 
 
 def model_odds(name: str, evidence: FullEvidence) -> Floats:
@@ -74,7 +88,7 @@ def model_odds(name: str, evidence: FullEvidence) -> Floats:
 
 @cache
 def _load(name: str) -> ProsodyModel:
-    model: ProsodyModel = load_plugin("tonfall.prosody_models", name, "prosody model")
+    model: ProsodyModel = load_plugin(_GROUP, name, "prosody model")
     if not callable(model):
         raise _unusable(name, f"is a {type(model).__name__}, not a function")
     return model

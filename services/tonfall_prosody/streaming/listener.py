@@ -6,12 +6,14 @@ from tonfall._live.blocks import Blocks
 from tonfall._live.listening import Chunk, RecognisedWords
 from tonfall._live.messages import Start
 from tonfall.turn import Cue
+from tonfall_prosody.models.protocol import chosen_model
 from tonfall_prosody.signal import Detector
 from tonfall_prosody.streaming.words import LiveWords
 
 
 class ProsodyListener:
     def __init__(self, start: Start) -> None:
+        chosen_model(start.model)  # an unknown one is refused now, and not when the stream has ended
         self._blocks, self._detector, self._words = Blocks(start.rate), Detector(), LiveWords(start.language)
         self._waiting: deque[RecognisedWords] = deque()
         self._heard = 0.0

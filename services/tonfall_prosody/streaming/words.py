@@ -17,7 +17,7 @@ _MARGIN = 0.5  # seconds of sound around the window
 _NEAR = 0.25  # seconds between a word's end and the boundary in the signal that belongs to it
 _LONG_PAUSE = 1.0  # seconds after which no further word is waited for
 _NO_BOUNDARY = 0.02  # the boundary score of the newest word, while the signal has none
-_SHOWN = ("word", "normal", "start", "end", "boundary", "accent", "mood")
+_SHOWN = ("word", "normal", "start", "end", "boundary", "accent", "mood", "punctuation")
 
 
 class LiveWords:
@@ -107,6 +107,7 @@ class LiveWords:
         """The model takes the newest word for the turn's last. Only the signal can tell whether it is."""
         if edge.mark:
             return edge
+        edge = edge.model_copy(update={"punctuation": None})
         if self._pause is None or self._pause.mood is None or edge.mood is None:
             return edge.model_copy(update={"boundary": _NO_BOUNDARY})
         ends, ended = 1 - self._pause.mood.continuation, edge.mood.statement + edge.mood.question
@@ -130,4 +131,4 @@ class LiveWords:
 def _decisions(word: WordEvent) -> tuple[object, ...]:
     closes = (word.boundary or 0) >= 0.5
     asks = closes and word.mood is not None and word.mood.question > word.mood.statement
-    return word.normal, word.final, closes, asks, (word.accent or 0) >= 0.5
+    return word.normal, word.final, word.punctuation, closes, asks, (word.accent or 0) >= 0.5

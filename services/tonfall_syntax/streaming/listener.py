@@ -1,5 +1,6 @@
 """Syntax on a stream: follows the open segment word by word, and cuts it at a sure boundary."""
 
+from tonfall._lang.marks import ends_nothing
 from tonfall._live.events import PrefixEvent
 from tonfall._live.listening import Chunk, ClosedUnit, ScoredWords, Slot
 from tonfall._live.messages import Start
@@ -12,6 +13,8 @@ _MOST_WORDS = 30  # a longer segment is cut at its likeliest end
 class SyntaxListener:
     def __init__(self, start: Start) -> None:
         self._parser = IncrementalParser(start.language)
+        self._marks = start.marks or "keep"
+        """Unless the client says otherwise, the dots of its abbreviations are taken as given."""
         self._first = 0
         """The number of the open segment's first word."""
         self._slots: list[Slot] = []
@@ -40,12 +43,12 @@ class SyntaxListener:
             result.events.append(event)
             self._sent = event
         # A pause inside a clause is a hesitation. After a whole one, no further word need be waited for.
-        if scoring.paused and prefix.complete and _end_probability(self._slots[-1]) >= _SURE:
+        if scoring.paused and prefix.complete and self._end_probability(self._slots[-1]) >= _SURE:
             self._close(len(self._slots), scoring.heard, result)
 
     def _sure_end(self, final: int) -> int:
         """How many words make a segment, of the first `final`; 0 if that is not yet known."""
-        ends = [_end_probability(slot) for slot in self._slots[: max(final, 0)]]
+        ends = [self._end_probability(slot) for slot in self._slots[: max(final, 0)]]
         if sure := [count for count, end in enumerate(ends, 1) if end >= _SURE]:
             return sure[0]
         return ends.index(max(ends)) + 1 if len(ends) > _MOST_WORDS else 0
@@ -54,7 +57,7 @@ class SyntaxListener:
         result.closed.append(ClosedUnit(heard=heard, first=self._first, slots=self._slots[:count]))
         self._first, self._slots = self._first + count, self._slots[count:]
 
-
-def _end_probability(slot: Slot) -> float:
-    best = slot[0]
-    return (best.boundary or 0.0) * (1 - (best.mood.continuation if best.mood else 0.0))
+    def _end_probability(self, slot: Slot) -> float:
+        if ends_nothing(best := slot[0], self._marks):
+            return 0.0
+        return (best.boundary or 0.0) * (1 - (best.mood.continuation if best.mood else 0.0))

@@ -1,9 +1,10 @@
 """The engines that `TONFALL_TRANSLATION_ENGINES` names, and the candidates that each gives for a segment."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from itertools import chain, compress
 
 from tonfall.stage import Settings, TranslationEngine, is_spoken_word, plugin_names
 from tonfall.turn import Engine, Segment, Semantics, TonfallError, Translation, Turn
@@ -12,6 +13,8 @@ from tonfall_transfer.engines import deep, external, templates
 from tonfall_transfer.engines.partial import partial_translation
 from tonfall_transfer.engines.prosody import breaks, emphasis
 from tonfall_transfer.nodes import GAP, Node
+
+_CLOSED = re.compile(r"([!…]|[.?!…][\"“”«»)]+)$")  # the input's own end, such as a quotation's
 
 
 @dataclass(frozen=True)
@@ -71,10 +74,22 @@ def _misses_words(source: Source) -> bool:
     )
 
 
+def _without_hesitations(source: Source) -> str:
+    """The segment's text. A comma before a hesitation goes with it, unless it stands for a boundary."""
+    written, words = source.segment.text.split(), source.turn.words[slice(*source.segment.span)]
+    spoken = [is_spoken_word(token.rstrip(",;:.?!")) for token in written]
+    if len(written) == len(words):
+        for place, word in enumerate(words[:-1]):
+            if not spoken[place + 1] and word.punctuation == "," and (word.boundary or 0) < 0.5:
+                written[place] = written[place].removesuffix(",")
+    return " ".join(compress(written, spoken))
+
+
 def _from_text(engine: TranslationEngine, source: Source) -> Iterator[Translation]:
     mood = source.semantics.mood
-    german = " ".join(token for token in source.segment.text.split() if is_spoken_word(token.rstrip(",.?")))
-    german = german.rstrip(",.?") + ("?" if mood == "question" else ".")
+    german = _without_hesitations(source).rstrip(",;:.?")
+    if not _CLOSED.search(german):
+        german += "?" if mood == "question" else "."
     for text in engine.translate(german, source.segment, source.turn):
         if is_english(text, german):
             yield source.translation(

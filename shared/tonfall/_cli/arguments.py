@@ -155,7 +155,21 @@ def _add_stream_options(parser: ArgumentParser) -> None:
     parser.add_argument("--speaker", metavar="NAME")
     parser.add_argument("--stop-after", choices=STAGES[1:], metavar="STAGE", help="the last stage for words")
     parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
+    _add_prosody_options(parser)
     parser.add_argument("--server", metavar="URL", help="use this gateway, not this process")
+
+
+def _add_prosody_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--model",
+        metavar="NAME",
+        help="of prosody: default, accurate, paper, paper-exact, or an installed one",
+    )
+    parser.add_argument(
+        "--marks",
+        choices=["keep", "redo"],
+        help="keep the input's marks and capitals, or write them anew; by default written text keeps them",
+    )
 
 
 def _add_listening_options(parser: ArgumentParser) -> None:
@@ -181,6 +195,7 @@ def _add_analysis_options(parser: ArgumentParser) -> None:
         choices=["pocketsphinx", "whisper", "none"],
         help="for sound alone; by default by language. none gives prosody without words, in any language",
     )
+    _add_prosody_options(parser)
     parser.add_argument("--trees", metavar="N", help="keep the N best trees of each clause; 3 by default")
     parser.add_argument(
         "--contour", action="store_true", default=None, help="keep the pitch contour, for json and svg"

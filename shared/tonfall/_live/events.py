@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from tonfall.turn import Cue, Mood, Notice, Segment, Turn
-from tonfall.turn._layers.base import Span
+from tonfall.turn._layers.base import Span, is_absent
 
 
 class Ready(BaseModel):
@@ -26,6 +26,7 @@ class WordEvent(BaseModel):
     boundary: float | None = None
     accent: float | None = None
     mood: Mood | None = None
+    punctuation: str | None = Field(None, exclude_if=is_absent)
     final: bool = False
     heard: float
 

@@ -15,7 +15,7 @@ from pydantic import (
 
 from tonfall._formats.files import printable
 from tonfall._lang.languages import LANGUAGES
-from tonfall.turn import Options, StageName, TonfallError, Turn
+from tonfall.turn import Marks, Options, StageName, TonfallError, Turn
 from tonfall.turn._errors import describe_invalid
 from tonfall.turn._layers.base import Probability, Seconds, read_moment
 
@@ -42,6 +42,9 @@ class Start(_Message):
     id: _Name | None = None
     dialogue: _Name | None = None
     speaker: _Name | None = None
+    model: Annotated[str, Field(max_length=200)] | None = None
+    """For the final Turn. The live words are scored by `default`."""
+    marks: Marks | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -66,7 +69,9 @@ class Start(_Message):
 
     def new_turn(self) -> Turn:
         now = self.now or datetime.now().replace(microsecond=0)
-        options = Options(language=self.language, stop_after=self.stop_after, now=now)
+        options = Options(
+            language=self.language, stop_after=self.stop_after, now=now, model=self.model, marks=self.marks
+        )
         names = {"reference": self.id, "dialogue": self.dialogue, "speaker": self.speaker}
         return Turn.model_validate({"language": self.language, "options": options, **names})
 

@@ -5,12 +5,14 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Protocol
 
+from tonfall._lang.marks import has_mark
+from tonfall._lang.punctuation import given_token, join
 from tonfall._live.events import Event, Ready, SegmentEvent, TurnEvent
 from tonfall._live.listening import Chunk, ClosedUnit, LiveStage, graph_of, heard_after
 from tonfall._live.messages import SAMPLE_BYTES, End, Message, Partial, Settled, Start
 from tonfall._live.recording import Recording
 from tonfall.stage import Attachments, Settings, punctuate
-from tonfall.turn import Cue, Memory, Notice, TonfallError, Turn, best_words
+from tonfall.turn import Cue, Marks, Memory, Notice, TonfallError, Turn, best_words
 from tonfall.turn._document import STAGES, new_id
 
 _MOST_WAITING = 20  # segments; beyond them the stream waits for the chain
@@ -37,8 +39,10 @@ class Session:
         """`send` raises TonfallError if the client cannot be reached."""
         self._start, self._chain, self._send = start, chain, send
         self._recording = Recording(start, settings)
-        self._units: asyncio.Queue[ClosedUnit | None] = asyncio.Queue(_MOST_WAITING)
+        self._units: asyncio.Queue[tuple[ClosedUnit, Marks] | None] = asyncio.Queue(_MOST_WAITING)
         self._fault: TonfallError | None = None
+        self._marked = False
+        """Whether the client's words have had a mark so far."""
 
     async def run(self, receive: Callable[[], Awaitable[Message | bytes]]) -> None:
         """However a stream ends, what has come of it becomes a Turn. Then its first fault is raised."""
@@ -83,6 +87,7 @@ class Session:
         if chunk.messages or self._start.recogniser != "none":
             recognised = (await self._chain.listen("ingest", chunk)).recognised
             self._recording.add_words(recognised)
+            self._marked |= any(has_mark(slot[0]) for words in recognised for slot in words.settled)
         prosody = await self._chain.listen(
             "prosody", chunk.model_copy(update={"messages": [], "recognised": recognised})
         )
@@ -94,7 +99,11 @@ class Session:
         for event in sorted([*prosody.events, *parsed.events], key=lambda event: event.heard):
             await self._noting_fault(self._send(event))
         for unit in parsed.closed if self._reaches("dialogue") else ():
-            await self._units.put(unit)
+            await self._units.put((unit, self._marks()))
+
+    def _marks(self) -> Marks:
+        """For a segment, which cannot wait to see whether the whole stream is written text."""
+        return self._start.marks or ("keep" if self._marked and self._start.recogniser == "none" else "redo")
 
     def _reaches(self, stage: str) -> bool:
         return stage in STAGES[: STAGES.index(self._start.stop_after) + 1]
@@ -105,11 +114,12 @@ class Session:
         if self._start.dialogue:
             with suppress(TonfallError):
                 memory = await self._chain.memory(self._start.dialogue)
-        while unit := await self._units.get():
+        while closed := await self._units.get():
+            unit, marks = closed
             try:
                 if self._fault:
                     continue
-                turn = await self._chain.run_segment(self._turn_of(unit, memory))
+                turn = await self._chain.run_segment(self._turn_of(unit, marks, memory))
                 memory = turn.memory or memory
                 for segment in turn.segments:
                     first, last = segment.span
@@ -119,16 +129,22 @@ class Session:
                         "span": (unit.first + first, unit.first + last),
                     }
                     times = {"start": turn.words[first].start, "end": turn.words[last - 1].end}
+                    if marks == "keep":  # the unit's end is not the turn's, so no last mark is missing
+                        segment.text = join([given_token(word) for word in turn.words[first:last]])
                     await self._send(SegmentEvent(**{**dict(segment), **place, **times}, heard=unit.heard))
                     count += 1
             except TonfallError as fault:
                 self._fault = self._fault or fault
 
-    def _turn_of(self, unit: ClosedUnit, memory: Memory | None) -> Turn:
+    def _turn_of(self, unit: ClosedUnit, marks: Marks, memory: Memory | None) -> Turn:
         """It reads the dialogue's memory, but only the whole Turn adds to it."""
-        words = best_words(graph := graph_of(unit.slots))
-        layers = {"graph": graph, "words": words, "text": punctuate(words), "memory": memory}
-        own = {"id": new_id(), "dialogue": None, "evidence": ["words", "times", "sound"]}
+        graph = graph_of(unit.slots)
+        if marks == "keep":
+            for edge in graph.edges:
+                edge.punctuation = None
+        words = best_words(graph)
+        layers = {"graph": graph, "words": words, "text": punctuate(words, (), marks), "memory": memory}
+        own = {"id": new_id(), "dialogue": None, "marks": marks, "evidence": ["words", "times", "sound"]}
         return self._recording.turn.model_copy(update={**layers, **own})
 
     async def _send_turn(self) -> None:

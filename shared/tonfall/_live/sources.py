@@ -12,6 +12,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from tonfall._lang.punctuation import given_token
 from tonfall._live.blocks import to_pcm
 from tonfall._live.messages import SAMPLE_BYTES, Settled
 from tonfall.stage import RATE, Samples
@@ -31,8 +32,7 @@ async def played(samples: Samples, words: Sequence[Word], *, paced: bool) -> Sou
             "sound_mismatch", "the words have no times, and could not be aligned with the sound"
         )
     waiting = deque(
-        Settled(word=word.word + (word.mark or ""), start=word.start or 0, end=word.end or 0)
-        for word in words
+        Settled(word=given_token(word).strip(), start=word.start or 0, end=word.end or 0) for word in words
     )
     samples, began = samples / max(1.0, float(np.abs(samples).max())), time.monotonic()
     for first in range(0, len(samples), _CHUNK):

@@ -8,7 +8,7 @@ from tonfall._pipeline.memories import locked_memory
 from tonfall._pipeline.running import run_stage, split_job, with_memory
 from tonfall.stage import Attachments
 from tonfall.stage._sound_cache import caching_sound
-from tonfall.turn import Memory, Recogniser, StageName, Turn
+from tonfall.turn import Marks, Memory, Recogniser, StageName, Turn
 from tonfall.turn._document import STAGES
 from tonfall.turn._errors import unless_failed
 
@@ -33,6 +33,8 @@ def analyse(
     speaker: str | None = None,
     keep_scores: bool = False,
     contour: bool = False,
+    model: str | None = None,
+    marks: Marks | None = None,
 ) -> Turn:
     """Analyse one turn, given as sound, as a `lattice` or a `text`, or as both sound and words.
 
@@ -55,6 +57,8 @@ def analyse(
         "speaker": speaker,
         "keep_scores": keep_scores,
         "contour": contour,
+        "model": model,
+        "marks": marks,
     }
     request = read_request(fields)
     attachments = with_symbols(attach(audio, lattice), symbols)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from tonfall._pipeline.added_fields import with_added_fields
 from tonfall._pipeline.stages import load_stage
+from tonfall._pipeline.stale_punctuation import without_stale_punctuation
 from tonfall.stage import Attachments, Job, Stage
 from tonfall.stage._plugins import describe_stage
 from tonfall.stage._sound_cache import caching_sound
@@ -53,7 +54,7 @@ def run_stage(
                 cache.clear()  # the stages that need sound come first
             result = _checked(stage.process(turn, attachments), name)
         if name != "ingest":  # which makes the graph, and numbers its edges
-            result = with_added_fields(turn, result)
+            result = without_stale_punctuation(turn, with_added_fields(turn, result), name)
         timings = {**result.timings, name: round(time.perf_counter() - began, 4)}
     except Exception as error:
         return fail(turn, error, name)

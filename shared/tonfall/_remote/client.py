@@ -16,7 +16,7 @@ from tonfall._formats.symbols import with_symbols
 from tonfall._remote.dialogue import Dialogue
 from tonfall._remote.status import Status
 from tonfall.stage import Attachments, Settings
-from tonfall.turn import Recogniser, StageName, TonfallError, Turn
+from tonfall.turn import Marks, Recogniser, StageName, TonfallError, Turn
 from tonfall.turn._document import new_id
 from tonfall.turn._errors import unless_failed
 
@@ -197,6 +197,8 @@ class Client:
         speaker: str | None = None,
         keep_scores: bool = False,
         contour: bool = False,
+        model: str | None = None,
+        marks: Marks | None = None,
     ) -> Turn:
         """As `tonfall.analyse`, on the gateway, which keeps the Turn. It waits until that has finished."""
         given = locals()

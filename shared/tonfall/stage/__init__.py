@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tonfall._lang.data import read_sections
-from tonfall._lang.punctuation import is_spoken_word, likeliest_mood, punctuate
+from tonfall._lang.marks import likeliest_mood
+from tonfall._lang.punctuation import is_spoken_word, punctuate
 from tonfall.stage._definition import Attachments, Job, Stage, TranslationEngine, require
 from tonfall.stage._plugins import installed_stage, load_plugin, plugin_names
 from tonfall.stage._settings import Settings

@@ -7,7 +7,7 @@ from typing import Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from tonfall.turn._layers.base import Layer, Probability, Seconds, read_moment
+from tonfall.turn._layers.base import Layer, Probability, Seconds, is_absent, read_moment
 from tonfall.turn._layers.dialogue import Segment
 from tonfall.turn._layers.graph import Graph, Word
 from tonfall.turn._layers.memory import Clarification, Memory
@@ -18,6 +18,7 @@ SCHEMA = 1
 StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "transfer"]
 STAGES: tuple[StageName, ...] = get_args(StageName)
 Recogniser = Literal["pocketsphinx", "whisper", "none"]
+Marks = Literal["keep", "redo"]
 Status = Literal["queued", "running", "done", "failed"]
 
 
@@ -56,6 +57,13 @@ class Options(BaseModel):
     """Where the lattice is a Turn: keep its edges' `boundary`, `accent` and `mood`, and score the rest."""
     contour: bool = False
     """Put the sound's pitch `contour` into the Turn."""
+    # The first release's client refuses a key that it does not know, so later options need `exclude_if`.
+    model: str | None = Field(None, max_length=200, exclude_if=is_absent)
+    """The prosody model: `default`, `accurate`, `paper`, `paper-exact` or an installed one.
+    By default the prosody stage's TONFALL_PROSODY_MODEL."""
+    marks: Marks | None = Field(None, exclude_if=is_absent)
+    """`keep`: the input's marks and capitals stand. `redo`: they are evidence, and `text` is written anew.
+    By default `keep` for written text, and otherwise `redo`."""
 
     @field_validator("*", mode="before")
     @classmethod
@@ -126,6 +134,9 @@ class Turn(Layer):
     sound: Sound | None = None
     recogniser: Recogniser | None = None
     """What found the words, if the request had none."""
+    marks: Marks | None = Field(None, exclude_if=is_absent)
+    """Whether the input's marks and capitals stand: the request's choice, or else ingest's.
+    A Turn without it is written anew."""
     graph: Graph | None = None
     words: list[Word] = Field(default_factory=list)
     evidence: list[Literal["words", "times", "sound", "punctuation", "given"]] = Field(default_factory=list)

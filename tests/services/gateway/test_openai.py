@@ -17,7 +17,7 @@ from tonfall._server.queue import layout
 pytestmark = pytest.mark.filterwarnings("ignore:deprecated:DeprecationWarning")
 KEY = "correct horse battery"
 SOUND = DEMO / "samstag-question.flac"
-WORDS = {"text": "ja, zur Not. geht's auch am Samstag"}
+WORDS = {"text": "ja, zur Not. geht's auch am Samstag", "marks": "redo"}
 GERMAN = "Ja, zur Not. Geht's auch am Samstag?"
 ENGLISH = "Yes, if necessary. Is Saturday also possible?"
 

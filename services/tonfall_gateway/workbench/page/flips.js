@@ -50,14 +50,14 @@ export class Flips {
   /** Sent with no `dialogue`, so that no memory takes it in. */
   async analyse(audio, signal) {
     if (!this.size) return this.heard;
-    const { graph, language, options, contour, sound, pitch } = this.heard;
+    const { graph, language, marks, options, contour, sound, pitch } = this.heard;
     const edges = graph.edges.map((edge) => {
       const flips = this.#flips.filter((flip) => edge.kind === "word" && reaches(flip, this.axis.stretches.get(edge.id)));
       return { ...edge, ...Object.fromEntries(flips.map((flip) => [flip.name, scoreOf(flip)])) };
     });
     const lattice = new File([JSON.stringify({ ...graph, edges })], "graph.json");
     // The graph has been pruned already, and the highest density leaves it as it is.
-    const fields = { audio, lattice, language, now: options.now, density: 1000, keep_scores: true };
+    const fields = { audio, lattice, language, marks, now: options.now, density: 1000, keep_scores: true };
     return { ...(await analyse(fields, signal)), contour, sound, pitch };
   }
 }

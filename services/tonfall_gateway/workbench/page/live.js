@@ -15,7 +15,7 @@ const LATEST_SEGMENTS = 6;
 const CONTROLS = ["listen", "live-language", "live-clip", "perform"];
 
 function wordView(word) {
-  const text = word.normal + (holds(word.boundary) ? MARKS[likeliestMood(word)] : "");
+  const text = word.normal + (word.punctuation ?? (holds(word.boundary) ? MARKS[likeliestMood(word)] : ""));
   return [html(holds(word.accent) ? "b" : "span", { class: !word.final && "unsure" }, text), " "];
 }
 

@@ -10,6 +10,7 @@ from tonfall_ingest.lattice import ACOUSTIC_SCALE, Arc, Lattice, Source
 from tonfall_ingest.text.tokens import read_label
 
 _REMADE = {"id", "source", "target", "word", "kind", "start", "end", "posterior", "acoustic", "lm"}
+_REMADE |= {"punctuation"}  # even with `keep_scores`: the mark follows the scores that are given
 _SCORES = {"boundary", "accent", "mood"}
 
 
@@ -39,9 +40,10 @@ def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
 def lattice_of(turn: Turn, source: Source) -> Lattice:
     """The Turn's graph, or else its text."""
     if turn.graph is None:
-        return plain.read(replace(source, text=turn.text or ""))[0]
+        return plain.read_request_text(replace(source, text=turn.text or ""))
     arcs = _arcs(turn.graph, keep_scores=source.options.keep_scores)
-    return Lattice([node.time for node in turn.graph.nodes], arcs)
+    marks = turn.marks or ("redo" if turn.recogniser else None)
+    return Lattice([node.time for node in turn.graph.nodes], arcs, marks=marks)
 
 
 def _arcs(graph: Graph, *, keep_scores: bool) -> list[Arc]:

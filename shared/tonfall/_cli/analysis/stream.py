@@ -21,7 +21,7 @@ from tonfall.turn import Cue, Mood, TonfallError, Turn
 
 
 def run(arguments: Namespace) -> int:
-    names = ("language", "recogniser", "stop_after", "now", "dialogue", "speaker")
+    names = ("language", "recogniser", "stop_after", "now", "dialogue", "speaker", "model", "marks")
     start = read_start({name: getattr(arguments, name) for name in names})
     rate, source = _source(arguments, start)
     turns = asyncio.run(_stream(read_start({**dict(start), "rate": rate}), source, arguments))

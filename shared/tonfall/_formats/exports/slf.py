@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from tonfall._formats.views.decisions import written_words
 from tonfall.turn import Graph, TonfallError, Turn
 
 _SPECIAL = re.compile(r"""^['"]|[\s\\\x00-\x1f\x7f-\x9f]""")
@@ -23,7 +24,7 @@ def _lattice(turn: Turn, graph: Graph) -> Iterator[str]:
     places = {node.id: place for place, node in enumerate(graph.nodes)}
     for place, node in enumerate(graph.nodes):
         yield f"I={place}" + ("" if node.time is None else f" t={node.time}")
-    chosen = {word.edge for word in turn.words}
+    chosen = dict(zip((word.edge for word in turn.words), written_words(turn), strict=True))
     for place, edge in enumerate(graph.edges):
         fields = {
             "J": place,
@@ -38,6 +39,7 @@ def _lattice(turn: Turn, graph: Graph) -> Iterator[str]:
             "accent": edge.accent,
             **{name: getattr(edge.mood, name, None) for name in ("statement", "question", "continuation")},
             "chosen": 1 if edge.id in chosen else None,
+            "written": _escaped(chosen[edge.id]) if turn.marks == "keep" and edge.id in chosen else None,
         }
         yield " ".join(f"{name}={value}" for name, value in fields.items() if value is not None)
 

@@ -6,12 +6,14 @@ from itertools import accumulate
 
 from tonfall._formats.views.decisions import one_line, speaker_names, written_words
 from tonfall._formats.views.timeline import SECOND, Stretch, by_speaker, in_sequence, milliseconds, word_times
-from tonfall.turn import Turn
+from tonfall._lang.marks import SENTENCE_ENDS, decided_mark, ends_nothing
+from tonfall.turn import Marks, Turn, Word
 
 _LINE = 42  # characters; a caption has two lines at most
 _LONGEST = 7 * SECOND
 _PAUSE = SECOND  # no caption stays up through a longer one
 _SHORTEST = SECOND  # a shorter caption stays up after its words, where there is room
+_NO_CUT = -1.0  # below any boundary score
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,9 @@ class Caption:
 class _Token:
     time: Stretch
     boundary: float
+    """How good a place to cut there is after it."""
+    closes: bool
+    """Whether a sentence ends with it."""
 
 
 def captions(turns: Sequence[Turn], *, translated: bool = False) -> list[Caption]:
@@ -49,10 +54,21 @@ def clock(time: int, point: str) -> str:
 
 def _spoken(turn: Turn) -> list[_Token]:
     return [
-        _Token(Stretch(time.start, time.end, written), word.boundary or float(bool(word.mark)))
+        _spoken_token(Stretch(time.start, time.end, written), word, turn.marks)
         for word, time, written in zip(turn.words, word_times(turn), written_words(turn), strict=True)
         if written
     ]
+
+
+def _spoken_token(time: Stretch, word: Word, marks: Marks | None) -> _Token:
+    if ends_nothing(word, marks):
+        return _Token(time, _NO_CUT, closes=False)
+    boundary, mark = word.boundary or float(bool(word.mark)), decided_mark(word, marks)
+    return _scored_token(time, boundary) if mark is None else _Token(time, boundary, mark in SENTENCE_ENDS)
+
+
+def _scored_token(time: Stretch, boundary: float) -> _Token:
+    return _Token(time, boundary, time.label.endswith((".", "?", "!")) and boundary >= 0.5)
 
 
 def _english_stretches(turn: Turn) -> list[Stretch]:
@@ -70,7 +86,8 @@ def _english(turn: Turn) -> list[_Token]:
         words, length = part.label.split(), part.end - part.start
         for place, word in enumerate(words):
             start, end = (part.start + length * n // len(words) for n in (place, place + 1))
-            tokens.append(_Token(Stretch(start, end, word), float(word[-1] in ",;:" or end == part.end)))
+            boundary = float(word[-1] in ",;:" or end == part.end)
+            tokens.append(_scored_token(Stretch(start, end, word), boundary))
     return tokens
 
 
@@ -87,8 +104,7 @@ def _end_of_caption(tokens: list[_Token], first: int) -> int:
     words = [tokens[first].time.label]
     for last in range(first + 1, len(tokens)):
         before, after = tokens[last - 1], tokens[last].time
-        closes = before.time.label.endswith((".", "?", "!")) and before.boundary >= 0.5
-        if closes or after.start - before.time.end > _PAUSE:
+        if before.closes or after.start - before.time.end > _PAUSE:
             return last
         words.append(after.label)
         if max(map(len, _lines(words))) > _LINE or after.end - tokens[first].time.start > _LONGEST:

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from tonfall._lang.punctuation import tokens
+from tonfall._lang.marks import SENTENCE_ENDS, written_marks
+from tonfall._lang.punctuation import given_spelling, given_token, tokens
 from tonfall.stage import likeliest_mood
 from tonfall.turn import Cue, Mood, MoodName, Turn, Word
 
@@ -20,12 +21,18 @@ def is_scored(turn: Turn) -> bool:
     return any(word.boundary is not None for word in turn.words)
 
 
+def spelling(word: Word, turn: Turn) -> str:
+    """For a word on its own, without punctuation."""
+    return given_spelling(word) if turn.marks == "keep" else word.normal
+
+
 def written_words(turn: Turn) -> list[str]:
     """Each word as it stands in the text. Before the prosody stage, that is with the input's own marks."""
     if not is_scored(turn):
-        written = [word.normal + (word.mark or "") for word in turn.words]
+        keep = turn.marks == "keep"
+        written = [given_token(word) if keep else word.normal + (word.mark or "") for word in turn.words]
     elif len(written := (turn.text or "").split()) != len(turn.words):
-        written = tokens(turn.words, turn.clauses)
+        written = tokens(turn.words, turn.clauses, turn.marks)
     return [one_line(token) for token in written]
 
 
@@ -45,6 +52,16 @@ def boundary_moods(turn: Turn) -> dict[int, MoodName]:
         place: likeliest_mood(word, final=place == last)
         for place, word in enumerate(turn.words)
         if word.boundary is not None and (word.boundary >= LIKELY or place == last)
+    }
+
+
+def sentence_ends(turn: Turn) -> dict[int, MoodName]:
+    """Those of the text, by the index of the word before."""
+    marks = written_marks(turn.words, (), turn.marks) if is_scored(turn) else []
+    return {
+        place: "question" if mark == "?" else "statement"
+        for place, mark in enumerate(marks)
+        if mark in SENTENCE_ENDS
     }
 
 

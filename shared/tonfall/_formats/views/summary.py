@@ -3,7 +3,7 @@
 import sys
 import unicodedata
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import chain
 
 from tonfall._formats.views.decisions import (
     boundary_moods,
@@ -12,9 +12,11 @@ from tonfall._formats.views.decisions import (
     is_accented,
     is_scored,
     one_line,
+    spelling,
     written_text,
+    written_words,
 )
-from tonfall.turn import Interval, Turn, Word
+from tonfall.turn import Interval, Turn
 
 _MOST_ROWS = 30  # of words; a longer table would push the text off the screen
 
@@ -22,8 +24,13 @@ _MOST_ROWS = 30  # of words; a longer table would push the text off the screen
 def summarise(turn: Turn, width: int = sys.maxsize) -> str:
     """Accents are marked under the segments, or under the text where there are none."""
     speaker = f"{one_line(turn.speaker)}: " if turn.speaker else ""
+    # A token holds white space where a sign stands alone beside its word.
+    accents = [
+        [is_accented(word) and (" " not in token or any(map(str.isalnum, part))) for part in token.split()]
+        for word, token in zip(turn.words, written_words(turn), strict=True)
+    ]
     lines = list(
-        _marked(speaker, written_text(turn) or "(no words)", [] if turn.segments else turn.words, width)
+        _marked(speaker, written_text(turn) or "(no words)", [] if turn.segments else accents, width)
     )
     if turn.translation:
         lines.append(f"→ {one_line(turn.translation)}")
@@ -35,7 +42,7 @@ def summarise(turn: Turn, width: int = sys.maxsize) -> str:
         for segment in turn.segments:
             times = "".join(f"  [{time.duration or _period(time)}]" for time in segment.times)
             rows = list(
-                _marked(f"  {segment.act:<{widest}}  ", segment.text, turn.words[slice(*segment.span)], width)
+                _marked(f"  {segment.act:<{widest}}  ", segment.text, accents[slice(*segment.span)], width)
             )
             lines += [rows[0] + times, *rows[1:]]
     if turn.memory and turn.memory.agreed:
@@ -50,12 +57,14 @@ def summarise(turn: Turn, width: int = sys.maxsize) -> str:
     return "\n".join(lines)
 
 
-def _marked(opening: str, text: str, words: list[Word], width: int) -> Iterator[str]:
-    """The text in lines. Under each, carets mark its accented words."""
+def _marked(opening: str, text: str, by_word: list[list[bool]], width: int) -> Iterator[str]:
+    """The text in lines. Under each, carets mark the accented parts of its words."""
     tokens, indent = one_line(text).split(), " " * _columns(opening)
-    accents = map(is_accented, words) if len(words) == len(tokens) else repeat(False)
+    accents = list(chain(*by_word))
+    if len(accents) != len(tokens):
+        accents = [False] * len(tokens)
     line, marks = opening, indent
-    for token, accented in zip(tokens, accents, strict=False):
+    for token, accented in zip(tokens, accents, strict=True):
         if marks != indent and len(marks) + _columns(token) > width:
             yield from filter(None, (line.rstrip(), marks.rstrip()))
             line = marks = indent
@@ -78,14 +87,13 @@ def _period(time: Interval) -> str:
 
 def _scores(turn: Turn) -> list[str]:
     words, moods = turn.words, boundary_moods(turn)
-    width = max(4, *(len(word.normal) for word in words))
+    width = max(4, *(len(spelling(word, turn)) for word in words))
     timed = any(word.start is not None for word in words)
     lines = [f"  {'word':<{width}}{'   start' if timed else ''}  boundary  accent  mood"]
     for place, word in enumerate(words):
         start = "" if not timed else " " * 8 if word.start is None else f"{word.start:8.2f}"
-        line = (
-            f"  {one_line(word.normal):<{width}}{start}  {word.boundary or 0:8.2f}  {word.accent or 0:6.2f}"
-        )
+        spelt = one_line(spelling(word, turn))
+        line = f"  {spelt:<{width}}{start}  {word.boundary or 0:8.2f}  {word.accent or 0:6.2f}"
         if word.mood and (mood := moods.get(place)):
             line += f"  {mood} {getattr(word.mood, mood):.2f}"
         lines.append(line)

@@ -11,6 +11,7 @@ from tonfall._formats.views.decisions import (
     is_accented,
     is_scored,
     one_line,
+    spelling,
 )
 from tonfall._formats.views.timeline import SHORTEST, Stretch, by_speaker, in_sequence, stretch, word_times
 from tonfall.turn import Turn
@@ -69,7 +70,7 @@ def turn_stretches(turn: Turn, times: list[Stretch]) -> dict[str, list[Stretch]]
         return Stretch(times[first].start, times[last - 1].end, one_line(label))
 
     words = list(enumerate(turn.words))
-    found = {"words": [over(n, n + 1, one_line(word.normal) or "\ufffd") for n, word in words]}
+    found = {"words": [over(n, n + 1, one_line(spelling(word, turn)) or "\ufffd") for n, word in words]}
     if phones := list(_phones(turn, times)):
         found["phones"] = phones
     if is_scored(turn):

@@ -10,6 +10,11 @@ Probability = Annotated[float, Field(ge=0, le=1)]
 Span = Annotated[tuple[int, int], Field(description="First and one past last index into `words`.")]
 
 
+def is_absent(value: object) -> bool:
+    """For `exclude_if`: a field that earlier releases do not know is written only where it has a value."""
+    return value is None
+
+
 def read_moment(value: object) -> datetime | None:
     """pydantic alone would take 20261221 for seconds since 1970."""
     if value is None or isinstance(value, datetime):

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from tonfall.turn._dag import CycleError, Dag
-from tonfall.turn._layers.base import Layer, Probability, Seconds
+from tonfall.turn._layers.base import Layer, Probability, Seconds, is_absent
 
 MoodName = Literal["statement", "question", "continuation"]
 
@@ -27,6 +27,9 @@ class Hypothesis(Layer):
     """The standard spelling, with its capitals."""
     mark: str | None = None
     """The punctuation that followed the word in the input, if any."""
+    verbatim: str | None = Field(None, exclude_if=is_absent)
+    """The input's own characters for the word, where they are not just `word` and `mark`: with an opening
+    quote, an abbreviation's dot, signs that stand beside it, and any white space other than one space."""
     start: Seconds | None = None
     end: Seconds | None = None
     boundary: Probability | None = None
@@ -34,6 +37,9 @@ class Hypothesis(Layer):
     accent: Probability | None = None
     """P(this word is accented)."""
     mood: Mood | None = None
+    punctuation: str | None = Field(None, exclude_if=is_absent)
+    """The mark that the prosody stage chose to write after this word: `,`, `.`, `?` or the empty string.
+    Without it, the mark follows from `boundary` and `mood`, or under `marks=keep` from the input."""
 
 
 class Node(Layer):

@@ -76,3 +76,12 @@ def test_a_small_t5_translates_outside_the_domain(translated, monkeypatch):
     text, engine = result(translated("das Parlament hat die Verfassung ratifiziert."))
     assert engine == "neural"
     assert "parliament" in text.lower()
+
+
+def test_the_model_gets_no_comma_that_only_stood_round_a_hesitation(interpreted, model_says):
+    asked, turn = model_says("We yodel on Wednesday."), interpreted("wir jodeln <äh> am Mittwoch.")
+    turn.words[1].punctuation = turn.words[2].punctuation = ","
+    for text in ("Wir jodeln, <äh>, am Mittwoch.", "Wir jodeln <äh> am Mittwoch!"):
+        turn.segments[0].text = text
+        run_stage("transfer", turn, Attachments())
+    assert asked == ["Wir jodeln am Mittwoch.", "Wir jodeln am Mittwoch!"]
