@@ -1,7 +1,8 @@
 """The forward pass of the networks' layers, in NumPy and in the precision of their weights."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Self
 
 import numpy as np
@@ -14,9 +15,13 @@ LstmState = tuple[Floats, Floats]
 
 
 def linear(weights: Weights, name: str, inputs: Floats) -> Floats:
-    """torch's `Linear` layer of this name."""
-    outputs: Floats = inputs @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
+    """torch's `Linear` layer of this name. Leading axes of the weights stack several."""
+    outputs: Floats = inputs @ weights[f"{name}.weight"].mT + _for_each_row(weights[f"{name}.bias"])
     return outputs
+
+
+def _for_each_row(bias: Floats) -> Floats:
+    return bias if bias.ndim == 1 else bias[..., None, :]
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,8 @@ class Lstm:
     @classmethod
     def from_torch(cls, weights: Weights, name: str) -> Self:
         """The first layer of torch's `LSTM` of this name."""
-        biases = weights[f"{name}.bias_ih_l0"], weights[f"{name}.bias_hh_l0"]
-        return cls(weights[f"{name}.weight_ih_l0"].T, weights[f"{name}.weight_hh_l0"].T, biases)
+        biases = tuple(_for_each_row(weights[f"{name}.bias_{part}_l0"]) for part in ("ih", "hh"))
+        return cls(weights[f"{name}.weight_ih_l0"].mT, weights[f"{name}.weight_hh_l0"].mT, biases)
 
     def run(self, inputs: Floats, state: LstmState | None = None) -> tuple[Floats, LstmState]:
         """From (..., step, input) to (..., step, size), and the state from which a later call can go on."""
@@ -49,19 +54,26 @@ class Lstm:
             outputs[..., step : step + 1, :] = output
         return outputs, (output, cell)
 
-    def run_graph(self, inputs: Floats, parents: Indices, levels: Iterable[Indices]) -> Floats:
+    def run_graph(self, inputs: Floats, parents: Indices, levels: Sequence[Indices]) -> Floats:
         """Each row of `inputs` goes on from the state of its parent row, or from zeros if that is -1.
 
-        `levels` groups the rows so that parents come in earlier groups than their children. The outputs end
-        in one more row, of zeros, which is what the index -1 finds. The weights must not be stacked.
+        `levels` groups the rows so that each one's parent is in the group before. The outputs end in one more
+        row, of zeros, which is what the index -1 finds.
         """
-        gates = self._input_gates(inputs)
-        outputs, cells = self._zeros((2, len(inputs) + 1))
-        for level in levels:
-            above = parents[level]
-            outputs[level], cells[level] = self._step(gates[level], outputs[above], cells[above])
-        found: Floats = outputs
-        return found
+        order = np.concatenate([*levels, [len(parents)]])
+        places = order.argsort()
+        gates, above = self._input_gates(inputs[..., order[:-1], :]), places[parents[order[:-1]]]
+        outputs = self._zeros((*gates.shape[:-2], len(order)))
+        output = cell = outputs[..., -1:, :]
+        before = first = 0
+        for end in accumulate(map(len, levels)):
+            if first - before > 1:  # else all go on from the one state that there is
+                chosen = above[first:end] - before
+                output, cell = output.take(chosen, axis=-2), cell.take(chosen, axis=-2)
+            output, cell = self._step(gates[..., first:end, :], output, cell)
+            outputs[..., first:end, :] = output
+            before, first = first, end
+        return outputs[..., places, :]
 
     def _zeros(self, shape: tuple[int, ...]) -> Floats:
         return np.zeros((*shape, self.recurrent_weights.shape[-2]), self.recurrent_weights.dtype)
