@@ -11,6 +11,7 @@ from tonfall_prosody.models.odds import Odds
 
 # Later stages take logarithms, so a given 0 or 1 is moved to the bounds that the model's own scores keep.
 _LEAST, _LEAST_MOOD = 1e-3, 1e-6
+_SAME = 0.01  # scores that are this close are the same
 
 
 def given_scores(edge: Edge) -> dict[str, float | Mood]:
@@ -23,22 +24,39 @@ def given_scores(edge: Edge) -> dict[str, float | Mood]:
 
 
 def with_given_scores(
-    scored: Sequence[Edge], given: Sequence[Edge], own: Sequence[Edge] | None, hypotheses: Hypotheses
+    scored: Sequence[Edge],
+    given: Sequence[Edge],
+    own: Sequence[Edge],
+    hypotheses: Hypotheses,
+    *,
+    keep_marks: bool,
 ) -> list[Edge]:
-    """A given boundary or mood decides the mark, in place of the model's `punctuation`.
+    """A given boundary or mood decides the mark, but a Turn that is sent back unchanged keeps its text.
 
-    `own` are the model's scores, where the input's marks are kept. Such a mark gives way only to given scores
-    that decide otherwise than those: a Turn that is sent back unchanged keeps its text.
+    `own` are the edges as the model alone scores them. Its mark gives way to other scores than its own,
+    and the input's mark to scores that decide otherwise.
     """
     edges = []
-    for row, (new, old) in enumerate(zip(scored, given, strict=True)):
-        edge = new.model_copy(update=given_scores(old))
-        if old.boundary is not None or old.mood is not None:
-            final = hypotheses.after[row] == NO_WORD
-            mark = mark_by_scores(edge, final=final)
-            edge.punctuation = mark if own and mark != mark_by_scores(own[row], final=final) else None
+    for row, (new, old, mine) in enumerate(zip(scored, given, own, strict=True)):
+        edge, final = new.model_copy(update=given_scores(old)), hypotheses.after[row] == NO_WORD
+        mark = mark_by_scores(edge, final=final)
+        overruled = mark != mark_by_scores(mine, final=final)
+        if keep_marks:
+            edge.punctuation = mark if overruled else None
+        else:
+            edge.punctuation = None if overruled or _differ(edge, mine) else mine.punctuation
         edges.append(edge)
     return edges
+
+
+def _differ(one: Edge, other: Edge) -> bool:
+    assert one.mood and other.mood and one.boundary and other.boundary
+    gaps = (
+        one.boundary - other.boundary,
+        one.mood.question - other.mood.question,
+        one.mood.statement - other.mood.statement,
+    )
+    return max(map(abs, gaps)) > _SAME
 
 
 def _normalised(mood: Mood) -> Mood:

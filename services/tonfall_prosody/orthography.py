@@ -1,46 +1,95 @@
-"""How the input was written: its punctuation as evidence, and the capitals that depend on context."""
+"""The input's marks and capitals as evidence, and the marks and capitals to write."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from tonfall._lang.punctuation import capitalise
 from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import sigmoid
 from tonfall.turn import Edge
+from tonfall_prosody.features.lexical import is_hesitation
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
+from tonfall_prosody.language import load_language
 from tonfall_prosody.models.odds import PROSODIC, Odds
-from tonfall_prosody.models.words import spell_in_context
+from tonfall_prosody.models.words.outputs import Case, Mark, case_of, mark_of
 
-# Log likelihood ratios for a writer or recogniser who punctuates right about 19 times in 20.
+# Log likelihood ratios for a writer who punctuates right about 19 times in 20.
 _MARKED, _UNMARKED, _MOOD = 5.0, -3.0, 6.0
-_ENDINGS = "?.!…"
-_PAUSES = ",;:–—"
+_RATIOS = {
+    Mark.NONE: (0, 0, 0, 0),
+    Mark.COMMA: (_MARKED, _MOOD, 0, 0),
+    Mark.STOP: (_MARKED, -_MOOD, -_MOOD, 0),
+    Mark.QUESTION: (_MARKED, -_MOOD, _MOOD, 0),
+}
+_SIGNS = np.array(["", ",", ".", "?"])
+# The probability from which a mark is written. On held-out lines, F1 is highest near it.
+_LIKELY_ENOUGH = 0.38
 
 
-def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses) -> Floats | None:
-    """What the input's own marks add to the log odds; None if it has none."""
-    odds = np.zeros((len(edges), PROSODIC), np.float32)
-    for row, edge in zip(odds, edges, strict=True):
-        mark = set(edge.mark or "")
-        if mark.intersection(_ENDINGS):
-            row[: Odds.ACCENT] = _MARKED, -_MOOD, _MOOD if "?" in mark else -_MOOD
-        elif mark.intersection(_PAUSES):
-            row[: Odds.ACCENT] = _MARKED, _MOOD, 0
-    marked = odds[:, Odds.BOUNDARY] > 0
-    # A lone mark at the very end does not show that the writer would have marked the inside.
-    if (marked & (hypotheses.after != NO_WORD)).any():
-        odds[~marked, Odds.BOUNDARY] = _UNMARKED
-    return odds if marked.any() else None
+def inner_marks(edges: Sequence[Edge], hypotheses: Hypotheses) -> list[Mark] | None:
+    """Each edge's mark; None unless one stands inside. A lone last mark says nothing of the other words."""
+    marks = [mark_of(edge.mark) if edge.mark else Mark.NONE for edge in edges]
+    return marks if np.array(marks)[hypotheses.after != NO_WORD].any() else None
 
 
-def with_capitals(
-    edges: Sequence[Edge], hypotheses: Hypotheses, by_words: Floats, opening: Sequence[bool], language: str
+def inner_capitals(edges: Sequence[Edge], hypotheses: Hypotheses) -> list[Case] | None:
+    """Each edge's case; None unless the input tells capitals from small letters after its first word."""
+    later = [edges[place].word for place in hypotheses.path[1:]]
+    # Some recognisers write "I" and no other capital.
+    if any(not word.islower() and word.partition("'")[0][1:2].isalpha() for word in later) and any(
+        word.islower() for word in later
+    ):
+        return [case_of(edge.word) for edge in edges]
+    return None
+
+
+def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses, language: str) -> Floats:
+    """What a writer's own marks add to the log odds."""
+    marks = np.array([mark_of(edge.mark or "") for edge in edges])
+    odds = np.array([_RATIOS[mark] for mark in Mark], np.float32)[marks].reshape(-1, PROSODIC)
+    if inner_marks(edges, hypotheses):
+        odds[marks == Mark.NONE, Odds.BOUNDARY] = _UNMARKED
+    # The commas round a hesitation are a habit, and say nothing of the clause.
+    hesitates = np.array([*(is_hesitation(word, language) for word in hypotheses.words), False])
+    odds[(marks == Mark.COMMA) & (hesitates[:-1] | hesitates[hypotheses.after]), Odds.BOUNDARY] = 0
+    return odds
+
+
+def marks_to_write(odds: Floats) -> list[str]:
+    """From the three log odds of the word model's `MARK`."""
+    marked, goes_on, asks = sigmoid(odds).T
+    kind = np.where(goes_on > 0.5, Mark.COMMA, np.where(asks > 0.5, Mark.QUESTION, Mark.STOP))
+    likely = (marked * np.maximum(goes_on, 1 - goes_on) > _LIKELY_ENOUGH) | (marked > 0.5)
+    signs: list[str] = _SIGNS[kind * likely].tolist()
+    return signs
+
+
+def in_case(word: str, case: int, spellings: Mapping[str, str], language: str) -> str:
+    """Ingest's spelling in the `Case` that the context calls for. `spellings` have inner capitals."""
+    if (
+        word.isupper()
+        or word[1:] != word[1:].lower()
+        or word.startswith(("<", *load_language(language).keep_case))
+    ):
+        return word  # ingest knows these capitals, from the input or its lists
+    stem, apostrophe, clitic = word.lower().partition("'")
+    if case != Case.LOWER and (known := spellings.get(word.lower()) or spellings.get(stem)):
+        return known if "'" in known else known + apostrophe + clitic
+    if case == Case.UPPER:
+        return stem.upper() + apostrophe + clitic if "ß" not in stem else capitalise(word)
+    if case == Case.MIXED:
+        return "-".join(map(capitalise, word.split("-")))
+    return capitalise(word) if case == Case.CAPITAL else word.lower()
+
+
+def with_written_capitals(
+    edges: Sequence[Edge], hypotheses: Hypotheses, spellings: Sequence[str], opening: Sequence[bool]
 ) -> list[str]:
-    """Each edge's standard spelling. `opening` marks the words that start a sentence."""
-    cased = any(edges[place].word.islower() for place in hypotheses.path if not opening[place])
-    spellings = []
-    for edge, odds, opens in zip(edges, by_words, opening, strict=True):
-        word = spell_in_context(edge.spelling, odds, language)
-        written = cased and not opens and edge.word[:1].isupper() and edge.word[1:].islower()
-        spellings.append(capitalise(word) if written else word)
-    return spellings
+    """With the capitals that the input has inside its sentences. `opening` marks their first words."""
+    if not any(edges[place].word.islower() for place in hypotheses.path if not opening[place]):
+        return list(spellings)
+    return [
+        capitalise(word) if not opens and edge.word[:1].isupper() and edge.word[1:].islower() else word
+        for edge, word, opens in zip(edges, spellings, opening, strict=True)
+    ]

@@ -11,7 +11,8 @@ from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.language import languages
 from tonfall_prosody.models.protocol import FullEvidence, chosen_model, model_odds
 from tonfall_prosody.models.words import word_model
-from tonfall_prosody.orthography import punctuation_odds
+from tonfall_prosody.models.words.outputs import mark_of
+from tonfall_prosody.orthography import inner_capitals, inner_marks, punctuation_odds
 
 _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the sound was not used")
 
@@ -40,22 +41,24 @@ def score_turn(turn: Turn, samples: Samples | None, model: str) -> Turn:
     timed, origin = hypotheses.start is not None, turn.sound.start if turn.sound else 0.0
     heard = samples if timed else None
     evidence = FullEvidence(turn.language, hypotheses, turn.graph, heard, 0.0 if heard is None else origin)
+    if turn.marks == "redo":
+        evidence.marks, evidence.cases = inner_marks(spoken, hypotheses), inner_capitals(spoken, hypotheses)
 
     odds = model_odds(model, evidence)
-    if (by_marks := punctuation_odds(spoken, hypotheses)) is not None:
-        odds = odds + by_marks
-    given = turn.options.keep_scores and any(map(given_scores, spoken))
-    scored = scored_edges(spoken, with_given_ends(odds, spoken) if given else odds, evidence)
-    if turn.marks == "keep":  # the input's marks stand, not the model's
-        scored = [edge.model_copy(update={"punctuation": None}) for edge in scored]
-    if given:
-        own = scored_edges(spoken, odds, evidence) if turn.marks == "keep" else None
-        scored = with_given_scores(scored, spoken, own, hypotheses)
+    marked = any(edge.mark and mark_of(edge.mark) for edge in spoken)
+    if marked and (evidence.marks is None or evidence.writing is None):  # the model has not weighed them
+        odds = odds + punctuation_odds(spoken, hypotheses, turn.language)
+
+    keep = turn.marks == "keep"
+    scored = scored_edges(spoken, odds, evidence, keep_marks=keep)
+    if given := turn.options.keep_scores and any(map(given_scores, spoken)):
+        spelt = scored_edges(spoken, with_given_ends(odds, spoken), evidence, keep_marks=keep)
+        scored = with_given_scores(spelt, spoken, scored, hypotheses, keep_marks=keep)
 
     by_id = {edge.id: edge for edge in scored}
     edges = [by_id.get(edge.id, edge) for edge in turn.graph.edges]
     words = words_on(scored[row] for row in hypotheses.path)
-    used = {"times": timed, "sound": heard is not None, "punctuation": by_marks is not None, "given": given}
+    used = {"times": timed, "sound": heard is not None, "punctuation": marked, "given": given}
     layer = {
         "graph": turn.graph.model_copy(update={"edges": edges}),
         "words": words,

@@ -108,7 +108,7 @@ def test_a_demo_clip_shows_every_layer(page):
     assert page.inner_text("#translation") == "Yes, if necessary. Is Saturday also possible?"
     assert texts(page, ".word") == ["ja", "zur", "Not", "geht's", "auch", "am", "Samstag"]
     assert texts(page, ".flag.on")[-2:] == [".", "?"]
-    assert texts(page, ".rival span") == ["da", "zu", "rot", "auf", "an", "Sonntag"]
+    assert texts(page, ".rival span") == ["da", "zu", "Rot", "auf", "an", "Sonntag"]
     assert "PP (P (am), NP (N (Samstag)))" in page.locator(".tree").last.get_attribute("aria-label")
     assert any(condition.startswith("Samstag(") for condition in texts(page, ".box li"))
     assert page.inner_text(".proposals span").startswith("Sat ")

@@ -34,7 +34,7 @@ def load_cases(corpora: Path) -> dict[str, list[Case]]:
     found: dict[str, list[Case]] = {}
     for folder in sorted(path.parent for path in corpora.glob("*/dev.jsonl")):
         records = [record for record in read_development(corpora, folder.name) if "audio" in record]
-        check_records(records, folder / "dev.jsonl", timed=True)
+        check_records(records, folder / "dev.jsonl")
         for record in (record for record in records if record["words"]):
             start, end = np.array(record["start"], float), np.array(record["end"], float)
             samples = read_audio(read_file(folder / record["audio"]), record["audio"])

@@ -36,7 +36,7 @@ _SOURCES: dict[str, Callable[[FullEvidence], Floats]] = {
     "paper: sound (perceptrons)": _perceptrons,
     "paper: words (polygram)": lambda evidence: paper_model(evidence.language).by_words(evidence.hypotheses),
     "paper: both": paper,
-    "default: words": lambda evidence: evidence.by_words[:, :PROSODIC],
+    "default: words": lambda evidence: evidence.by_words_alone[:, :PROSODIC],
     "default: words and times": lambda evidence: default(replace(evidence, samples=None)),
     "default: all": default,
 }

@@ -13,13 +13,24 @@ MOST_FEATURES = 10
 _NOISE = re.compile(r"<(?!unk|%).*>")
 
 
+def plain_form(word: str) -> str:
+    """In lower case, and without an abbreviation's full stop or the `$` of a spelled letter."""
+    return word.lower().replace("$", "").removesuffix(".") or word
+
+
+@lru_cache(maxsize=100_000)
+def is_hesitation(word: str, language: str) -> bool:
+    word = plain_form(word)
+    return bool(_NOISE.fullmatch(word) or load_language(language).hesitations.fullmatch(word))
+
+
 @lru_cache(maxsize=100_000)
 def word_features(word: str, language: str) -> WordFeatures:
     """Letter case makes no difference."""
     rules = load_language(language)
-    word = word.lower().replace("$", "").removesuffix(".") or word
-    if _NOISE.fullmatch(word) or rules.hesitations.fullmatch(word):
+    if is_hesitation(word, language):
         return (("form <hesitation>", 1.0),)
+    word = plain_form(word)
     if word.startswith("<"):
         return (("form <unknown>", 1.0),)
     host, _, clitic = word.partition("'")

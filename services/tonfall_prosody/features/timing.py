@@ -34,7 +34,7 @@ def usual_durations(hypotheses: Hypotheses, start: Times, end: Times) -> tuple[T
     syllables, sounds = np.array([_size(word) for word in hypotheses.words]).T
     plain = 0.04 + 0.055 * sounds + 0.04 * syllables
     path = hypotheses.path if len(hypotheses.path) else np.arange(len(plain))
-    slowness = np.clip(np.log((end[path] - start[path] + 0.02) / plain[path]), -1, 0.8)
+    slowness = np.clip(np.log((np.maximum(end - start, 0)[path] + 0.02) / plain[path]), -1, 0.8)
     sums = np.concatenate([[0], np.cumsum(slowness)])
     middle = np.searchsorted(np.sort(start[path]), start)
     first, last = np.maximum(middle - _NEARBY, 0), np.minimum(middle + _NEARBY + 1, len(path))

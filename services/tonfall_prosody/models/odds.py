@@ -12,11 +12,7 @@ class Odds(IntEnum):
     QUESTION = 2
     """Against a statement, given the sentence's end."""
     ACCENT = 3
-    CAPITAL = 4
-    """Word model only: written with a capital inside a sentence."""
-    UNIT = 5
-    """Word model only: the boundary ends a dialogue act. It lets corpora that mark only those teach too."""
 
 
-PROSODIC = Odds.ACCENT + 1
+PROSODIC = len(Odds)
 """How many columns a prosody model gives."""

@@ -1,7 +1,7 @@
 """The evidence that a prosody model is given, and running the installed model of a name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall.stage import ProsodyModel, Samples, Settings, load_plugin, plugin_names
 from tonfall.turn import Graph, TonfallError
+from tonfall_prosody.features.interference import interference
 from tonfall_prosody.features.track import Track, measure
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.odds import PROSODIC
 from tonfall_prosody.models.words import word_model
+from tonfall_prosody.models.words.inputs import side_inputs
 
 _GROUP = "tonfall.prosody_models"
 
@@ -27,6 +29,12 @@ class FullEvidence:
     samples: Samples | None = None
     origin: float = 0.0
     """The time of the first sample."""
+    marks: Sequence[int] | None = None
+    """A recogniser's `Mark` after each word, where they are to be weighed and not believed."""
+    cases: Sequence[int] | None = None
+    """Likewise each word's `Case`."""
+    writing: Floats | None = field(default=None, init=False)
+    """Set by a model that has weighed those two and chooses the marks to write: its word model's outputs."""
 
     @property
     def words(self) -> Sequence[str]:
@@ -50,9 +58,25 @@ class FullEvidence:
         return None if self.samples is None else measure(self.samples)
 
     @cached_property
+    def interference(self) -> Floats | None:
+        if self.track is None or self.times is None:
+            return None
+        return interference(self.track, *self.times, self.hypotheses.path)
+
+    @cached_property
+    def side_inputs(self) -> Floats:
+        return side_inputs(self.hypotheses, self.marks, self.cases)
+
+    @cached_property
     def by_words(self) -> Floats:
-        """The word model's odds. Capitals come from these whichever model scores."""
-        return word_model(self.language).odds(self.hypotheses)
+        """The word model's outputs. A model that chooses no capitals gets them from these."""
+        return word_model(self.language).outputs(self.hypotheses, self.side_inputs)
+
+    @cached_property
+    def by_words_alone(self) -> Floats:
+        """The same without the times."""
+        untimed = replace(self.hypotheses, start=None, end=None)
+        return word_model(self.language).outputs(untimed, side_inputs(untimed, self.marks, self.cases))
 
 
 def chosen_model(requested: str | None = None) -> str:

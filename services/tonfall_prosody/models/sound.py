@@ -1,4 +1,4 @@
-"""The sound model: corrects the word model's odds by the times and the sound."""
+"""The sound model: corrects the word model's odds by the sound, as far as that can be trusted."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,24 +6,25 @@ from pathlib import Path
 
 import numpy as np
 
-from tonfall._numeric.arrays import Floats, Times
+from tonfall._numeric.arrays import Floats, Times, Weights
 from tonfall._numeric.layers import linear
 from tonfall.stage import load_model
 from tonfall_prosody.features import acoustics, timing
 from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.files import FORMAT, model_path
-from tonfall_prosody.models.network import in_double_precision, run_network
-from tonfall_prosody.models.odds import PROSODIC
+from tonfall_prosody.models.files import model_path
+from tonfall_prosody.models.network import one_thread, run_network
+from tonfall_prosody.models.odds import PROSODIC, Odds
 
-SOUND_KIND, SOUND_FILE = "prosody sound", "prosody-sound.npz"
+SOUND_KIND, SOUND_FILE, SOUND_FORMAT = "prosody sound", "prosody-sound.npz", 2
 _PRIOR_LIMIT = np.array([8, 6, 4.5, 6])  # log odds; in particular, any words at all can be asked
+_FIRST_TRUST = [0.7, 0.6, 1.0, 1.0]  # for models of format 1, which do not hold their own
 
 
 @dataclass(frozen=True)
 class SoundInput:
-    """All that the sound model is given."""
+    """All that the sound model's networks are given."""
 
     hypotheses: Hypotheses
     start: Times
@@ -32,6 +33,8 @@ class SoundInput:
     syllabifier: Syllabifier
     prior: Floats
     """The word model's odds."""
+    knows_pauses: bool
+    """Whether that model has learnt from real times, and not from synthetic ones alone."""
 
 
 SOUND_INPUTS = PROSODIC + timing.COUNT + 4 + acoustics.COUNT
@@ -55,25 +58,73 @@ def sound_inputs(sound_input: SoundInput) -> Floats:
     return np.column_stack(columns).astype(np.float32)
 
 
+def without_sound(inputs: Floats) -> Floats:
+    """The `sound_inputs` that the same words would have without a track."""
+    blank = inputs.copy()
+    blank[:, -acoustics.COUNT - 1], blank[:, -acoustics.COUNT :] = 1, 0
+    return blank
+
+
+def network_odds(
+    members: Weights, inputs: Floats, hypotheses: Hypotheses, *, heard: bool
+) -> tuple[Floats, Floats]:
+    """The stacked networks' mean odds: without the sound, and with it if it is `heard`."""
+    both = np.stack([without_sound(inputs), inputs] if heard else [inputs])[:, None]
+    with one_thread():
+        entries = np.maximum(linear(members, "entry", both), 0)
+    odds = 3 * inputs[:, :PROSODIC] + run_network(members, entries, hypotheses).mean(axis=1)
+    return odds[0], odds[-1]
+
+
+def base_and_change(sound_input: SoundInput, by_times: Floats, by_sound: Floats) -> tuple[Floats, Floats]:
+    """The odds without the sound, and what the sound adds to them, from the networks' two answers.
+
+    The networks learn from read speech, where a pause is nearly always a boundary. A word model that has
+    learnt from real calls knows pauses better, so only the difference between the two answers is added to its
+    odds. One that has seen only synthetic times is averaged with the networks. They alone know what times say
+    of accents; and they let a rise overrule the words' surest statement.
+    """
+    prior, ends = sound_input.prior, slice(Odds.QUESTION)
+    base, change = prior.copy(), by_sound - by_times
+    if not sound_input.knows_pauses:
+        base[:, ends] = (prior[:, ends] + by_times[:, ends]) / 2
+    base[:, Odds.ACCENT] = by_times[:, Odds.ACCENT]
+    change[:, Odds.QUESTION] = by_sound[:, Odds.QUESTION] - prior[:, Odds.QUESTION]
+    return base, change
+
+
 class SoundModel:
-    """One for all languages. Its odds have the first `PROSODIC` columns of `Odds`."""
+    """One for all languages."""
 
     def __init__(self, path: Path) -> None:
-        file = load_model(path, kind=SOUND_KIND, version=FORMAT)
+        file = load_model(path, kind=SOUND_KIND, version=SOUND_FORMAT)
         self.header = file.header
         # The labelled sound is scarce, so single networks differ by chance, and their mean does better.
-        self.members = [
-            in_double_precision(dict(zip(file.arrays, arrays, strict=True)))
-            for arrays in zip(*file.arrays.values(), strict=True)
-        ]
+        self.members: Weights = file.arrays
+        """Stacked along the first axis."""
+        self.timed_prior: bool = file.header["format"] > 1
+        """Whether it was trained on the odds of a word model that had seen the times."""
+        self._adapted = file.header.get("adapted", not self.timed_prior)
 
-    def odds(self, sound_input: SoundInput) -> Floats:
-        inputs = sound_inputs(sound_input)
-        corrections = [
-            run_network(weights, np.maximum(linear(weights, "entry", inputs), 0), sound_input.hypotheses)
-            for weights in self.members
-        ]
-        return 3 * inputs[:, :PROSODIC] + np.mean(corrections, axis=0)
+    def clarity(self, interference: Floats) -> Floats:
+        """For each word, 1 where the sound is clean, and towards 0 the more else it holds."""
+        if "interference" not in self.header:
+            return np.ones((len(interference), 1))
+        *weights, allowance = self.header["interference"]
+        clarity: Floats = np.exp(
+            -np.maximum((interference * weights).sum(axis=1, keepdims=True) - allowance, 0)
+        )
+        return clarity
+
+    def odds(self, sound_input: SoundInput, clarity: Floats | float = 1.0) -> Floats:
+        heard = sound_input.track is not None
+        by_times, by_sound = network_odds(
+            self.members, sound_inputs(sound_input), sound_input.hypotheses, heard=heard
+        )
+        base, change = base_and_change(sound_input, by_times, by_sound)
+        if self._adapted:  # what it has learnt from its user's recordings is in both answers
+            base, change = by_times, by_sound - by_times
+        return base + heard * clarity * change * np.array(self.header.get("trust", _FIRST_TRUST))
 
 
 @cache

@@ -70,7 +70,7 @@ def estimate_polygram(passages: Sequence[Example], language: str) -> tuple[list[
 
 def _symbol_shares(targets: Floats) -> Floats:
     """How much each word counts for each symbol: nothing, where its label is not known."""
-    boundary, continuation, question, accent = targets[:, : Odds.ACCENT + 1].T
+    boundary, continuation, question, accent = targets.T
     known = (boundary == 0) | ~np.isnan(continuation)
     ending = (continuation == 0) * 1.0
     endings = [boundary == 0, continuation == 1, ending * (1 - question), ending * question]

@@ -126,7 +126,10 @@ def build_parser() -> ArgumentParser:
         "--stage", choices=["prosody", "syntax", "dialogue"], help="rebuild only this stage's models"
     )
     train.add_argument(
-        "--teacher", type=Path, metavar="DIR", help="learn from Whisper too; its scores are kept here"
+        "--teacher",
+        type=Path,
+        metavar="DIR",
+        help="train `accurate` too, and learn from it; checkpoints go here",
     )
     train.add_argument(
         "--textgrids", type=Path, metavar="DIR", help="adapt the sound model to these recordings"

@@ -75,7 +75,9 @@ class Settings(BaseModel):
     prosody_model: str = "default"
     """Which prosody model scores."""
     whisper_model: str = "openai/whisper-small"
-    """The Whisper model of the `accurate` prosody model."""
+    """Not used: the `accurate` prosody model is trained on encoders of its own choosing."""
+    encoders: str | None = None
+    """A folder that holds the `accurate` model's pretrained encoders, which then need no download."""
     translation_engines: str = "deep,neural,shallow"
     """The engines to try on each segment, in order: Tonfall's own, or installed ones."""
     neural_model: str | None = None

@@ -13,7 +13,9 @@ _SECTIONS = (
     "accents from",
     "sounds",
     "signal",
-    "taught",
+    "own marks",
+    "times from",
+    "text encoder",
     "accent labels",
     "dictionary",
     "drop from phones",
@@ -24,9 +26,8 @@ _SPEECH = (
     "afterthoughts",
     "tags",
     "dropped",
-    "asking",
-    "comma after",
-    "comma before",
+    "hesitations",
+    "hesitation mark",
 )
 
 
@@ -40,16 +41,13 @@ class Plan:
     accents_from: str | None
     sounds: dict[str, float]
     signal: dict[str, float]
-    taught: list[str]
+    own_marks: list[str]
+    times_from: list[str]
+    text_encoder: str | None
     dense_accents: bool
     dictionary: str | None
     drop_from_phones: re.Pattern[str]
     speech: dict[str, list[str]]
-
-    @property
-    def held_out(self) -> str:
-        """The corpus of which a part is kept from the models of words."""
-        return next(iter(self.texts))
 
 
 @cache
@@ -76,7 +74,9 @@ def load_plan(language: str) -> Plan:
         accents_from=file.item("accents from"),
         sounds=file.weights("sounds"),
         signal=file.weights("signal"),
-        taught=file.items("taught"),
+        own_marks=file.items("own marks"),
+        times_from=file.items("times from"),
+        text_encoder=file.item("text encoder"),
         dense_accents=file.item("accent labels") == "dense",
         dictionary=None if fixed_stress else file.item("dictionary"),
         drop_from_phones=file.pattern("drop from phones"),

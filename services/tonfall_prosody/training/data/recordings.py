@@ -29,13 +29,17 @@ class Recording:
     """As recorded, and through a poor channel; none if the corpus has times only."""
 
 
+def speaker_of(record: Record, corpus: str) -> str:
+    return f"{corpus} {record.get('speaker')}"
+
+
 def load_recording(
     record: Record, folder: Path, rng: np.random.Generator, analyser: Callable[[Samples], Track] = measure
 ) -> Recording:
     tracks: tuple[Track, ...] = ()
     start, end = np.array(record["start"], float), np.array(record["end"], float)
     if "audio" in record:
-        samples = _decoded(folder / record["audio"])
+        samples = decoded(folder / record["audio"])
         if end.max() > len(samples) / RATE + 0.25:
             raise TonfallError(
                 "bad_corpus", f"the words of {folder / record['audio']} run past the end of its sound"
@@ -43,17 +47,18 @@ def load_recording(
         origin = max(0.0, round(start[0] - _MARGIN, 2))
         samples = samples[to_samples(origin) : to_samples(end.max() + _MARGIN)]
         start, end = start - origin, end - origin
-        tracks = (analyser(samples), analyser(_degraded(samples, rng)))
-    return Recording(record["language"], str(record.get("speaker")), from_record(record), start, end, tracks)
+        tracks = (analyser(samples), analyser(through_poor_channel(samples, rng)))
+    speaker = speaker_of(record, folder.name)
+    return Recording(record["language"], speaker, from_record(record), start, end, tracks)
 
 
 @lru_cache(maxsize=1)
-def _decoded(path: Path) -> Samples:
+def decoded(path: Path) -> Samples:
     """A long recording holds many turns in a row."""
     return read_audio(read_file(path), str(path))
 
 
-def _degraded(samples: Samples, rng: np.random.Generator) -> Samples:
+def through_poor_channel(samples: Samples, rng: np.random.Generator) -> Samples:
     """With noise, and often a room's echo or a telephone's band."""
     size = 1 << (len(samples) + RATE // 2).bit_length()
     hertz, spectrum = np.fft.rfftfreq(size, 1 / RATE), np.fft.rfft(samples, size)

@@ -15,6 +15,7 @@ from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.odds import PROSODIC, Odds
 from tonfall_prosody.models.sound import SoundInput
 from tonfall_prosody.models.words import WordModel
+from tonfall_prosody.models.words.inputs import side_inputs
 from tonfall_prosody.training.data.recordings import Recording
 from tonfall_prosody.training.data.splicing import (
     Splice,
@@ -26,7 +27,7 @@ from tonfall_prosody.training.data.splicing import (
 )
 
 _QUESTION_SHARE = 0.12  # of the statements
-_UNWORDED_ENDS = 0.3  # of the inner sentence ends
+_UNWORDED_ENDS = 0.15  # of the inner sentence ends
 _REDRAWN = 0.35  # of the falls
 _UNSPOKEN_COMMAS = 0.012  # of the words without a boundary
 
@@ -45,13 +46,19 @@ class Recordings:
 class TrainingTurn(SoundInput):
     language: str
     targets: Floats
+    speaker: str
+
+
+def word_odds(model: WordModel, hypotheses: Hypotheses) -> Floats:
+    """Of words that come without marks and capitals."""
+    return model.outputs(hypotheses, side_inputs(hypotheses))[:, :PROSODIC]
 
 
 def question_odds(models: Mapping[str, WordModel], unseen: Mapping[str, Sequence[Example]]) -> QuestionOdds:
     found: dict[str, list[float]] = {"statement": [], "question": []}
     for language, examples in unseen.items():
         for example in examples:
-            odds = models[language].odds(Hypotheses.on_one_path(example.words))[:, Odds.QUESTION]
+            odds = word_odds(models[language], Hypotheses.on_one_path(example.words))[:, Odds.QUESTION]
             for asked, kind in enumerate(found):
                 found[kind] += odds[example.targets[:, Odds.QUESTION] == asked].tolist()
     shares = np.linspace(0.005, 0.995, 100)
@@ -66,7 +73,10 @@ class TurnSampler:
         models: Mapping[str, WordModel],
         syllabifiers: Mapping[str, Syllabifier],
         questions: QuestionOdds,
+        *,
+        timed_prior: bool = True,
     ) -> None:
+        self._timed_prior = timed_prior
         self._models, self._syllabifiers, self.questions = models, syllabifiers, questions
         self._rng = random.Random(0)
 
@@ -84,16 +94,16 @@ class TurnSampler:
                     chosen += rng.choices(by_speaker[chosen[0].speaker], k=rng.choice((0, 0, 1, 2, 3)))
                     yield self._spliced(chosen, keep_labels=keep_labels)
                 else:
-                    yield self._turn(
-                        chosen[0].language, chosen[0].example, chosen[0].start, chosen[0].end, None
-                    )
+                    yield self.turn(chosen[0], chosen[0].example, chosen[0].start, chosen[0].end, None)
                 wanted -= len(chosen)
 
-    def _turn(
-        self, language: str, example: Example, start: Times, end: Times, track: Track | None
+    def turn(
+        self, source: Recording, example: Example, start: Times, end: Times, track: Track | None
     ) -> TrainingTurn:
-        hypotheses = Hypotheses.on_one_path(example.words)
-        prior = self._models[language].odds(hypotheses)[:, :PROSODIC]
+        """In the language and by the speaker of `source`."""
+        language, times = source.language, (start, end) if self._timed_prior else ()
+        hypotheses = Hypotheses.on_one_path(example.words, *times)
+        prior = word_odds(self._models[language], hypotheses)
         return TrainingTurn(
             hypotheses,
             start,
@@ -101,8 +111,10 @@ class TurnSampler:
             track,
             self._syllabifiers[language],
             prior,
+            self._models[language].knows_pauses,
             language,
-            example.targets[:, :PROSODIC].copy(),
+            example.targets.copy(),
+            source.speaker,
         )
 
     def _spliced(self, recordings: list[Recording], *, keep_labels: bool) -> TrainingTurn:
@@ -110,7 +122,7 @@ class TurnSampler:
         spliced = splice(recordings, rng)
         times = blur_times(spliced.start / FRAMES_A_SECOND, spliced.end / FRAMES_A_SECOND, rng)
         track = spliced.track() if rng.random() < 0.85 else None
-        turn = self._turn(recordings[0].language, spliced.example, *times, track)
+        turn = self.turn(recordings[0], spliced.example, *times, track)
         if not keep_labels:
             if rng.random() < 0.2:  # as where words are misrecognised, or allow either reading
                 noise = np.array([[rng.gauss(0, 0.7)] for _ in turn.prior])

@@ -1,22 +1,19 @@
 """The recordings as the live detector measures them, each with an accent label on every word."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import RATE, Samples
-from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
-from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.odds import PROSODIC, Odds
-from tonfall_prosody.models.sound import SoundInput, SoundModel
-from tonfall_prosody.models.words import WordModel
+from tonfall_prosody.models.odds import Odds
+from tonfall_prosody.models.sound import SoundModel
 from tonfall_prosody.signal.frames import BLOCK, HOP, WINDOW, FrameAnalyser, span
-from tonfall_prosody.training.data.corpora import Corpora
+from tonfall_prosody.training.data.corpora import SoundCorpora
 from tonfall_prosody.training.data.recordings import Recording
-from tonfall_prosody.training.data.turns import Recordings
+from tonfall_prosody.training.data.turns import Recordings, TurnSampler
 
 _AT_ONCE = 32 * BLOCK  # frames
 
@@ -35,31 +32,24 @@ def measure_live(samples: Samples) -> Track:
 
 
 def live_recordings(
-    corpora: Corpora,
-    sounds: Sequence[Recordings],
-    model: SoundModel,
-    words: Mapping[str, WordModel],
-    syllabifiers: Mapping[str, Syllabifier],
+    corpora: SoundCorpora, sounds: Mapping[str, Recordings], model: SoundModel, sampler: TurnSampler
 ) -> dict[str, list[Recording]]:
     """By corpus. Few have accent labels, so the models that know the words label the others in `sounds`."""
 
     def labelled(live: Recording, batch: Recording) -> Recording:
-        hypotheses, example = Hypotheses.on_one_path(batch.example.words), live.example[:]
-        prior = words[batch.language].odds(hypotheses)[:, :PROSODIC]
-        sound_input = SoundInput(
-            hypotheses, batch.start, batch.end, batch.tracks[0], syllabifiers[batch.language], prior
-        )
+        turn = sampler.turn(batch, batch.example, batch.start, batch.end, batch.tracks[0])
+        example = live.example[:]
         accents = example.targets[:, Odds.ACCENT]
-        accents[:] = np.where(np.isnan(accents), sigmoid(model.odds(sound_input)[:, Odds.ACCENT]), accents)
+        accents[:] = np.where(np.isnan(accents), sigmoid(model.odds(turn)[:, Odds.ACCENT]), accents)
         return replace(live, example=example)
 
     return {
         name: [
-            labelled(*pair) for pair in zip(live.recordings, batch.recordings, strict=True) if pair[0].tracks
+            labelled(*pair)
+            for pair in zip(live.recordings, sounds[name].recordings, strict=True)
+            if pair[0].tracks
         ]
-        for name, live, batch in zip(
-            corpora.sound_names(), corpora.sounds(analyser=measure_live), sounds, strict=True
-        )
+        for name, live in corpora.recordings(measure_live).items()
     }
 
 

@@ -1,58 +1,145 @@
-"""The accurate model, on the smallest Whisper."""
+"""The accurate model, on its real encoders."""
 
+import json
+import subprocess
+import sys
 from importlib.util import find_spec
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from processes import DEMO, tonfall
-from tonfall import Turn, analyse
-from tonfall.stage import RATE, read_audio
-from tonfall_prosody.models.accurate import _windows, load_whisper
+from tonfall import analyse
+from tonfall.stage import RATE, read_audio, write_wav
 
-needs_whisper = pytest.mark.skipif(
-    not find_spec("transformers"), reason="the `accurate` extra is not installed"
-)
+if not find_spec("tokenizers"):
+    pytest.skip("the `accurate` extra is not installed", allow_module_level=True)
+
+from tonfall_prosody.models.accurate import speech, text, transformer
+from tonfall_prosody.models.accurate.pretrained import encoder_file
+from tonfall_prosody.models.accurate.subwords import Subwords
+
+GERMAN = "distilbert/distilbert-base-german-cased"
 FILES = DEMO / "samstag-question.flac", DEMO / "samstag-question.slf"
 
 
-@needs_whisper
-def test_whisper_moves_boundary_and_mood_on_rivals_too_and_leaves_accents():
-    arguments = "analyse", FILES[0], "--lattice", FILES[1], "--stop-after", "prosody", "--format", "json"
-    done = tonfall(*arguments, prosody_model="accurate", whisper_model="openai/whisper-tiny")
-    ours, joined = (
+def scored(audio=None, **options):
+    return analyse(audio, stop_after="prosody", model="accurate", **options)
+
+
+def bare(written):
+    return " ".join(word.strip(",.?") for word in written.lower().split())
+
+
+@pytest.mark.parametrize(
+    ("language", "written"),
+    [
+        ("de", "Wer das Buch gelesen hat, weiß, wovon ich rede. Haben Sie es gelesen?"),
+        ("en", "We met the CEO of IBM in Boston. Um, what did she say?"),
+    ],
+)
+def test_words_alone_get_marks_and_capitals(language, written):
+    assert scored(text=bare(written), language=language).text == written
+
+
+def test_the_sound_tells_the_demos_statement_from_its_question():
+    statement, question = (
+        scored(DEMO / f"samstag-{kind}.flac", lattice=DEMO / f"samstag-{kind}.slf")
+        for kind in ("statement", "question")
+    )
+    assert (statement.text[-1], question.text[-1]) == (".", "?")
+    assert question.words[2].boundary > 0.5 > statement.words[2].boundary
+
+
+def test_the_sound_corrects_rival_words_too():
+    ours, default = (
+        scored(FILES[0], lattice=FILES[1]),
         analyse(FILES[0], lattice=FILES[1], stop_after="prosody"),
-        Turn.model_validate_json(done.stdout),
     )
-    assert joined.words[2].boundary > 0.5
-    assert joined.text.endswith("Samstag?")
-    for before, after in zip(ours.graph.edges, joined.graph.edges, strict=True):
-        assert before.accent == after.accent
-        assert (before.mood != after.mood) == (before.kind == "word")
+    chosen = {word.edge for word in ours.words}
+    pairs = zip(ours.graph.edges, default.graph.edges, strict=True)
+    rivals = [
+        (one.accent, other.accent) for one, other in pairs if one.kind == "word" and one.id not in chosen
+    ]
+    assert rivals
+    assert all(one != other for one, other in rivals)
 
 
-@needs_whisper
-def test_whisper_expects_a_mark_at_the_end_and_none_after_a_preposition(monkeypatch):
-    monkeypatch.setenv("TONFALL_WHISPER_MODEL", "openai/whisper-tiny")
-    whisper, words = load_whisper(), ["ja", "", "zur", "Not", "geht's", "auch", "am", "Samstag"]
-    heard = whisper.encode(read_audio(FILES[0].read_bytes(), "clip"))
-    boundary = whisper.odds(heard, "de", words, [",", "", "", ".", "", "", "", "?"])[:, 0]
-    assert np.isnan(boundary[1])
-    assert boundary[-1] > 0 > boundary[-2]
+def test_a_long_turn_is_read_in_windows_and_comes_out_like_its_parts():
+    sentence = "Wir glauben, dass die Regierung einen Fehler gemacht hat."
+    assert scored(text=bare(" ".join([sentence] * 30))).text == " ".join([sentence] * 30)
 
 
-@needs_whisper
-def test_a_whisper_that_cannot_be_loaded_is_named(tmp_path):
-    done = tonfall(
-        "analyse", FILES[0], "--lattice", FILES[1], prosody_model="accurate", whisper_model=tmp_path
+@pytest.mark.parametrize("size", [1, 20, 21, 100, 101, 180, 181, 1234])
+def test_windows_give_each_word_once_and_with_its_context(size):
+    parts = [(range(size)[read], kept) for read, kept in text.windows(size)]
+    assert [word for read, kept in parts for word in read[kept]] == list(range(size))
+    assert all(len(read) <= 100 for read, _ in parts)
+    assert all(kept.start == 10 for _, kept in parts[1:])
+
+
+@pytest.mark.parametrize(
+    "rows", [["0 0.01 ja"], ["0 0 ja", "0 0.05 " + "x" * 300], ["0 40 ja", "40 0.2 <unk>"]]
+)
+def test_odd_words_and_times_still_give_probabilities(rows):
+    noise = np.random.default_rng(0).uniform(-1, 1, 41 * RATE if "40" in rows[0] else 900).astype(np.float32)
+    turn = scored(write_wav(noise), lattice="".join(f"f 1 {row}\n" for row in rows).encode())
+    assert [0 < word.boundary < 1 and 0 < word.accent < 1 for word in turn.words] == [True] * len(rows)
+
+
+def test_a_word_is_given_to_the_encoder_in_its_usual_case():
+    subwords = Subwords(GERMAN)
+    vocabulary = json.loads(encoder_file(GERMAN, "tokenizer.json").read_bytes())["model"]["vocab"]
+    tokens, spans = subwords.encode(["DIE", "zeit", "spd"])
+    assert tokens[spans[:, 0]].tolist() == [vocabulary[word] for word in ("die", "Zeit", "SPD")]
+
+
+def test_numpy_runs_whisper_as_its_makers_do():
+    transformers = pytest.importorskip("transformers")
+    samples = np.resize(read_audio(FILES[0].read_bytes(), "clip"), 30 * RATE - 1280)
+    samples *= 0.5 / np.abs(samples).max()
+    spectra = transformers.WhisperFeatureExtractor()(
+        samples, sampling_rate=RATE, return_tensors="pt"
+    ).input_features
+    encoder = transformers.WhisperModel.from_pretrained("openai/whisper-tiny").encoder
+    theirs = encoder(spectra, output_hidden_states=True).hidden_states[2][0].detach().numpy()
+    ours = speech.SpeechEncoder("openai/whisper-tiny", 2).states(samples)
+    assert np.abs(ours - transformer.standardised(theirs)).mean() < 0.003
+
+
+def test_serving_imports_no_torch():
+    program = "import sys, tonfall; tonfall.analyse(*sys.argv[1:2], lattice=sys.argv[2], model='accurate')"
+    check = "; sys.exit(bool({'torch', 'transformers'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", program + check, *FILES], check=False).returncode == 0
+
+
+def test_encoders_come_from_a_folder_and_a_missing_or_wrong_one_is_named(tmp_path):
+    def run():
+        return tonfall("analyse", "--text", "wann kommst du", "--model", "accurate", encoders=tmp_path)
+
+    missing = run()
+    assert (missing.returncode, GERMAN in missing.stderr, "TONFALL_ENCODERS" in missing.stderr) == (
+        1,
+        True,
+        True,
     )
-    assert (done.returncode, "cannot load the Whisper model" in done.stderr) == (1, True)
+    (folder := tmp_path / GERMAN.partition("/")[2]).symlink_to(
+        encoder_file("distilbert/distilroberta-base", "config.json").parent
+    )
+    encoder_file("distilbert/distilroberta-base", "model.safetensors")
+    assert "another model's" in run().stderr
+    folder.unlink()
+    files = [encoder_file(GERMAN, name) for name in ("config.json", "tokenizer.json", "model.safetensors")]
+    folder.symlink_to(files[0].parent)
+    assert run().stdout.startswith("Wann kommst du?")
 
 
-def test_a_long_turn_is_cut_at_sure_ends_into_parts_that_whisper_can_hear():
-    start, odds = np.arange(200) * 0.4, np.zeros((200, 4))
-    odds[[44, 99, 149], 0] = 5
-    windows = list(_windows(np.arange(200), start, start + 0.3, odds, np.zeros(80 * RATE, np.float32)))
-    assert [(part[0], part[-1] + 1) for part, _ in windows] == list(pairwise([0, 45, 100, 150, 200]))
-    assert all(0.4 * len(part) <= len(clip) / RATE < 30 for part, clip in windows)
+def test_a_hub_that_cannot_be_reached_is_an_error_that_names_the_model(tmp_path, monkeypatch):
+    monkeypatch.setenv("HF_HUB_OFFLINE", "1")
+    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path))
+    done = tonfall("analyse", "--text", "ja", "--model", "accurate")
+    assert (done.returncode, f"needs {GERMAN}" in done.stderr, "TONFALL_ENCODERS" in done.stderr) == (
+        1,
+        True,
+        True,
+    )

@@ -12,7 +12,6 @@ from textgrids import textgrid
 from tonfall import TonfallError, Turn
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import read_audio
-from tonfall_prosody.examples import from_text
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.language import languages
 from tonfall_prosody.models.network import run_network
@@ -24,26 +23,32 @@ from tonfall_prosody.signal.phrases import Phrases
 torch = pytest.importorskip("torch", reason="the `train` extra is not installed")
 
 from tonfall_prosody import training  # noqa: E402
-from tonfall_prosody.training import network, perceptrons, polygram, stress  # noqa: E402
+from tonfall_prosody.training import perceptrons, polygram, stress  # noqa: E402
 from tonfall_prosody.training.data import textgrids  # noqa: E402
 from tonfall_prosody.training.data.plan import load_plan  # noqa: E402
 from tonfall_prosody.training.data.recordings import load_recording  # noqa: E402
 from tonfall_prosody.training.signal import network as signal_network  # noqa: E402
 from tonfall_prosody.training.signal import recordings as signal_recordings  # noqa: E402
 from tonfall_prosody.training.signal import samples as signal_samples  # noqa: E402
+from tonfall_prosody.training.sound import network, recipe, trust  # noqa: E402
+from tonfall_prosody.training.words.transcripts import as_example, read_transcript  # noqa: E402
 
 
 @pytest.fixture
 def tiny(tmp_path, monkeypatch):
     epochs = {"de": 60, "en": 2}
     monkeypatch.setattr(training, "load_plan", lambda code: replace(load_plan(code), epochs=epochs[code]))
-    monkeypatch.setattr(training, "_SOUND_EPOCHS", 4)
+    monkeypatch.setattr(recipe, "_EPOCHS", 4)
     monkeypatch.setattr(training, "_SIGNAL_EPOCHS", 1)
     monkeypatch.setattr(perceptrons, "_STEPS", 20)
     monkeypatch.setattr(stress, "_LEXICON_WORDS", 500)
     for plan in map(load_plan, languages()):
         write_corpora(tmp_path / "corpora", plan.texts, plan.sounds)
     return tmp_path / "corpora"
+
+
+def analyse_text(text, models, **settings):
+    return tonfall("analyse", "--text", text, models=models, **settings).stdout
 
 
 def scored(clip, **settings):
@@ -76,19 +81,47 @@ def test_the_live_detector_judges_each_window_as_training_does(monkeypatch):
     assert np.array(outputs) == pytest.approx(expected[: len(outputs)], abs=1e-3)
 
 
-def test_training_makes_every_shipped_model_repeats_itself_and_learns(tiny, tmp_path):
-    for run in ("one", "two"):
-        training.train(tiny, tmp_path / run)
+def test_training_makes_every_shipped_model_and_learns_the_same_if_it_is_stopped(tiny, tmp_path, monkeypatch):
+    pytest.importorskip("tokenizers", reason="the `accurate` extra is not installed")
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    training.train(tiny, tmp_path / "one", tmp_path / "teacher")
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setattr(training, "train_perceptrons", stop)
+        training.train(tiny, tmp_path / "two", tmp_path / "teacher")
+    monkeypatch.setattr(training, "train_word_model", None)  # it is not needed again
+    training.train(tiny, tmp_path / "two", tmp_path / "teacher")
     shipped = sorted(path.name for path in (ROOT / "services" / "tonfall_prosody").rglob("*.npz"))
     assert sorted(path.name for path in (tmp_path / "one").iterdir()) == shipped
     for name in shipped:
         with np.load(tmp_path / "one" / name) as one, np.load(tmp_path / "two" / name) as two:
             assert all(np.array_equal(one[key], two[key]) for key in one)
     for model in ("default", "paper"):
-        done = tonfall(
-            "analyse", "--text", "ja das passt wann passt es", models=tmp_path / "one", prosody_model=model
-        )
-        assert done.stdout.startswith("Ja, das passt. Wann passt es?")
+        found = analyse_text("ja das passt wann passt es", tmp_path / "one", prosody_model=model)
+        assert found.startswith("Ja, das passt. Wann passt es?")
+
+
+def test_default_is_trained_without_a_teacher_and_without_a_missing_corpus(tiny, tmp_path, caplog):
+    shutil.rmtree(tiny / "de-drama")
+    training.train(tiny, tmp_path / "own")
+    assert "de-drama is missing" in caplog.text
+    assert not list((tmp_path / "own").glob("*text*"))
+    assert analyse_text("ja das passt wann passt es", tmp_path / "own").startswith(
+        "Ja, das passt. Wann passt es?"
+    )
+
+
+def test_trust_finds_the_share_and_the_interference_that_made_the_labels():
+    rng = np.random.default_rng(0)
+    base, change = 2 * rng.standard_normal((2, 30_000, 4))
+    signs = np.zeros((30_000, 6))
+    signs[::2, 1] = 1.5  # there the sound says nothing
+    labels = rng.random(base.shape) < sigmoid(base + [0.5, 0.8, 1, 0.3] * change * (signs[:, 1:2] == 0))
+    found = trust.fit_trust(base, change, signs, labels)
+    assert found["trust"] == pytest.approx([0.5, 0.8, 1, 0.3], abs=0.06)
+    assert np.exp(found["interference"][-1] - 1.5 * found["interference"][1]) < 0.1
 
 
 def test_a_bad_corpus_line_is_named(tiny, tmp_path):
@@ -99,7 +132,10 @@ def test_a_bad_corpus_line_is_named(tiny, tmp_path):
 
 
 def test_the_polygram_approaches_the_counted_share():
-    passages = [from_text("Ja, gut so.", "de")] * 600 + [from_text("Ja gut so.", "de")] * 200
+    marked, plain = (
+        as_example(read_transcript({"text": text}, "de")) for text in ("Ja, gut so.", "Ja gut so.")
+    )
+    passages = [marked] * 600 + [plain] * 200
     model = Polygram("de", *polygram.estimate_polygram(passages, "de"))
     boundary = sigmoid(model.odds(Hypotheses.on_one_path(["ja", "gut", "so"])))[:, 0]
     assert boundary == pytest.approx([0.75, 0, 1], abs=0.01)

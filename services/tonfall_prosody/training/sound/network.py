@@ -1,4 +1,4 @@
-"""The torch side of `models.network`, and the training loop that both kinds of model share."""
+"""The sound model's network in torch, and its training loop."""
 
 import logging
 import random
@@ -13,11 +13,9 @@ from torch.nn import functional
 from torch.nn.utils.rnn import pad_sequence
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
-from tonfall_prosody.features.lexical import MOST_FEATURES
-from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.odds import PROSODIC
 
 logger = logging.getLogger("tonfall")
-_EMBEDDING, _WORD_STATES, _WORD_DROPOUT = 96, 160, 0.3
 _ENTRY, _SOUND_STATES, _SOUND_DROPOUT = 96, 48, 0.25
 Sample = tuple[NDArray[Any], ...]
 """A network's inputs and then the targets, each with one row a word."""
@@ -43,25 +41,6 @@ class Network(nn.Module):
         return outputs
 
 
-class WordNetwork(Network):
-    def __init__(self, vocabulary: int) -> None:
-        super().__init__(_EMBEDDING, _WORD_STATES, len(Odds), dropout=_WORD_DROPOUT)
-        self.embedding = nn.Embedding(vocabulary, _EMBEDDING)
-        nn.init.normal_(self.embedding.weight, std=0.1)
-        # A word's own form is hidden now and then, so that the model learns to read unknown words too.
-        self.register_buffer(
-            "feature_dropout", torch.tensor([0.15] + [0.05] * (MOST_FEATURES - 1)), persistent=False
-        )
-
-    def forward(self, rows: Tensor, shares: Tensor, lengths: Tensor) -> Tensor:
-        if self.training:
-            shares = shares * (torch.rand_like(shares) > self.get_buffer("feature_dropout"))
-        flat = functional.embedding_bag(
-            rows.flatten(0, 1), self.embedding.weight, mode="sum", per_sample_weights=shares.flatten(0, 1)
-        )
-        return self.run(flat.unflatten(0, rows.shape[:2]), lengths)
-
-
 class SoundNetwork(Network):
     def __init__(self, features: int) -> None:
         super().__init__(_ENTRY, _SOUND_STATES, PROSODIC, dropout=_SOUND_DROPOUT)
@@ -77,11 +56,6 @@ class SoundNetwork(Network):
 def _loss(odds: Tensor, targets: Tensor, loss_weights: Tensor) -> Tensor:
     known = ~targets.isnan()
     targets = targets.nan_to_num()
-    if odds.shape[2] > Odds.UNIT:
-        # A unit ends where there is a boundary and that boundary ends a unit.
-        both = functional.logsigmoid(odds[..., Odds.BOUNDARY]) + functional.logsigmoid(odds[..., Odds.UNIT])
-        both = both.clamp(max=-1e-4)
-        odds = torch.cat([odds[..., : Odds.UNIT], (both - torch.log(-torch.expm1(both)))[..., None]], dim=2)
     losses = functional.binary_cross_entropy_with_logits(odds, targets, reduction="none")
     return (losses * known * loss_weights).sum() / known.any(dim=2).sum().clamp(min=1)
 

@@ -1,0 +1,1 @@
+"""Training the word models, `default`'s and `accurate`'s, on punctuated transcripts."""
