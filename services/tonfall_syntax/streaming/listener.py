@@ -48,7 +48,8 @@ class SyntaxListener:
 
     def _sure_end(self, final: int) -> int:
         """How many words make a segment, of the first `final`; 0 if that is not yet known."""
-        ends = [self._end_probability(slot) for slot in self._slots[: max(final, 0)]]
+        # Words that come all at once are cut as if they had come one by one.
+        ends = [self._end_probability(slot) for slot in self._slots[: min(max(final, 0), _MOST_WORDS + 1)]]
         if sure := [count for count, end in enumerate(ends, 1) if end >= _SURE]:
             return sure[0]
         return ends.index(max(ends)) + 1 if len(ends) > _MOST_WORDS else 0
