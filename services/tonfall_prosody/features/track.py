@@ -38,7 +38,9 @@ def measure(samples: Samples) -> Track:
     narrow = soxr.resample(samples, RATE, pitch.RATE, quality="MQ")
     narrow /= max(narrow.max(initial=0), -narrow.min(initial=0), 1e-20)
     frames = sliding_window_view(np.pad(narrow, pitch.WINDOW // 2), pitch.WINDOW)[::_HOP]
+    del narrow  # an hour of it is 115 MB
     blocks = [_analyse(frames[first : first + _BLOCK]) for first in range(0, len(frames), _BLOCK)]
+    del frames
     pitches, strengths, low, high = (np.concatenate(column) for column in zip(*blocks, strict=True))
     # Pitch is heard in the low band, so that band's level says whether a periodicity matters.
     contour, periodicity = pitch.choose(pitches, strengths, _relative(_decibels(low)))
