@@ -14,6 +14,7 @@ from graphs import all_paths, weighted_dags
 from processes import DEMO
 from tonfall import analyse
 from tonfall.stage import RATE, read_audio, write_wav
+from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 
 
 def scored(audio=None, **options):
@@ -87,7 +88,7 @@ WORDS = ["ja", "das", "geht", "<sil>", "nicht", "wann", "Montag", "<äh>"]
 
 
 @given(weighted_dags(), st.lists(st.sampled_from(WORDS), min_size=15, max_size=15))
-def test_an_edge_is_scored_as_on_the_best_path_through_it(case, labels):
+def test_an_edge_is_scored_from_the_best_path_through_it_and_rivals_change_no_chosen_word(case, labels):
     dag, weights = case
     weights = [round(weight, 1) - 1e-3 * 1.3**place for place, weight in enumerate(weights)]  # no ties
     edges = [
@@ -96,15 +97,20 @@ def test_an_edge_is_scored_as_on_the_best_path_through_it(case, labels):
     ]
     graph = {"nodes": [{"id": node} for node in range(dag.size)], "edges": edges}
     turn = scored(lattice=json.dumps(graph).encode(), density=1000)
-    chosen = {word.edge for word in turn.words}
-    for edge in (edge for edge in turn.graph.edges if edge.kind == "word"):
+    chosen, hypotheses = {word.edge for word in turn.words}, Hypotheses.in_graph(turn.graph)
+    spoken = [edge for edge in turn.graph.edges if edge.kind == "word"]
+
+    def onward(row, neighbours):
+        return [] if (row := neighbours[row]) == NO_WORD else [spoken[row].tag, *onward(row, neighbours)]
+
+    for row, edge in enumerate(spoken):
         through = [path for path in all_paths(dag) if edge.tag in path]
         path = [e for e in max(through, key=lambda p: sum(weights[e] for e in p)) if labels[e] != "<sil>"]
-        alone = scored(text=" ".join(labels[e] for e in path)).words[path.index(edge.tag)]
+        assert [*onward(row, hypotheses.before)[::-1], edge.tag, *onward(row, hypotheses.after)] == path
+        # In the second layer, a rival's neighbours bring what they saw on their own best paths.
         if edge.id in chosen:
+            alone = scored(text=" ".join(labels[e] for e in path)).words[path.index(edge.tag)]
             assert scores(edge) == pytest.approx(scores(alone), abs=3e-4)
-        else:  # in the second layer, a rival's neighbours bring what they saw on their own best paths
-            assert scores(edge)[:2] == pytest.approx(scores(alone)[:2], abs=0.3)
 
 
 @pytest.mark.parametrize(
