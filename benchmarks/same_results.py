@@ -1,8 +1,8 @@
 """Whether two versions of Tonfall give the same Turns for the corpora's dev sets and real lattices.
 
-python benchmarks/same_results.py run CORPORA /tmp/before --command OLD/.venv/bin/tonfall
-python benchmarks/same_results.py run CORPORA /tmp/after
-python benchmarks/same_results.py compare /tmp/before /tmp/after
+python benchmarks/same_results.py run CORPORA BEFORE --command OLD/.venv/bin/tonfall
+python benchmarks/same_results.py run CORPORA AFTER
+python benchmarks/same_results.py compare BEFORE AFTER
 
 Keep the folders outside the project, since they hold the corpora's words. An interrupted run goes on.
 """
