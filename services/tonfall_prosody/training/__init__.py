@@ -32,7 +32,7 @@ from tonfall_prosody.training.steps import Steps
 from tonfall_prosody.training.stress import train_stress
 from tonfall_prosody.training.words.corpora import TextCorpora
 from tonfall_prosody.training.words.transcripts import as_example
-from tonfall_prosody.training.words.word_model import Teacher, train_word_model
+from tonfall_prosody.training.words.word_model import Taught, train_word_model
 
 _SIGNAL_EPOCHS = 20
 _FEWEST_TURNS = 300  # in an epoch of adapting; a few recordings are varied that often
@@ -63,11 +63,10 @@ def _train_language(texts: TextCorpora, output: Path, steps: Steps, *, accurate:
     code, plan = texts.language, load_plan(texts.language)
 
     def words() -> None:
-        teacher = (
-            _teacher(texts, plan.text_encoder, output, steps) if accurate and plan.text_encoder else None
-        )
+        encoder = plan.text_encoder if accurate else None
+        said = _train_teacher(texts, encoder, output, steps) if encoder else []
         checkpoint = steps.checkpoints / f"words-{code}.pt"
-        train_word_model(texts, teacher, output / word_file(code), checkpoint, epochs=plan.epochs)
+        train_word_model(texts, said, output / word_file(code), checkpoint, epochs=plan.epochs)
 
     def polygram() -> None:
         examples = [
@@ -81,14 +80,13 @@ def _train_language(texts: TextCorpora, output: Path, steps: Steps, *, accurate:
         steps.run(f"stress-{code}", lambda: train_stress(code, output / stress_file(code)))
 
 
-def _teacher(texts: TextCorpora, encoder: str, output: Path, steps: Steps) -> Teacher:
+def _train_teacher(texts: TextCorpora, encoder: str, output: Path, steps: Steps) -> Taught:
     """Trains the text side of `accurate`."""
     from tonfall_prosody.models.accurate.text import text_file
     from tonfall_prosody.training.words.encoder_model import train_encoder_model
 
     path, checkpoint = output / text_file(texts.language), steps.checkpoints / f"text-{texts.language}.pt"
-    said = train_encoder_model(texts, encoder, path, checkpoint)
-    return lambda: said
+    return train_encoder_model(texts, encoder, path, checkpoint)
 
 
 def _train_shared(

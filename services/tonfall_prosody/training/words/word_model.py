@@ -21,15 +21,15 @@ from tonfall_prosody.training.words.passages import Passage, words_alone
 from tonfall_prosody.training.words.transcripts import Transcript
 from tonfall_prosody.training.words.vocabulary import Vocabulary, is_form, special_spellings
 
-Teacher = Callable[[], Sequence[tuple[Passage, Floats]]]
-"""Gives passages with the teacher's outputs for them."""
+Taught = Sequence[tuple[Passage, Floats]]
+"""Passages with the teacher's outputs for them; empty without a teacher."""
 _BATCH_WORDS = 2500
 _TEACHER_SHARE = 0.6  # of the loss
 _DISTILLING = (1, 3)  # epochs, counted from the end
 
 
 def train_word_model(
-    corpora: TextCorpora, teacher: Teacher | None, path: Path, checkpoint: Path, *, epochs: int
+    corpora: TextCorpora, said: Taught, path: Path, checkpoint: Path, *, epochs: int
 ) -> None:
     phrases = [phrase for phrases in load_plan(corpora.language).speech.values() for phrase in phrases]
     vocabulary = Vocabulary(corpora.lines, phrases, corpora.language)
@@ -49,7 +49,7 @@ def train_word_model(
         return loss / lengths.sum()
 
     def epoch_steps(epoch: int) -> list[Callable[[], Tensor]]:
-        pairs = teacher() if teacher and epochs - epoch in _DISTILLING else []
+        pairs = said if epochs - epoch in _DISTILLING else []
         passages = corpora.assume_accents([passage for passage, _ in pairs] or corpora.passages(100 + epoch))
         return [
             partial(step, [passages[n] for n in places], [pairs[n][1] for n in places if pairs])
