@@ -40,9 +40,10 @@ def test_the_public_names_are_these():
 PUBLIC = {
     tonfall.turn: """
         Act Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag Decision
-        Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Notice Options Parse
-        PartOfDay Phone Presupposition Proposal Reason Recogniser Referent Segment Semantics Sound StageName
-        Stance Time TonfallError Translation Tree Turn Word best_paths best_words load_turn words_on
+        Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Note Notice
+        Options Parse PartOfDay Phone Presupposition Proposal Reason Recogniser Referent Segment Semantics
+        Sound StageName Stance Time TonfallError Translation Tree Turn Word best_paths
+        best_words load_turn words_on
     """,
     tonfall.stage: """
         Attachments Evidence Job ModelFile ProsodyModel RATE Samples Settings Stage TranslationEngine

@@ -4,7 +4,7 @@ from tonfall.turn._dag import NO_EDGE, BestPaths, CycleError, Dag
 from tonfall.turn._document import Contour, Marks, Notice, Options, Recogniser, Sound, StageName, Turn
 from tonfall.turn._errors import TonfallError
 from tonfall.turn._layers.dialogue import Grain, Interval, PartOfDay, Segment, Time
-from tonfall.turn._layers.graph import Edge, Graph, Mood, MoodName, Node, Phone, Word
+from tonfall.turn._layers.graph import Edge, Graph, Mood, MoodName, Node, Note, Phone, Word
 from tonfall.turn._layers.meaning import (
     Condition,
     Decision,
@@ -45,6 +45,7 @@ __all__ = [
     "Mood",
     "MoodName",
     "Node",
+    "Note",
     "Notice",
     "Options",
     "Parse",

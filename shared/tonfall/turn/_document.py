@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from tonfall.turn._layers.base import Layer, Probability, Seconds, is_absent, read_moment
 from tonfall.turn._layers.dialogue import Segment
-from tonfall.turn._layers.graph import Graph, Word
+from tonfall.turn._layers.graph import Graph, Note, Word
 from tonfall.turn._layers.memory import Clarification, Memory
 from tonfall.turn._layers.signal import Cue
 from tonfall.turn._layers.syntax import Clause
@@ -139,6 +139,8 @@ class Turn(Layer):
     A Turn without it is written anew."""
     graph: Graph | None = None
     words: list[Word] = Field(default_factory=list)
+    notes: list[Note] = Field(default_factory=list, exclude_if=lambda notes: not notes)
+    """A transcript's remarks in brackets, in order. They are not in `words` or `text`."""
     evidence: list[Literal["words", "times", "sound", "punctuation", "given"]] = Field(default_factory=list)
     """What the prosodic scores rest on. `given` says that some or all came with the request."""
     cues: list[Cue] = Field(default_factory=list)

@@ -90,6 +90,17 @@ class Word(Hypothesis):
     """The `id` of its edge in the graph."""
 
 
+class Note(Layer):
+    """What a transcript remarks, and nobody said: a noise, a pause, an event."""
+
+    text: str
+    """As the file had it, with its brackets."""
+    place: int = Field(ge=0)
+    """How many of the Turn's `words` stand before it."""
+    start: Seconds | None = None
+    end: Seconds | None = None
+
+
 class Graph(Layer):
     """An acyclic word graph with one start and one end. Every edge lies on a path between them."""
 
