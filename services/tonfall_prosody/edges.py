@@ -5,6 +5,7 @@ import numpy as np
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import sigmoid
 from tonfall.turn import Edge, Mood
+from tonfall_prosody.emphasis import emphasis_scores
 from tonfall_prosody.hypotheses import NO_WORD
 from tonfall_prosody.models.odds import Odds
 from tonfall_prosody.models.protocol import FullEvidence
@@ -31,11 +32,17 @@ def scored_edges(spoken: list[Edge], odds: Floats, evidence: FullEvidence, *, ke
                 "punctuation": mark,
                 "boundary": row[0],
                 "accent": row[1],
+                "emphasis": emphasis,
                 "mood": Mood(statement=row[2], question=row[3], continuation=round(1 - row[2] - row[3], 7)),
             }
         )
-        for edge, normal, mark, row in zip(
-            spoken, _spellings(spoken, odds, evidence), marks, table, strict=True
+        for edge, normal, mark, row, emphasis in zip(
+            spoken,
+            _spellings(spoken, odds, evidence),
+            marks,
+            table,
+            emphasis_scores(odds, evidence),
+            strict=True,
         )
     ]
 

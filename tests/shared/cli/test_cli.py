@@ -97,12 +97,12 @@ def test_the_summary_shows_dates_what_was_agreed_and_what_is_asked_back(run, tmp
     assert "\n? " in run("analyse", "--text", "geht es am 31. Februar")[1]
 
 
-def test_the_summary_marks_accents_under_the_text_line_by_line():
+def test_the_summary_marks_emphasis_under_the_text_line_by_line():
     turn = scored_turn("*ja, zur *Not. geht's auch am *Samstag?")
-    turn.speaker = "A"
-    assert summarise(turn, 24).splitlines()[:4] == [
+    assert "^" not in summarise(turn)
+    turn.speaker, turn.words[6].emphasis = "A", 2
+    assert summarise(turn, 24).splitlines()[:3] == [
         "A: Ja, zur Not. Geht's",
-        "   ^^      ^^^",
         "   auch am Samstag?",
         "           ^^^^^^^",
     ]
@@ -113,7 +113,7 @@ def test_the_summary_marks_accents_under_the_text_line_by_line():
         "→ Yes.",
         "",
         "  suggest  Ja, zur Not. Geht's auch am Samstag?",
-        "           ^^      ^^^                 ^^^^^^^",
+        "                                       ^^^^^^^",
     ]
 
 

@@ -11,6 +11,7 @@ from tonfall_ingest.text.tokens import read_label
 
 _REMADE = {"id", "source", "target", "word", "kind", "start", "end", "posterior", "acoustic", "lm"}
 _REMADE |= {"punctuation"}  # even with `keep_scores`: the mark follows the scores that are given
+_REMADE |= {"emphasis"}  # it is measured in the sound of this request
 _SCORES = {"boundary", "accent", "mood"}
 
 

@@ -9,25 +9,26 @@ from tonfall._formats.views.decisions import (
     boundary_moods,
     cue_mood,
     current_cues,
-    is_accented,
     is_scored,
     one_line,
     spelling,
     written_text,
     written_words,
 )
+from tonfall._formats.views.emphasis import emphasised
 from tonfall.turn import Interval, Turn
 
 _MOST_ROWS = 30  # of words; a longer table would push the text off the screen
 
 
 def summarise(turn: Turn, width: int = sys.maxsize) -> str:
-    """Accents are marked under the segments, or under the text where there are none."""
+    """Emphasis is marked under the segments, or under the text where there are none."""
     speaker = f"{one_line(turn.speaker)}: " if turn.speaker else ""
+    marked = emphasised(turn)
     # A token holds white space where a sign stands alone beside its word.
     accents = [
-        [is_accented(word) and (" " not in token or any(map(str.isalnum, part))) for part in token.split()]
-        for word, token in zip(turn.words, written_words(turn), strict=True)
+        [place in marked and (" " not in token or any(map(str.isalnum, part))) for part in token.split()]
+        for place, token in enumerate(written_words(turn))
     ]
     lines = list(
         _marked(speaker, written_text(turn) or "(no words)", [] if turn.segments else accents, width)
@@ -58,7 +59,7 @@ def summarise(turn: Turn, width: int = sys.maxsize) -> str:
 
 
 def _marked(opening: str, text: str, by_word: list[list[bool]], width: int) -> Iterator[str]:
-    """The text in lines. Under each, carets mark the accented parts of its words."""
+    """The text in lines. Under each, carets mark the emphasised parts of its words."""
     tokens, indent = one_line(text).split(), " " * _columns(opening)
     accents = list(chain(*by_word))
     if len(accents) != len(tokens):

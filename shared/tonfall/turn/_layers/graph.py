@@ -36,6 +36,9 @@ class Hypothesis(Layer):
     """P(a clause or phrase ends after this word)."""
     accent: Probability | None = None
     """P(this word is accented)."""
+    emphasis: float | None = Field(None, exclude_if=is_absent)
+    """How far the sound raises the odds of an accent over what the words alone give, in standard deviations
+    from the turn's mean. Only where the sound was used."""
     mood: Mood | None = None
     punctuation: str | None = Field(None, exclude_if=is_absent)
     """The mark that the prosody stage chose to write after this word: `,`, `.`, `?` or the empty string.
