@@ -18,6 +18,7 @@ from redis.retry import Retry
 
 from tonfall._launch.children import STOP_SIGNALS, Child, service
 from tonfall._launch.redis_server import redis_command
+from tonfall._server.redis_version import refuse_old_redis
 from tonfall._server.sockets import INHERITED, LOOPBACK, address_of, listen
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError
@@ -69,6 +70,7 @@ def running_services(
             redis.append(Child("redis", command, descriptors=lock))
         stack.enter_context(_started(redis))
         _await_redis(url, redis, data)
+        refuse_old_redis(url)
         # One thread each: the stages' arrays are small, and seven thread pools would fight for the cores.
         shared = {"TONFALL_REDIS_URL": url, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         services = [

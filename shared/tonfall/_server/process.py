@@ -10,6 +10,7 @@ import uvicorn
 from tonfall._live.messages import MAX_MESSAGE_BYTES
 from tonfall._pipeline.stages import load_stage
 from tonfall._server.logs import log_as_json
+from tonfall._server.redis_version import refuse_old_redis
 from tonfall._server.service import create_stage_app
 from tonfall.stage import Settings
 from tonfall.stage._plugins import load_internal
@@ -29,6 +30,8 @@ def serve(
     name: ServiceName, listener: socket.socket, settings: Settings, loaded: Callable[[], None] = lambda: None
 ) -> None:
     """Returns once the service has been stopped. `loaded` is called when it is about to answer."""
+    if settings.redis_url:
+        refuse_old_redis(settings.redis_url)
     if name == "gateway":
         app = load_internal("gateway")(settings)
     else:
