@@ -6,6 +6,8 @@ import re
 import threading
 from functools import cache
 
+from tonfall._lang.espeak_data import short_data_path
+
 _UTF8 = 1
 _SYNCHRONOUS = 1
 _SPACED_IPA = ord(" ") << 8 | 2
@@ -19,7 +21,7 @@ class _Espeak:
         self._library = ctypes.CDLL(espeakng_loader.get_library_path())
         self._library.espeak_TextToPhonemes.restype = ctypes.c_char_p
         # Unlike espeak_Initialize, these report a failure instead of ending the process.
-        self._library.espeak_ng_InitializePath(os.fsencode(espeakng_loader.get_data_path()))
+        self._library.espeak_ng_InitializePath(os.fsencode(short_data_path(espeakng_loader.get_data_path())))
         self._ready = not (
             self._library.espeak_ng_Initialize(None)
             or self._library.espeak_ng_InitializeOutput(_SYNCHRONOUS, 0, None)

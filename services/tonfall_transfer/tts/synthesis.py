@@ -4,13 +4,14 @@ import io
 import re
 import wave
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tonfall._lang.espeak_data import short_data_path
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError, Turn
 from tonfall_transfer.nodes import GAP
@@ -68,16 +69,18 @@ def _sounds(phrase: ProsodicPhrase, voice: Any) -> Iterator[NDArray[np.floating]
 def _voice(name: str, setting: str) -> Any:
     from huggingface_hub import hf_hub_download
     from piper import PiperVoice
+    from piper.phonemize_espeak import ESPEAK_DATA_DIR
 
     parts = _VOICE_NAME.fullmatch(name)
     if parts is None and not Path(name).is_file():
         message = f"{setting} is {name!r}; give an .onnx file, or a name such as {Settings().voice_male}"
         raise TonfallError("bad_setup", message)
     try:
+        load = partial(PiperVoice.load, espeak_data_dir=short_data_path(str(ESPEAK_DATA_DIR)))
         if parts is None:
-            return PiperVoice.load(name)
+            return load(name)
         place = f"{parts[2]}/{parts[1]}/{parts[3]}/{parts[4]}/{name}.onnx"
-        return PiperVoice.load(hf_hub_download(_HUB, place), hf_hub_download(_HUB, f"{place}.json"))
+        return load(hf_hub_download(_HUB, place), hf_hub_download(_HUB, f"{place}.json"))
     except Exception as error:  # the hub's and ONNX Runtime's errors have no other base in common
         reason = str(error).partition("\n")[0]
         raise TonfallError(
