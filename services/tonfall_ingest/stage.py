@@ -1,5 +1,6 @@
 """The stage's steps: read or recognise the words, build their graph, and check it against the sound."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -49,7 +50,8 @@ def split(turn: Turn, attachments: Attachments) -> list[Job]:
 
 
 def warm_up() -> None:
-    acoustic_model()
+    with suppress(FileNotFoundError):  # only the turns that need aligning are told
+        acoustic_model()
     for language in languages():
         word_classes("a", language)
 

@@ -16,6 +16,10 @@ from tonfall._numeric.arrays import Floats, Indices
 STATES = 3
 """Of a phone, passed from left to right. A senone is the sound of one state."""
 SILENCE = "SIL"
+NO_POCKETSPHINX = (
+    "PocketSphinx is not installed; run `pip install pocketsphinx`, which needs a C compiler "
+    "where it has no wheel, or install Tonfall with Python 3.11 or 3.13"
+)
 _STREAMS, _GAUSSIANS, _WIDTH = 3, 128, 13
 _WEIGHT_UNIT = 1024 * math.log(1.0001)  # a mixture weight is stored as a byte of negative logarithm
 _LEAST_VARIANCE = 1e-4
@@ -88,7 +92,8 @@ def _parameters(path: Path, shape: tuple[int, ...]) -> Floats:
 
 @cache
 def acoustic_model() -> AcousticModel:
+    """Raises FileNotFoundError without PocketSphinx, which is left out where it has no wheel."""
     package = find_spec("pocketsphinx")
     if package is None or package.origin is None:
-        raise ModuleNotFoundError("No module named 'pocketsphinx'", name="pocketsphinx")
+        raise FileNotFoundError(NO_POCKETSPHINX)
     return AcousticModel(Path(package.origin).parent / "model" / "en-us" / "en-us")

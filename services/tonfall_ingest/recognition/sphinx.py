@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tonfall.stage import RATE, Samples
+from tonfall.turn import TonfallError
+from tonfall_ingest.alignment.model import NO_POCKETSPHINX
 from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 from tonfall_ingest.formats.lattices import slf
 from tonfall_ingest.graph.building import pruned
@@ -25,11 +27,18 @@ _LOUD = 0.5  # of full scale, for the highest peaks: voice detection depends on 
 _SILENCE = "<sil>"
 
 
+def import_pocketsphinx() -> Any:
+    """The module, which the install leaves out where it has no wheel."""
+    try:
+        import pocketsphinx
+    except ImportError as error:
+        raise TonfallError("no_words", f"there are no words, and {NO_POCKETSPHINX}") from error
+    return pocketsphinx
+
+
 @cache
 def load_decoder() -> Any:
-    import pocketsphinx
-
-    return pocketsphinx.Decoder(loglevel="FATAL")
+    return import_pocketsphinx().Decoder(loglevel="FATAL")
 
 
 def recognise(samples: Samples, source: Source) -> Lattice:
@@ -46,9 +55,7 @@ def recognise(samples: Samples, source: Source) -> Lattice:
 
 def _speech(sound: NDArray[np.int16]) -> NDArray[np.bool_]:
     """For each frame: whether there is speech in it or near it. In silence, the decoder invents words."""
-    import pocketsphinx
-
-    detector = pocketsphinx.Vad(sample_rate=RATE, frame_length=1 / FRAMES_A_SECOND)
+    detector = import_pocketsphinx().Vad(sample_rate=RATE, frame_length=1 / FRAMES_A_SECOND)
     starts = range(0, len(sound) - _STEP + 1, _STEP)
     voiced = [False, *(detector.is_speech(sound[at : at + _STEP].tobytes()) for at in starts)]
     return np.convolve(voiced, np.ones(2 * _MARGIN + 1))[_MARGIN + 1 : -_MARGIN] > 0

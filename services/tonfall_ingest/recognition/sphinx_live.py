@@ -3,13 +3,12 @@
 import weakref
 from collections.abc import Iterator
 
-import pocketsphinx
-
 from tonfall._live.blocks import Blocks, to_pcm
 from tonfall._live.messages import SAMPLE_BYTES, TimedWord
 from tonfall.stage import RATE, Settings
 from tonfall.turn import TonfallError
 from tonfall_ingest.audio.levels import FRAMES_A_SECOND
+from tonfall_ingest.recognition.sphinx import import_pocketsphinx
 from tonfall_ingest.text.tokens import read_label
 
 _FRAME = SAMPLE_BYTES * RATE // FRAMES_A_SECOND  # bytes
@@ -33,6 +32,7 @@ class LiveRecogniser:
         if len(_open) >= (most := Settings.from_environment("max_recognisers").max_recognisers):
             message = f"{most} streams are being recognised (TONFALL_MAX_RECOGNISERS); try again shortly"
             raise TonfallError("overloaded", message)
+        pocketsphinx = import_pocketsphinx()
         _open.add(self)
         # The later passes need the whole utterance, and would only disagree with words that have been sent.
         self._decoder = pocketsphinx.Decoder(loglevel="FATAL", fwdflat=False, bestpath=False, maxhmmpf=3000)
