@@ -41,6 +41,8 @@ x-service: &service
     TONFALL_NEURAL_PREFIX:
     TONFALL_VOICE_FEMALE:
     TONFALL_VOICE_MALE:
+    TONFALL_SSML_VOICE_FEMALE:
+    TONFALL_SSML_VOICE_MALE:
   volumes: ["downloads:/home/tonfall"]
   depends_on:
     redis:

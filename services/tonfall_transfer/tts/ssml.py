@@ -1,7 +1,8 @@
-"""The translation as SSML 1.1, with the speaker's breaks and emphasis."""
+"""The translation as SSML, with the speaker's breaks and emphasis."""
 
-from xml.sax.saxutils import escape
+from xml.sax.saxutils import escape, quoteattr
 
+from tonfall.stage import Settings
 from tonfall.turn import Turn
 from tonfall_transfer.nodes import GAP
 from tonfall_transfer.tts.phrasing import prosodic_phrases, voice_gender
@@ -19,9 +20,12 @@ def ssml(turn: Turn) -> str:
         )
         lines.append(f'<break time="{round(1000 * phrase.pause)}ms"/>')
     body = "".join(f"    {line}\n" for line in lines[:-1])
+    gender = voice_gender(turn)
+    name = getattr(Settings.from_environment(f"ssml_voice_{gender}"), f"ssml_voice_{gender}")
+    # Azure's engine demands version 1.0 and a voice's name. Engines that lack the name go by the gender.
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
-        '<speak version="1.1" xmlns="http://www.w3.org/2001/10/synthesis" xml:lang="en-US">\n'
-        f'  <voice gender="{voice_gender(turn)}">\n{body}  </voice>\n'
+        '<speak version="1.0" xmlns="http://www.w3.org/2001/10/synthesis" xml:lang="en-US">\n'
+        f'  <voice name={quoteattr(name)} gender="{gender}">\n{body}  </voice>\n'
         "</speak>\n"
     )

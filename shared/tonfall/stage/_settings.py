@@ -87,6 +87,9 @@ class Settings(BaseModel):
     voice_female: str = "en_US-ljspeech-medium"
     """A Piper voice, by name or file."""
     voice_male: str = "en_US-john-medium"
+    ssml_voice_female: str = "en-US-JaneNeural"
+    """The voice's name in SSML, as the engine that will speak it knows it. The defaults are Azure's."""
+    ssml_voice_male: str = "en-US-GuyNeural"
 
     @field_validator("api_key", "partner_key")
     @classmethod

@@ -72,6 +72,14 @@ def test_the_voice_follows_the_speakers_pitch(translated, pitch, gender):
     assert elements(turn, "voice")[0].get("gender") == gender
 
 
+def test_the_voice_has_a_name_that_a_setting_can_replace(translated, monkeypatch):
+    woman, man = (translated("ja.").model_copy(update={"pitch": pitch}) for pitch in (210, 110))
+    monkeypatch.setenv("TONFALL_SSML_VOICE_MALE", 'Tom&"Jerry"')
+    names = [elements(turn, "voice")[0].get("name") for turn in (woman, man)]
+    assert names == ["en-US-JaneNeural", 'Tom&"Jerry"']
+    assert ElementTree.fromstring(ssml(woman)).get("version") == "1.0"
+
+
 def test_words_that_look_like_markup_stay_text(translated):
     turn = translated("ja.")
     turn.segments[0].translation.text = "A & B <break/>\x07]]>"
