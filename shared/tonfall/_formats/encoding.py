@@ -10,7 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
@@ -21,12 +21,14 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     encoding, guessed = encoding or _declared(data), False
     try:
         text = data.decode(encoding or "utf-8")
+        if encoding:
+            text.encode()  # UTF-7 and the escape codecs can give lone surrogates
     except UnicodeError:
         if encoding:
             raise
         guessed = True
         if is_mostly_utf8(data):
-            text = data.decode(errors="surrogateescape").translate(_AS_CP1252)
+            text = data.decode(errors="surrogateescape").translate(AS_CP1252)
         else:
             text = data.decode("cp1252", errors="replace")
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a")), guessed

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from tonfall._formats.encoding import AS_CP1252
 from tonfall.turn import TonfallError
 
 AUDIO_ENDINGS = (
@@ -18,5 +19,5 @@ def read_file(path: Path) -> bytes:
 
 
 def printable(name: str) -> str:
-    """A file's name may hold bytes that are not UTF-8, which JSON cannot carry."""
-    return name.encode(errors="replace").decode()
+    """JSON cannot carry the bytes of a file's name that are not UTF-8, so they are read as Windows-1252."""
+    return name.translate(AS_CP1252).encode(errors="replace").decode()

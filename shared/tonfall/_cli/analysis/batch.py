@@ -11,8 +11,9 @@ from tonfall._cli.analysis.analyse import given_options
 from tonfall._formats.exports import EXPORTS
 from tonfall._formats.request import read_request
 from tonfall._pipeline.batch.folder import Folder
+from tonfall._pipeline.batch.inputs import Inputs
 from tonfall._pipeline.batch.manifest import Item, read_folder, read_manifest
-from tonfall._pipeline.batch.output import Output, opened, opened_folder
+from tonfall._pipeline.batch.output import Output, journal_of, opened, opened_folder
 from tonfall._pipeline.batch.processes import cores, results_in_order
 from tonfall._pipeline.batch.work import BatchOptions
 from tonfall.turn import TonfallError
@@ -49,17 +50,16 @@ def run(arguments: Namespace) -> int:
 def _output(
     source: Path, name: str, items: list[Item], options: BatchOptions
 ) -> AbstractContextManager[Output]:
-    target = Path(name)
+    target, inputs = Path(name), Inputs(source, items, options.symbols)
     if options.export:
         if name == "-":
             raise TonfallError(
                 "bad_option", f"--format {options.export} writes files; give --output a folder"
             )
-        folder = Folder(target, EXPORTS[options.export].ending, items, source, options.symbols)
+        folder = Folder(target, EXPORTS[options.export].ending, items, inputs)
         return opened_folder(folder, items, options)
-    inputs = [source, *(path for item in items for path in (item.audio, item.lattice) if path)]
-    if target.is_file() and any(path.exists() and path.samefile(target) for path in inputs):
-        raise TonfallError("bad_option", f"--output {target} is one of the inputs; choose another name")
+    if name != "-":
+        inputs.refuse_as_output(target, journal_of(target))
     return opened(name, items, options)
 
 

@@ -3,11 +3,12 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from tonfall._pipeline.batch.manifest import EXPORTS_MARK, Item, usable_files
+from tonfall._pipeline.batch.inputs import Inputs
+from tonfall._pipeline.batch.manifest import EXPORTS_MARK, Item
 from tonfall.turn import TonfallError
 
 _UNFIT = re.compile(r'[\x00-\x1f\x7f\\:*?"<>|]|^\.')  # in a file's name on some system, or hiding it
@@ -15,23 +16,15 @@ _LONGEST = 200  # bytes of a name, which leaves room for a number and the ending
 
 
 class Folder:
-    def __init__(
-        self, path: Path, ending: str, items: Sequence[Item], source: Path, *others: Path | None
-    ) -> None:
-        """Refuses a folder in which an export would replace the `source`, an item's file or the `others`."""
-        self.path, self._ending = path, ending
+    def __init__(self, path: Path, ending: str, items: Sequence[Item], inputs: Inputs) -> None:
+        """Refuses a folder in which an export would replace one of the `inputs`."""
+        self.path, self._ending, self._inputs = path, ending, inputs
         self._taken: set[str] = set()
         self._stems = {item.place: self._claim(_stem(item.id)) for item in items}
-        own = (file for item in items for file in (item.audio, item.lattice))
-        # A file that a richer one beside it has displaced is still the user's.
-        self._inputs = _identities(
-            [source, *others, *own, *(usable_files(source) if source.is_dir() else ())]
-        )
-        for stem in self._stems.values():
-            self._refuse_input(path / f"{stem}{ending}")
+        inputs.refuse_as_output(*(path / f"{stem}{ending}" for stem in self._stems.values()))
         try:
             path.mkdir(parents=True, exist_ok=True)
-            if path.resolve().is_relative_to(source.resolve()) and not any(path.iterdir()):
+            if path.resolve().is_relative_to(inputs.source.resolve()) and not any(path.iterdir()):
                 (path / EXPORTS_MARK).touch()  # or the next batch would take these exports for inputs
         except OSError as error:
             raise TonfallError("bad_file", f"cannot make the folder {path}: {error.strerror}") from error
@@ -44,17 +37,13 @@ class Folder:
         self._taken.add(folded)
         return name
 
-    def _refuse_input(self, target: Path) -> None:
-        if _identities([target]) & self._inputs:
-            raise TonfallError("bad_option", f"{target} is one of the inputs; choose another --output")
-
     def name(self, item: Item, part: int) -> str:
         """`part` is 0 for the whole item, else the number of one of its turns."""
         stem = self._stems[item.place]
         return (self._claim(f"{stem}.{part}") if part else stem) + self._ending
 
     def write(self, name: str, content: bytes) -> None:
-        self._refuse_input(target := self.path / name)
+        self._inputs.refuse_as_output(target := self.path / name)
         draft = target.with_name(f".{os.getpid()}.part")
         try:
             if not target.parent.resolve().is_relative_to(self.path.resolve()):
@@ -79,11 +68,3 @@ def _stem(item_id: str) -> str:
     """A slash makes a subfolder. Nothing leads upwards."""
     parts = (_UNFIT.sub("_", part) for part in item_id.split("/") if part)
     return "/".join(part.encode()[:_LONGEST].decode(errors="ignore") for part in parts) or "_"
-
-
-def _identities(paths: Iterable[Path | None]) -> set[tuple[int, int]]:
-    found = set()
-    for path in filter(None, paths):
-        with suppress(OSError, ValueError):
-            found.add(((facts := path.stat()).st_dev, facts.st_ino))
-    return found

@@ -86,7 +86,7 @@ def _is_sound(path: Path) -> bool:
     return path.suffix.lower() in AUDIO_ENDINGS and path.is_file()
 
 
-def usable_files(folder: Path) -> list[Path]:
+def usable_files(folder: Path, *, hidden: bool = False) -> list[Path]:
     """Sound and words in the folder and its subfolders, but for those that a batch made for its exports."""
     paths = sorted(folder.rglob("*"))
     exports = {path.parent for path in paths if path.name == EXPORTS_MARK} - {folder}
@@ -94,10 +94,22 @@ def usable_files(folder: Path) -> list[Path]:
         path
         for path in paths
         if Path(path.name.lower().removesuffix(".gz")).suffix in AUDIO_ENDINGS + _LATTICES
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        and (hidden or not any(part.startswith(".") for part in path.relative_to(folder).parts))
         and exports.isdisjoint(path.parents)
         and path.is_file()
     ]
+
+
+def _names(stems: list[str]) -> list[str]:
+    """A name in Latin-1 gets a number where another file has the same one in UTF-8."""
+    taken, names = set(stems), []
+    for stem in stems:
+        name, number = printable(stem), 1
+        while name != stem and name in taken:
+            name = f"{printable(stem)}-{(number := number + 1)}"
+        taken.add(name)
+        names.append(name)
+    return names
 
 
 def read_folder(folder: Path) -> list[Item]:
@@ -108,13 +120,13 @@ def read_folder(folder: Path) -> list[Item]:
         bare = bare.with_suffix("") if bare.suffix.lower() == ".gz" else bare
         if bare.suffix.lower() in _LATTICES and _is_sound(folder / bare.with_suffix("")):
             bare = bare.with_suffix("").with_suffix(bare.suffix)  # whisper.cpp writes call.wav.json
-        groups.setdefault(printable(bare.with_suffix("").as_posix()), {})[bare.suffix.lower()] = path
+        groups.setdefault(bare.with_suffix("").as_posix(), {})[bare.suffix.lower()] = path
     if not groups:
         raise TonfallError(
             "bad_file", f"{folder} holds no sound, and no file that ends in {', '.join(_LATTICES)}"
         )
     items = []
-    for name, files in groups.items():
+    for name, files in zip(_names(list(groups)), groups.values(), strict=True):
         audio, lattice = (
             next((files[end] for end in ends if end in files), None) for ends in (AUDIO_ENDINGS, _LATTICES)
         )

@@ -129,6 +129,10 @@ class Output:
         self.failed += min(entry.turns, len(entry.errors))
 
 
+def journal_of(output: Path) -> Path:
+    return Path(f"{output}.progress")
+
+
 @contextmanager
 def opened(name: str, items: Sequence[Item], options: BatchOptions) -> Iterator[Output]:
     if name == "-":
@@ -141,7 +145,7 @@ def opened(name: str, items: Sequence[Item], options: BatchOptions) -> Iterator[
             journal = None
             if path.is_file() or not path.exists():  # not a pipe or a device
                 with suppress(PermissionError):
-                    journal = stack.enter_context(_for_update(Path(f"{path}.progress")))
+                    journal = stack.enter_context(_for_update(journal_of(path)))
             output = Output(options, stack.enter_context(_for_update(path) if journal else path.open("wb")))
         except OSError as error:
             raise TonfallError("bad_file", f"cannot write {name}: {error.strerror}") from error
