@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import FastAPI, Query, Request, Response
+from starlette.convertors import PathConvertor, register_url_convertor
 
 from tonfall._formats.exports import EXPORTS, appointment
 from tonfall._remote.dialogue import Dialogue
@@ -26,6 +27,15 @@ _EXPORTS = {name: export for name, export in EXPORTS.items() if not export.maker
 _FORMATS = ["json", "ics", *_EXPORTS]
 _CALENDAR = "text/calendar"
 _CONTENT: dict[str, Any] = {_CALENDAR: {}} | {export.media_type: {} for export in _EXPORTS.values()}
+
+
+class _AnyText(PathConvertor):
+    """Starlette's `path` matches no line break, and drops one at the end."""
+
+    regex = r"[\s\S]*"
+
+
+register_url_convertor("any_text", _AnyText())
 
 
 def _response(dialogue_id: str, documents: list[bytes], memory: Memory, *, pending: int) -> Response:
@@ -75,7 +85,7 @@ def add_dialogue_routes(app: FastAPI, queue: QueueClient, settings: Settings) ->
             Outcome.model_validate_json(documents[0]).refuse_if_callers_fault()
         return _response(name, documents, memory, pending=202)
 
-    @app.get("/v1/dialogues/{id:path}", response_model=Dialogue, responses={200: {"content": _CONTENT}})
+    @app.get("/v1/dialogues/{id:any_text}", response_model=Dialogue, responses={200: {"content": _CONTENT}})
     async def get_dialogue(
         id: str, format: Annotated[str, Query(json_schema_extra={"enum": list(_FORMATS)})] = "json"
     ) -> Response:
@@ -91,7 +101,7 @@ def add_dialogue_routes(app: FastAPI, queue: QueueClient, settings: Settings) ->
         # The memory is read last, so it holds every turn that is shown as done.
         return _response(id, documents, await memory_of(id), pending=200)
 
-    @app.delete("/v1/dialogues/{id:path}", status_code=204)
+    @app.delete("/v1/dialogues/{id:any_text}", status_code=204)
     async def delete_dialogue(id: str) -> None:
         """Remove a dialogue's turns, finished or not, and its memory."""
         if not await queue.delete_dialogue(id):

@@ -16,6 +16,7 @@ class TonfallError(Exception):
     """From `analyse`, if a stage failed: the Turn with the layers before that stage."""
 
     def __init__(self, code: str, message: str) -> None:
+        message = message.encode(errors="replace").decode()  # it may quote a lone surrogate
         super().__init__(code, message)
         self.code = code
         self.message = message
@@ -37,7 +38,7 @@ def describe_invalid(faults: Iterable[Mapping[str, Any]]) -> str:
     """Turn pydantic's list of validation faults into one line that names each field."""
     lines = []
     for fault in list(faults)[:3]:
-        place = ".".join(str(part) for part in fault["loc"])
+        place = ".".join(str(part)[:100] for part in fault["loc"])
         reason = "unknown field" if fault["type"] == "extra_forbidden" else fault["msg"]
         reason = reason.removeprefix("Value error, ")
         value = fault.get("input")
