@@ -12,6 +12,7 @@ x-service: &service
     TONFALL_REDIS_URL: redis://redis:6379
     # These come from your shell or from .env, where they are set.
     TONFALL_API_KEY:
+    TONFALL_ALLOWED_HOSTS:
     TONFALL_WAIT_SECONDS:
     TONFALL_KEEP_SECONDS:
     TONFALL_LEASE_SECONDS:

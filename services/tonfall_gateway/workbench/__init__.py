@@ -7,7 +7,7 @@ from fastapi import FastAPI, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
 import tonfall
-from tonfall._server.admission import PAGE
+from tonfall._server.origins import PAGE
 from tonfall.turn import TonfallError
 
 _FILES = Path(__file__).parent / "page"

@@ -61,7 +61,8 @@ async def _connect(url: str) -> ClientConnection:
         )
     except (OSError, ValueError, WebSocketException) as error:
         if isinstance(error, InvalidStatus) and error.response.status_code in (401, 403):
-            raise TonfallError("unauthorised", f"{url} refuses the stream; check TONFALL_API_KEY") from None
+            message = f"{url} refuses the stream; check TONFALL_API_KEY, and its TONFALL_ALLOWED_HOSTS"
+            raise TonfallError("unauthorised", message) from None
         message = f"cannot reach {url} ({error}); is `tonfall up` running there?"
         raise TonfallError("unavailable", message) from error
 

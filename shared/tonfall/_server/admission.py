@@ -1,4 +1,4 @@
-"""What every request to every service passes first: the API key, the size limit and the clock."""
+"""What every request passes first: the check of its API key or its origin, the size limit and the clock."""
 
 import base64
 import binascii
@@ -10,11 +10,11 @@ from prometheus_client import CollectorRegistry, Histogram
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from tonfall._server.origins import PAGE, Origins
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError
 
 OPEN_PATHS = ("/healthz", "/readyz")
-PAGE = "/"
 MB = 1 << 20
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "2"}, 503: {"Retry-After": "2"}}
 _POLICY_VIOLATION = 1008
@@ -33,22 +33,10 @@ def _password(credentials: bytes) -> bytes:
         return b""
 
 
-def _from_another_origin(scope: Scope) -> bool:
-    """A browser adds the Basic credentials that it knows to a request, whichever page makes it."""
-    headers = dict(scope["headers"])
-    if scope["path"] == PAGE and headers.get(b"sec-fetch-dest") == b"document":
-        return False  # the user has followed a link to the page
-    if site := headers.get(b"sec-fetch-site"):
-        return site not in (b"same-origin", b"none")
-    # Over plain HTTP and on a WebSocket, a browser may name only the origin.
-    origin = headers.get(b"origin")
-    return origin is not None and origin.partition(b"://")[2].lower() != headers.get(b"host", b"").lower()
-
-
 class AdmissionMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings, registry: CollectorRegistry) -> None:
         self._app, self._largest = app, int(settings.max_upload_mb * MB)
-        key = settings.api_key
+        self._origins, key = Origins(settings.allowed_hosts), settings.api_key
         self._digest = hashlib.sha256(key.get_secret_value().encode()).digest() if key else None
         self._seconds = Histogram(
             "tonfall_http_request_seconds", "Time to answer", ["route", "status"], registry=registry
@@ -57,16 +45,21 @@ class AdmissionMiddleware:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
             return await self._serve(scope, receive, send)
-        if scope["type"] == "websocket" and self._reason_to_refuse(scope):
+        if scope["type"] == "websocket" and (reason := self._reason_to_refuse(scope)):
+            if self._digest is None:
+                return await refusal(403, "unauthorised", reason)(scope, receive, send)
             return await send({"type": "websocket.close", "code": _POLICY_VIOLATION})
         return await self._app(scope, receive, send)
 
     def _reason_to_refuse(self, scope: Scope) -> str | None:
-        if self._digest is None or scope["path"] in OPEN_PATHS:
+        if scope["path"] in OPEN_PATHS:
             return None
+        if self._digest is None:
+            return self._origins.reason_to_refuse(scope)
         scheme, _, key = dict(scope["headers"]).get(b"authorization", b"").partition(b" ")
         if scheme.lower() == b"basic":
-            if _from_another_origin(scope):
+            # A browser adds the Basic credentials that it knows to a request, whichever page makes it.
+            if self._origins.is_foreign(scope):
                 return _FOREIGN
             key = _password(key)
         elif scheme.lower() != b"bearer":
@@ -101,7 +94,7 @@ class AdmissionMiddleware:
         if (reason := self._reason_to_refuse(scope)) is None:
             return await self._app(scope, receive_within_limit, send_timed)
         # After a 401 a browser forgets the key, so with that any other site could sign the user out.
-        status = 403 if reason is _FOREIGN else 401
+        status = 403 if reason is _FOREIGN or self._digest is None else 401
         response = refusal(status, "unauthorised", reason)
         if status == 401 and scope["path"] == PAGE:
             # A browser then asks for the key, and sends it with all the page's requests.

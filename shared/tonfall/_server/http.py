@@ -14,6 +14,7 @@ from starlette.requests import ClientDisconnect
 
 from tonfall._formats.files import printable
 from tonfall._server.admission import MB, OPEN_PATHS, AdmissionMiddleware, refusal
+from tonfall._server.docs import add_docs
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._errors import INTERNAL
@@ -77,7 +78,15 @@ def create_base_app(
         "4XX": {"model": Refusal, "description": "The caller's fault"},
         "5XX": {"model": Refusal, "description": "The service's fault"},
     }
-    app = _App(title=f"Tonfall {name}", version=version("tonfall"), lifespan=lifespan, responses=refusals)
+    app = _App(
+        title=f"Tonfall {name}",
+        version=version("tonfall"),
+        lifespan=lifespan,
+        responses=refusals,
+        docs_url=None,
+        redoc_url=None,
+    )
+    add_docs(app)
     app.add_middleware(AdmissionMiddleware, settings=settings, registry=registry)
     app.state.begin_shutdown = lambda: None  # called as soon as the service is told to stop
     ProcessCollector(registry=registry)

@@ -33,6 +33,8 @@ class Settings(BaseModel):
     """Without one, `tonfall up` starts a Redis of its own, and a lone stage serves HTTP only."""
     api_key: SecretStr | None = None
     """What the services demand of their callers, and what `--server` sends."""
+    allowed_hosts: str = Field("", pattern=r"^[\w.:\[\], -]*$")
+    """With commas between them: the public names of a proxy in front, and hosts whose pages may call."""
     wait_seconds: float = Field(60, gt=0, le=300)
     """How long the gateway waits for a result before it answers 202."""
     keep_seconds: int = Field(86_400, ge=1, le=10**9)
