@@ -30,7 +30,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
         raise TonfallError(
             "several_utterances",
             f"{source.name} holds {len(lattices)} utterances or stretches of speech, and a turn is one; "
-            "send it to POST /v1/dialogues, or use the command line",
+            "use analyse_dialogue, POST /v1/dialogues or the command line",
         )
     [turn] = _with_graphs(turn, lattices, source)
     if audio is None:
@@ -95,11 +95,23 @@ def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
 
 def _with_graphs(turn: Turn, lattices: list[Lattice], source: Source) -> list[Turn]:
     """A file is written text as a whole: an utterance of it may well have no mark."""
+    if turn.graph is None:  # or it is one of a file's turns, and has its new name
+        _rename_speakers(lattices, turn.options.speaker_names or {})
     parts = [_with_graph(turn, lattice, source) for lattice in lattices]
     written = is_written_text([word for part in parts if part.marks is None for word in part.words])
     for part in parts:
         part.marks = part.marks or ("keep" if written else "redo")
     return parts
+
+
+def _rename_speakers(lattices: list[Lattice], names: dict[str, str]) -> None:
+    """An unknown speaker is no error, since the files of a batch may share one list of names."""
+    speakers = {lattice.speaker for lattice in lattices if lattice.speaker}
+    if unknown := sorted(names.keys() - speakers):
+        message = f"there is no speaker {unknown[0]!r} to rename; the input has {sorted(speakers) or 'none'}"
+        lattices[0].warnings.append(Notice(code="speaker_unknown", message=message))
+    for lattice in lattices:
+        lattice.speaker = names.get(lattice.speaker or "", lattice.speaker)
 
 
 def _with_graph(turn: Turn, lattice: Lattice, source: Source) -> Turn:

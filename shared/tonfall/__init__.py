@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tonfall._formats.exports import export
-    from tonfall._pipeline.chain import analyse
+    from tonfall._pipeline.chain import analyse, analyse_dialogue
     from tonfall._remote.client import Client
-    from tonfall._remote.dialogue import Dialogue
     from tonfall.stage import Attachments
     from tonfall.turn import TonfallError, Turn
+    from tonfall.turn._dialogue import Dialogue
 else:
     # Loaded on first use, so that `tonfall --help` starts at once.
     _MODULES = {
         "Attachments": "stage",
         "Client": "_remote.client",
-        "Dialogue": "_remote.dialogue",
+        "Dialogue": "turn._dialogue",
         "TonfallError": "turn",
         "Turn": "turn",
         "analyse": "_pipeline.chain",
+        "analyse_dialogue": "_pipeline.chain",
         "export": "_formats.exports",
     }
 
@@ -31,4 +32,13 @@ else:
         return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
 
-__all__ = ["Attachments", "Client", "Dialogue", "TonfallError", "Turn", "analyse", "export"]
+__all__ = [
+    "Attachments",
+    "Client",
+    "Dialogue",
+    "TonfallError",
+    "Turn",
+    "analyse",
+    "analyse_dialogue",
+    "export",
+]

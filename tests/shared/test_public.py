@@ -28,12 +28,13 @@ def test_the_public_names_are_these():
         "TonfallError",
         "Turn",
         "analyse",
+        "analyse_dialogue",
         "export",
     ]
     assert [getattr(tonfall, name).__name__ for name in tonfall.__all__] == tonfall.__all__
     assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
-        " trees recogniser dialogue speaker keep_scores contour model marks"
+        " trees recogniser dialogue speaker keep_scores contour model marks speaker_names"
     )
 
 
@@ -72,8 +73,10 @@ def test_a_name_in_two_packages_is_one_thing():
 
 def test_the_client_has_these_methods_and_analyses_as_the_library_does():
     methods = {name: inspect.signature(call) for name, call in vars(tonfall.Client).items() if name[0] != "_"}
-    _, *parameters = methods.pop("analyse").parameters.values()
-    assert parameters == list(inspect.signature(tonfall.analyse).parameters.values())
+    for name in ("analyse", "analyse_dialogue"):
+        _, *parameters = methods.pop(name).parameters.values()
+        assert parameters == list(inspect.signature(getattr(tonfall, name)).parameters.values())
+        assert parameters == list(inspect.signature(tonfall.analyse).parameters.values())
     assert {name: " ".join(method.parameters) for name, method in methods.items()} == {
         "close": "self",
         "get_turn": "self id",

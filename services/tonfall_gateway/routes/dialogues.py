@@ -6,11 +6,11 @@ from fastapi import FastAPI, Query, Request, Response
 from starlette.convertors import PathConvertor, register_url_convertor
 
 from tonfall._formats.exports import EXPORTS, appointment
-from tonfall._remote.dialogue import Dialogue
 from tonfall._server.http import json_response
 from tonfall._server.queue.client import QueueClient
 from tonfall.stage import Settings
 from tonfall.turn import Memory, TonfallError
+from tonfall.turn._dialogue import Dialogue
 from tonfall.turn._document import Status
 from tonfall_gateway.routes.submission import (
     FINISHED,

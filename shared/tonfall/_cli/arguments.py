@@ -216,6 +216,9 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         "--node-times", choices=["start", "end"], help="what an SLF node's time is to its word"
     )
     parser.add_argument("--tier", metavar="NAME", help="the TextGrid tier that holds the words")
+    parser.add_argument(
+        "--speaker-names", metavar="OLD=NEW,...", help="rename the input's speakers, as in A=Anna,B=Ben"
+    )
     parser.add_argument("--symbols", type=Path, metavar="FILE", help="Kaldi's words.txt, for word ids")
     parser.add_argument("--frame-length", metavar="SECONDS", help="of a Kaldi or Sphinx-3 lattice")
     parser.add_argument(

@@ -17,6 +17,11 @@ class KeptMemory:
     used: float = 0.0
     lock: threading.Lock = field(default_factory=threading.Lock)
 
+    def take(self, memory: Memory | None) -> None:
+        """Keeps a copy, since the caller may change the Turn that holds it."""
+        if memory:
+            self.memory = memory.model_copy(deep=True)
+
 
 _memories: dict[str, KeptMemory] = {}  # the longest unused first
 _lock = threading.Lock()

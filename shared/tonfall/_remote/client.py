@@ -1,8 +1,8 @@
 """The gateway's client: for programs, and behind `--server`."""
 
 import hashlib
+import json
 import time
-from datetime import datetime
 from functools import cache
 from typing import Any, Literal, Self, TypeVar
 from urllib.parse import quote
@@ -11,12 +11,12 @@ import httpx
 from pydantic import BaseModel, SecretStr, ValidationError
 
 from tonfall._formats.exports import ExportFormat
-from tonfall._formats.request import File, Request, attach, new_turn, read_request
-from tonfall._formats.symbols import with_symbols
-from tonfall._remote.dialogue import Dialogue
+from tonfall._formats.request import Request, new_turn
+from tonfall._formats.signature import method_takes_request
 from tonfall._remote.status import Status
 from tonfall.stage import Attachments, Settings
-from tonfall.turn import Marks, Recogniser, StageName, TonfallError, Turn
+from tonfall.turn import TonfallError, Turn
+from tonfall.turn._dialogue import Dialogue, dialogue_of
 from tonfall.turn._document import new_id
 from tonfall.turn._errors import unless_failed
 
@@ -81,6 +81,10 @@ class Connection:
         except TonfallError as error:
             if error.code != "several_utterances":
                 raise
+        return self.run_dialogue(request, attachments, key)
+
+    def run_dialogue(self, request: Request, attachments: Attachments, key: str) -> list[Turn]:
+        """The finished Turns into which the gateway splits the file."""
         while (dialogue := self._post(Dialogue, "dialogues", request, attachments, key)).status == "queued":
             time.sleep(_RETRY)  # its parts are not known yet
         return [self._finished(turn) for turn in dialogue.turns]
@@ -88,7 +92,11 @@ class Connection:
     def _post(
         self, kind: type[_Document], route: str, request: Request, attachments: Attachments, key: str
     ) -> _Document:
-        form = {"data": request.model_dump(mode="json", exclude_defaults=True), "files": uploads(attachments)}
+        fields = {
+            name: json.dumps(value) if isinstance(value, dict | list) else value
+            for name, value in request.model_dump(mode="json", exclude_defaults=True).items()
+        }
+        form = {"data": fields, "files": uploads(attachments)}
         return self.document(
             kind, "POST", f"/v1/{route}", headers={"Idempotency-Key": f"{route}-{key}"}, **form
         )
@@ -176,36 +184,17 @@ class Client:
     def close(self) -> None:
         self._connection.close()
 
-    def analyse(
-        self,
-        audio: File | None = None,
-        *,
-        lattice: File | None = None,
-        text: str | None = None,
-        language: str | None = None,
-        stop_after: StageName = "transfer",
-        now: datetime | str | None = None,
-        density: float | None = None,
-        node_times: str | None = None,
-        encoding: str | None = None,
-        tier: str | None = None,
-        frame_length: float | None = None,
-        symbols: File | None = None,
-        trees: int | None = None,
-        recogniser: Recogniser | None = None,
-        dialogue: str | None = None,
-        speaker: str | None = None,
-        keep_scores: bool = False,
-        contour: bool = False,
-        model: str | None = None,
-        marks: Marks | None = None,
-    ) -> Turn:
+    @method_takes_request
+    def analyse(self, request: Request, attachments: Attachments) -> Turn:
         """As `tonfall.analyse`, on the gateway, which keeps the Turn. It waits until that has finished."""
-        given = locals()
-        request = read_request({name: given[name] for name in Request.model_fields if name in given})
-        attachments = with_symbols(attach(audio, lattice), symbols)
         new_turn(request, attachments)  # what can be refused here is not worth an upload
         return unless_failed(self._connection.run_turn(request, attachments, new_id()))
+
+    @method_takes_request
+    def analyse_dialogue(self, request: Request, attachments: Attachments) -> Dialogue:
+        """As `tonfall.analyse_dialogue`, on the gateway. It waits until every turn has finished."""
+        new_turn(request, attachments)
+        return dialogue_of(self._connection.run_dialogue(request, attachments, new_id()))
 
     def get_turn(self, id: str) -> Turn:
         """The Turn so far, whatever its `status`."""

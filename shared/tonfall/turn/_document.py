@@ -3,9 +3,9 @@
 import codecs
 import secrets
 from datetime import datetime
-from typing import Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, field_validator, model_validator
 
 from tonfall.turn._layers.base import Layer, Probability, Seconds, is_absent, read_moment
 from tonfall.turn._layers.dialogue import Segment
@@ -13,6 +13,7 @@ from tonfall.turn._layers.graph import Graph, Note, Word
 from tonfall.turn._layers.memory import Clarification, Memory
 from tonfall.turn._layers.signal import Cue
 from tonfall.turn._layers.syntax import Clause
+from tonfall.turn._option_values import read_pairs
 
 SCHEMA = 1
 StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "transfer"]
@@ -20,6 +21,7 @@ STAGES: tuple[StageName, ...] = get_args(StageName)
 Recogniser = Literal["pocketsphinx", "whisper", "none"]
 Marks = Literal["keep", "redo"]
 Status = Literal["queued", "running", "done", "failed"]
+_Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
 
 
 def new_id() -> str:
@@ -64,6 +66,13 @@ class Options(BaseModel):
     marks: Marks | None = Field(None, exclude_if=is_absent)
     """`keep`: the input's marks and capitals stand. `redo`: they are evidence, and `text` is written anew.
     By default `keep` for written text, and otherwise `redo`."""
+    speaker_names: dict[_Name, _Name] | None = Field(None, max_length=1000, exclude_if=is_absent)
+    """New names for the input's speakers. As text: `SPEAKER_00=Anna, SPEAKER_01=Ben`, or a JSON object."""
+
+    @field_validator("speaker_names", mode="before")
+    @classmethod
+    def _read_speaker_names(cls, value: object) -> object:
+        return read_pairs(value) if isinstance(value, str) else value
 
     @field_validator("*", mode="before")
     @classmethod

@@ -7,13 +7,13 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
+from typing import Any, cast
 
-from tonfall._formats.exports import appointment, has_results, write
+from tonfall._formats.exports import ExportFormat, export, has_results
 from tonfall._formats.request import attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
 from tonfall._formats.views.summary import summarise
-from tonfall._pipeline.chain import last_memory, run_file
+from tonfall._pipeline.chain import run_file
 from tonfall.stage._plugins import load_internal
 from tonfall.turn import Options, TonfallError, Turn
 
@@ -71,11 +71,5 @@ def report(turns: list[Turn], format_name: str) -> int:
         if turn.error:
             print(f"tonfall: {which}{turn.error.message}", file=sys.stderr)
     if format_name not in _FORMATS and any(map(has_results, turns)):
-        sys.stdout.buffer.write(_exported(turns, format_name))
+        sys.stdout.buffer.write(export(turns, cast(ExportFormat, format_name)))
     return int(any(turn.error for turn in turns))
-
-
-def _exported(turns: list[Turn], format_name: str) -> bytes:
-    if format_name == "ics":
-        return appointment(turns[0].dialogue or turns[0].id, last_memory(turns))
-    return write(turns, format_name)

@@ -11,6 +11,7 @@ from typing import Literal
 from tonfall._formats.ical import calendar
 from tonfall.stage._plugins import load_internal
 from tonfall.turn import Memory, TonfallError, Turn
+from tonfall.turn._dialogue import Dialogue, last_memory
 
 ExportFormat = Literal["textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "svg", "ssml", "wav"]
 
@@ -37,12 +38,18 @@ EXPORTS = {
 }
 
 
-def export(turns: Turn | Sequence[Turn], format: ExportFormat) -> bytes:
-    """One turn, or those of a dialogue, as a file's content. Text is in UTF-8.
+def export(turns: Turn | Dialogue | Sequence[Turn], format: ExportFormat | Literal["ics"]) -> bytes:
+    """One turn, or those of a dialogue, as a file's content. Text is in UTF-8. `ics` is the appointment.
 
     Raises TonfallError if the turns lack what the format needs, such as times.
     """
-    return write([turns] if isinstance(turns, Turn) else turns, format)
+    if isinstance(turns, Dialogue):
+        turns = turns.turns
+    elif isinstance(turns, Turn):
+        turns = [turns]
+    if format == "ics" and turns:
+        return appointment(turns[0].dialogue or turns[0].id, last_memory(turns))
+    return write(turns, format)
 
 
 def write(turns: Sequence[Turn], name: str) -> bytes:

@@ -11,8 +11,9 @@ from tonfall._formats.exports import EXPORTS, has_results, write
 from tonfall._formats.request import Request, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
 from tonfall._pipeline.batch.manifest import Item
-from tonfall._pipeline.chain import last_memory, run_file
+from tonfall._pipeline.chain import run_file
 from tonfall.turn import Memory, Notice, TonfallError, Turn
+from tonfall.turn._dialogue import last_memory
 
 
 @dataclass(frozen=True)
