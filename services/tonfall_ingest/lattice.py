@@ -26,6 +26,8 @@ class Source:
     """Words by their ids, from a symbol table that came with the lattice."""
     sound_length: Callable[[], float | None] = lambda: None
     """In seconds. A function, since few readers ask."""
+    word_times: str | None = None
+    """How to ask the file's recogniser for the words' times, where that is known."""
 
     def fault(self, reason: str, line: int | None = None) -> TonfallError:
         return TonfallError("bad_lattice", f"{self.name}{f', line {line}' if line else ''}: {reason}")
@@ -105,6 +107,8 @@ class Lattice:
     name: str | None = None
     speaker: str | None = None
     language: str | None = None
+    tier: str | None = None
+    """The tier that held the words, in a file that has tiers."""
     marks: Marks | None = None
     """Where that is settled already, as in a Turn that is sent again."""
     channel: int | None = None

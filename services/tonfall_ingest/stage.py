@@ -121,6 +121,7 @@ def _with_graph(turn: Turn, lattice: Lattice, source: Source) -> Turn:
         "language": language,
         "reference": turn.reference or lattice.name,
         "speaker": turn.speaker or lattice.speaker,
+        "tier": lattice.tier or turn.tier,
         "marks": turn.options.marks or lattice.marks,
         "graph": graph,
         "words": best_words(graph),

@@ -58,7 +58,8 @@ def _only_path(turn: Turn) -> list[Edge]:
 
 def _timed_turn(turn: Turn, timings: list[Timing], span: tuple[float, float], name: str) -> Turn:
     assert turn.graph is not None
-    warnings = [note for note in turn.warnings if note.code not in ("alignment_failed", "times_estimated")]
+    outdated = ("alignment_failed", "times_estimated", "times_missing")
+    warnings = [note for note in turn.warnings if note.code not in outdated]
     if doubtful := [timing for timing in timings if timing.doubtful]:
         message = (
             f"{len(doubtful)} of the {len(timings)} words lie in passages that do not fit {name}, the first "

@@ -7,6 +7,7 @@ import json
 import math
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from tonfall.turn import TonfallError
 from tonfall_ingest.formats.decoding import COLOUR_CODE
@@ -16,12 +17,31 @@ from tonfall_ingest.lattice import Source
 DEEPEST = 100
 """Levels of nesting."""
 _NEXT = re.compile(r"[^\s,]")
+_TIME_FIELD = re.compile(r"(?i:start|begin|offset|timestamps)|^(from|ts|t0|s)$")
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z_]{0,29}\d?")
+_KNOWN = (
+    "a Tonfall Turn, or a finished transcript from AssemblyAI, AWS, Azure, Deepgram, ElevenLabs, Gladia, "
+    "Google, IBM Watson, NeMo, parakeet-mlx, Rev AI, sherpa-onnx, Speechmatics, Vosk or Whisper"
+)
 _DECIMAL_COMMA = re.compile(r'("[ \t]*:[ \t]*-?\d+),(?=\d)')
+
+
+@cache
+def _spellings(*names: str) -> tuple[str, ...]:
+    """start_time, startTime and StartTime: each of a service's clients has its own way."""
+    spellings = []
+    for name in names:
+        capitals = "".join(part[:1].upper() + part[1:] for part in name.split("_"))
+        spellings += [name, name[0] + capitals[1:], capitals]
+    return tuple(dict.fromkeys(spellings))
 
 
 @dataclass(frozen=True, slots=True)
 class JsonValue:
-    """A field that is missing counts as null, and so do all fields below it."""
+    """A field that is missing counts as null, and so do all fields below it.
+
+    A name in snake case also finds the field in camel case, with or without a first capital.
+    """
 
     raw: object
     source: Source
@@ -32,16 +52,54 @@ class JsonValue:
     def fault(self, reason: str) -> TonfallError:
         return self.source.fault(f"`{self.path}` {reason}" if self.path else reason, self.line)
 
+    def unknown(self, reason: str = "is not of a known shape") -> TonfallError:
+        """Names the fields, so that the shape can be told. A name that could be an id is left out."""
+        names = [name for name, _ in self.members() if _PLAIN_NAME.fullmatch(name)]
+        fields = f" with {', '.join(f'`{name}`' for name in names[:8])}" if names else ""
+        place = f" at `{self.path}`" if self.path else ""
+        return self.source.fault(f"the JSON{place}{fields} {reason}; send {_KNOWN}, unchanged", self.line)
+
+    def refuse_other_times(self) -> None:
+        """For a word or segment in which no times were found: it must have none under other names."""
+        for name, value in self.members():
+            if _TIME_FIELD.search(name) and value.raw not in (None, "", []) and not _is_nan(value.raw):
+                raise self.unknown("has times that would be left unread")
+
     def has(self, *names: str) -> bool:
         """Whether this is an object with any of the fields."""
-        return isinstance(self.raw, dict) and any(name in self.raw for name in names)
+        return isinstance(self.raw, dict) and any(name in self.raw for name in _spellings(*names))
+
+    def field(self, name: str) -> object:
+        """A field's bare value, for telling shapes apart: null, too, if this is no object."""
+        return self.get(name).raw if isinstance(self.raw, dict) else None
+
+    def inside(self, *envelopes: str) -> "JsonValue":
+        """What lies in these objects, one inside the other. Any of them may have been taken off."""
+        inner = self
+        for name in envelopes:
+            inner = inner.get(name) if isinstance(inner.field(name), dict) else inner
+        return inner
+
+    def members(self) -> list[tuple[str, "JsonValue"]]:
+        """An object's names and values. The names may be addresses, so the places do not have them."""
+        fields = self.raw if isinstance(self.raw, dict) else {}
+        path = f"{self.path}.*".lstrip(".")
+        return [(name, JsonValue(raw, self.source, self.line, path)) for name, raw in fields.items()]
+
+    def lists(self) -> list[str]:
+        """The names of the fields that list objects or lists, as words and segments are listed."""
+        return [
+            name
+            for name, value in self.members()
+            if isinstance(value.raw, list) and any(isinstance(item, dict | list) for item in value.raw[:1])
+        ]
 
     def get(self, *names: str) -> "JsonValue":
         """The first of the fields that is not null."""
         if not isinstance(self.raw, dict | None):
             raise self.fault("must be an object; send the recogniser's JSON unchanged")
         fields = self.raw or {}
-        name = next((name for name in names if fields.get(name) is not None), names[0])
+        name = next((name for name in _spellings(*names) if fields.get(name) is not None), names[0])
         return JsonValue(fields.get(name), self.source, self.line, f"{self.path}.{name}".lstrip("."))
 
     def items(self) -> list["JsonValue"]:
@@ -62,16 +120,28 @@ class JsonValue:
         raw = int(self.raw) if isinstance(self.raw, float) and self.raw.is_integer() else self.raw
         return "" if raw is None else str(raw).encode(errors="replace").decode()
 
-    def word(self) -> str:
-        """French puts a space before some punctuation."""
+    def name(self, *nobody: str) -> str | None:
+        """A speaker's. `nobody` is what the recogniser writes where it cannot tell."""
+        name = self.text().strip()
+        return None if not name or name in nobody else name
+
+    def piece(self, *, split_characters: bool = False) -> str:
+        """A word or a part of one, with the white space round it, and if asked with its stray bytes."""
         if self.raw is None:
             raise self.fault("is missing; every entry in a list of words needs its word")
-        label = " ".join(COLOUR_CODE.sub("", self.text()).replace("\0", "").split())
+        text = self.text()
+        if split_characters and isinstance(self.raw, str):
+            text = re.sub("[\ud800-\udc7f\udd00-\udfff]", "?", self.raw)
+        return COLOUR_CODE.sub("", text).replace("\0", "")
+
+    def word(self) -> str:
+        """French puts a space before some punctuation."""
+        label = " ".join(self.piece().split())
         return re.sub(r" (?=[.,;:!?…»]+$)|(?<=^[«¿¡]) ", "", label)
 
     def number(self, unit: float = 1.0, suffix: str = "") -> float | None:
         """From a number, or from a string that holds one and may end in `suffix`."""
-        if self.raw in (None, "") or (isinstance(self.raw, float) and math.isnan(self.raw)):
+        if self.raw in (None, "") or _is_nan(self.raw):
             return None
         try:
             number = float(self.text().removesuffix(suffix).replace(",", "."))
@@ -81,14 +151,23 @@ class JsonValue:
             raise self.fault("must be a number; send the recogniser's JSON unchanged")
         return number * unit
 
+    def span(self, start: str, end: str, unit: float = 1.0) -> tuple[float | None, float | None]:
+        """The numbers in these two fields."""
+        return self.get(start).number(unit), self.get(end).number(unit)
+
     def language(self) -> str | None:
-        """`en` for en-US, en_us and english."""
+        """`en` for en-US, en_us, eng and english."""
         found = (
             re.fullmatch(r"([a-z]{2,20})([-_][-\w]{1,12})?", self.raw, re.I)
             if isinstance(self.raw, str)
             else None
         )
         return language_code(found[1].lower()) if found else None
+
+
+def _is_nan(raw: object) -> bool:
+    """WhisperX writes that for a word that it could not align."""
+    return isinstance(raw, float) and math.isnan(raw)
 
 
 def is_json(text: str) -> bool:

@@ -1,6 +1,8 @@
 """Graphs from timed words on one path, for every format that has such. Rival stretches are allowed."""
 
 import bisect
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,6 +23,7 @@ class TimedLabel:
     repaired: bool = False
     estimated: bool = False
     """The file gave no times for this word alone."""
+    language: str | None = None
 
     @classmethod
     def between(cls, line: int | None, label: str, start: float, end: float) -> Self:
@@ -44,6 +47,11 @@ def recording_lattices(
             lattice.speaker, lattice.channel = channel, list(channels).index(channel)
         lattices.append(lattice)
     return lattices
+
+
+def commonest_language(claims: Iterable[str | None]) -> str | None:
+    """Of those that a recogniser gave for each word."""
+    return next((code for code, _ in Counter(filter(None, claims)).most_common(1)), None)
 
 
 def _start(slot: Slot) -> float:
@@ -115,10 +123,12 @@ def stretch_lattice(slots: list[Slot], source: Source, *, recognised: bool) -> L
                 extend(end, _end(slot), to=node)
     if not arcs:
         extend(0, _end(slots[-1]))
-    lattice = Lattice(times, arcs)
+    lattice = Lattice(times, arcs, language=commonest_language(row.language for row in rows))
     if repaired := [row.line for row in rows if row.repaired]:
         lattice.warnings.append(source.times_repaired(repaired))
     if estimated := [row.line for row in rows if row.estimated]:
         reason = f"a word has no times of its own, so they were estimated ({len(estimated)} in all)"
+        if source.word_times and 2 * len(estimated) > len(rows):
+            reason += f"; for exact times, {source.word_times}"
         lattice.warnings.append(source.notice("times_estimated", reason, estimated[0]))
     return lattice

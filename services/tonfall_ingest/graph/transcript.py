@@ -1,10 +1,16 @@
 """Graphs from a transcript's words, which may lack some or all of their times, and may name speakers."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from tonfall_ingest.graph.timed import Slot, TimedLabel, recording_lattices, stretch_lattice
+from tonfall_ingest.graph.timed import (
+    Slot,
+    TimedLabel,
+    commonest_language,
+    recording_lattices,
+    stretch_lattice,
+)
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.text.tokens import read_label, read_labels, token_arc
 
@@ -19,6 +25,7 @@ class Entry:
     line: int | None = None
     phones: list[dict[str, Any]] | None = None
     estimated: bool = False
+    language: str | None = None
 
 
 def spread_times(
@@ -65,7 +72,12 @@ def path_lattice(entries: list[Entry], source: Source, *, recognised: bool = Fal
     tokens = read_labels([entry.label for entry in entries], source.language, recognised=recognised)
     arcs = [token_arc(place, place + 1, token) for place, token in enumerate(t for t in tokens if t.word)]
     arcs = arcs or [Arc(0, 1, "<sil>", spoken=False)]
-    return Lattice([None] * (len(arcs) + 1), arcs)
+    lattice = Lattice([None] * (len(arcs) + 1), arcs)
+    lattice.language = commonest_language(entry.language for entry in entries)
+    if entries and source.word_times:
+        reason = f"the words have no times, so their pauses are not known; for times, {source.word_times}"
+        lattice.warnings.append(source.notice("times_missing", reason))
+    return lattice
 
 
 def speaker_lattices(entries: list[Entry], source: Source, *, recognised: bool = False) -> list[Lattice]:
@@ -81,18 +93,41 @@ def speaker_lattices(entries: list[Entry], source: Source, *, recognised: bool =
 
 
 def channel_lattices(channels: dict[str, list[Entry]], source: Source) -> list[Lattice]:
-    """The channels are named so that they sort as those of the sound do."""
-    heard = {name: fill_times(channels[name]) for name in sorted(channels) if channels[name]}
-    if len(heard) > 1 and all(_is_timed(entries[0]) for entries in heard.values()):
-        slots = {name: _slots(entries) for name, entries in heard.items()}
-        return recording_lattices(slots, source, recognised=False)
-    lattices = [lattice for entries in heard.values() for lattice in speaker_lattices(entries, source)]
-    return lattices or [path_lattice([], source)]
+    """The channels are in the order of the sound's. Where there are several, each names its speaker."""
+    heard = {name: fill_times(entries) for name, entries in channels.items() if entries}
+    if len(heard) < 2:
+        return speaker_lattices(next(iter(heard.values()), []), source)
+    voices = {
+        name: (place, entries)
+        for place, channel in enumerate(heard)
+        for name, entries in _voices(channel, heard[channel]).items()
+    }
+    if all(_is_timed(entries[0]) for _, entries in voices.values()):
+        slots = {name: _slots(entries) for name, (_, entries) in voices.items()}
+        lattices = recording_lattices(slots, source, recognised=False)
+        for lattice in lattices:
+            lattice.channel = voices[lattice.speaker or ""][0]
+        return lattices
+    return [replace(path_lattice(entries, source), speaker=name) for name, (_, entries) in voices.items()]
+
+
+def _voices(channel: str, entries: list[Entry]) -> dict[str, list[Entry]]:
+    """A channel's words by speaker: under its own name, or as `channel/speaker` if it has several."""
+    speakers = list(dict.fromkeys(entry.speaker for entry in entries if entry.speaker))
+    if len(speakers) < 2:
+        return {channel: entries}
+    voices: dict[str, list[Entry]] = {}
+    speaker = speakers[0]
+    for entry in entries:
+        speaker = entry.speaker or speaker
+        voices.setdefault(f"{channel}/{speaker}", []).append(entry)
+    return voices
 
 
 def in_language(lattices: list[Lattice], language: str | None) -> list[Lattice]:
+    """`language` is the file's claim, which holds where the words have none of their own."""
     for lattice in lattices:
-        lattice.language = language
+        lattice.language = lattice.language or language
     return lattices
 
 
@@ -101,5 +136,6 @@ def _slots(entries: list[Entry]) -> list[Slot]:
     for entry in entries:
         row = TimedLabel.between(entry.line, entry.label, entry.start or 0.0, entry.end or 0.0)
         row.confidence, row.phones, row.estimated = entry.confidence, entry.phones, entry.estimated
+        row.language = entry.language
         slots.append([[row]])
     return slots

@@ -215,7 +215,7 @@ def _add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--node-times", choices=["start", "end"], help="what an SLF node's time is to its word"
     )
-    parser.add_argument("--tier", metavar="NAME", help="the TextGrid tier that holds the words")
+    parser.add_argument("--tier", metavar="NAME", help="the TextGrid or ELAN tier that holds the words")
     parser.add_argument(
         "--speaker-names", metavar="OLD=NEW,...", help="rename the input's speakers, as in A=Anna,B=Ben"
     )

@@ -45,7 +45,8 @@ class Options(BaseModel):
     """In an SLF file with words on its nodes: whether a node's time is its word's start or end.
     By default the file tells."""
     tier: str | None = None
-    """In a TextGrid: the tier that holds the words. By default the tiers' names tell."""
+    """In a TextGrid or an ELAN file: the tier that holds the words, or each speaker's with commas between.
+    By default the tiers' names tell."""
     frame_length: float | None = Field(None, ge=0.001, le=1)
     """In a Kaldi or Sphinx-3 lattice: the seconds that a frame lasts. By default inferred, or 0.01."""
     encoding: str | None = None
@@ -143,6 +144,8 @@ class Turn(Layer):
     sound: Sound | None = None
     recogniser: Recogniser | None = None
     """What found the words, if the request had none."""
+    tier: str | None = Field(None, exclude_if=is_absent)
+    """The tier of a TextGrid or an ELAN file that held the words."""
     marks: Marks | None = Field(None, exclude_if=is_absent)
     """Whether the input's marks and capitals stand: the request's choice, or else ingest's.
     A Turn without it is written anew."""

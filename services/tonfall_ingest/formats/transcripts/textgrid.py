@@ -14,24 +14,34 @@ def read(source: Source) -> list[Lattice]:
 
 
 def tier_lattices(tiers: list[Tier], source: Source) -> list[Lattice]:
-    if wanted := source.options.tier:
-        chosen = [tier for tier in tiers if tier.name == wanted and tier.intervals and tier.annotations]
-    else:
-        chosen = word_tiers(tiers)
-    if not chosen:
-        names = ", ".join(repr(tier.name) for tier in tiers if tier.intervals and tier.annotations) or "none"
-        problem = (
-            f"no tier {wanted!r} holds words" if wanted else "it is not clear which tier holds the words"
-        )
-        raise source.fault(f"{problem}; name one with `tier` (interval tiers with labels: {names})")
-    phones = phone_tiers(tiers)
+    chosen, phones = chosen_tiers(tiers, word_tiers(tiers), source), phone_tiers(tiers)
     channels = {}
     for place, tier in enumerate(chosen):
         name = tier.name if tier.name not in channels else f"{tier.name} {place + 1}"
         channels[name] = [
             [[row]] for row in _rows(tier, phones[place] if len(phones) == len(chosen) else None)
         ]
-    return recording_lattices(channels, source)
+    lattices = recording_lattices(channels, source)
+    for lattice in lattices:
+        lattice.tier = chosen[lattice.channel or 0].name
+    return lattices
+
+
+def chosen_tiers(tiers: list[Tier], guessed: list[Tier], source: Source) -> list[Tier]:
+    """Those that the request names, or else the `guessed` ones. There is at least one."""
+    filled = [tier for tier in tiers if tier.intervals and tier.annotations]
+    names = [tier.name for tier in filled]
+    if wanted := source.options.tier:
+        listed = [wanted] if wanted in names else [name.strip() for name in wanted.split(",")]
+        if {*listed} <= {*names}:
+            return [tier for tier in filled if tier.name in listed]
+    elif guessed:
+        return guessed
+    problem = f"no tier {wanted!r} holds words" if wanted else "it is not clear which tier holds the words"
+    raise source.fault(
+        f"{problem}; name one with `tier`, or each speaker's with commas between "
+        f"(interval tiers with labels: {', '.join(map(repr, names)) or 'none'})"
+    )
 
 
 def _rows(words: Tier, phones: Tier | None) -> list[TimedLabel]:

@@ -55,6 +55,8 @@ def summarise(turn: Turn, width: int = sys.maxsize) -> str:
         lines += ["", *table, f"  scored from: {', '.join(turn.evidence)}"]
     elif not turn.words and (phrases := list(_phrases(turn))):
         lines += ["", "    start      end  boundary  mood            focus  accents", *phrases]
+    if turn.tier:
+        lines.append(f"  words from the tier: {one_line(turn.tier)}")
     return "\n".join(lines)
 
 

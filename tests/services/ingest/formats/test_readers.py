@@ -115,7 +115,7 @@ def test_a_link_that_runs_back_by_one_frame_is_repaired_and_flagged():
         (gzip.compress(ON_LINKS.encode())[:-9], "damaged gzip"),
         (b"RIFF\x00\x01\x02WAVE", "binary file"),
         (" \n", "is empty"),
-        ('{"recipes": []}', "not a Tonfall Turn"),
+        ('{"recipes": []}', "with `recipes` is not of a known shape"),
         ('{"graph": \n', "line 2: not valid JSON"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "bytes",

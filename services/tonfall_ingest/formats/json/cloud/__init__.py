@@ -1,0 +1,1 @@
+"""The JSON of hosted recognisers: whole results, and the messages of their streams."""

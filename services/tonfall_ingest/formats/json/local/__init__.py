@@ -1,0 +1,1 @@
+"""The JSON of recognisers that users run themselves."""
