@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from tonfall.turn import TonfallError
 from tonfall_syntax.grammar.features import (
@@ -67,6 +68,16 @@ class State:
     mother: Category | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Lookahead:
+    """What the symbols that start at a position allow."""
+
+    names: frozenset[str]
+    """Of all that can begin there."""
+    rules: int
+    """The set of the rules whose first daughter may end there."""
+
+
 def make_rule(production: Production) -> Rule:
     names = tuple(name_of(production, symbol) for symbol in range(len(production.symbols)))
     return Rule(names, extract(list(production.nodes), production.symbols))
@@ -85,14 +96,21 @@ class Grammar:
         for number, rule in enumerate(self.rules):
             rule.nodes, rule.bit = self._with_defaults(rule.nodes), 1 << number
         self.empty = [(rule, self._category(list(rule.nodes))) for rule in self.rules if len(rule.names) == 1]
+        self.first_states = {
+            number: self._state(rule, 1, rule.nodes)
+            for number, rule in enumerate(self.rules)
+            if len(rule.names) > 1
+        }
+        """By the rule's number."""
         self._by_first: dict[str, list[State]] = {}
-        for rule in self.rules:
-            if len(rule.names) > 1:
-                self._by_first.setdefault(rule.names[1], []).append(self._state(rule, 1, rule.nodes))
+        for state in self.first_states.values():
+            self._by_first.setdefault(state.wants, []).append(state)
         self.daughters = {name for rule in self.rules for name in rule.names[1:]}
         self.nullable = self._find_nullable()
         self._mothers = self._find_left_corners()
         self.start = self.category(start)
+        self.lookahead = lru_cache(maxsize=4096)(self._lookahead)
+        self.anything_ahead = Lookahead(frozenset(self.daughters), ~0)
 
     def _with_defaults(self, nodes: list[Node]) -> list[Node]:
         """As in NLTK, a category without a slash does not unify with one that has a slash."""
@@ -116,6 +134,11 @@ class Grammar:
                 if name not in self.nullable:
                     break
         return mothers
+
+    def _lookahead(self, symbols: frozenset[str]) -> Lookahead:
+        names = self.nullable.union(*map(self.begun_by, symbols))
+        states = self.first_states.values()
+        return Lookahead(names, sum(one.rule.bit for one in states if one.then is None or one.then in names))
 
     def begun_by(self, name: str) -> frozenset[str]:
         """The names of all that can begin with this symbol."""

@@ -12,7 +12,7 @@ _MOST_WORDS = 30
 _FEWEST_WORDS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Link:
     """An edge between nodes that are numbered in order."""
 

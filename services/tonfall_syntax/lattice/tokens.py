@@ -22,7 +22,7 @@ REPAIR_COST = 2.0
 UNKNOWN_COST = 1.5  # of stepping over an unknown word; the lexicon prices its readings
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Token:
     start: int
     end: int
@@ -39,7 +39,7 @@ class Token:
     cost: float
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Path:
     regret: float = 0.0
     links: tuple[Link, ...] = ()

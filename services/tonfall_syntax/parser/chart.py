@@ -36,7 +36,7 @@ def parser_lock() -> Iterator[None]:
                 gc.enable()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)  # a frozen one takes three times as long to make
 class Arc:
     """One symbol of the input: a word, one of its lexicon entries, or a clause boundary."""
 
@@ -91,12 +91,10 @@ class Chart:
         """The constituents, by their start and their name."""
         self.waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in range(size)]
         """The unfinished rules, by their end and the name of the daughter that they want."""
-        self._ahead = [set(grammar.nullable) for _ in range(size)]
-        for start, name in {(arc.start, arc.category.name) for arc in arcs}:
-            self._ahead[start] |= grammar.begun_by(name)
         self._arcs: list[list[Arc]] = [[] for _ in range(size)]
         for arc in arcs:
             self._arcs[arc.start].append(arc)
+        self._ahead = [grammar.lookahead(frozenset([arc.category.name for arc in own])) for own in self._arcs]
         if predictor is None:
             for position in range(size):
                 self.expect(position, ~0, 0.0)
@@ -107,7 +105,7 @@ class Chart:
         self._expected_by_regret.append({})
         self.found.append({})
         self.waiting.append({})
-        self._ahead.append(self.grammar.daughters)
+        self._ahead.append(self.grammar.anything_ahead)
         self._arcs.append([])
         return len(self._arcs) - 1
 
@@ -173,8 +171,8 @@ class Chart:
             )
             for found in self.found[position].values():
                 for category, item in found:
-                    if category.opens & new:
-                        self._begin(category, item, new, before)
+                    if opened := category.opens & new:
+                        self._begin(category, item, opened, before)
 
     def _extend(self, state: State, item: Item) -> None:
         if self._predictor is not None:
@@ -182,44 +180,50 @@ class Chart:
         self.waiting[item.end].setdefault(state.wants, []).append((state, item))
         found = self.found[item.end].get(state.wants, ())
         self.steps += len(found)
-        known, bits = state.known, state.bits
+        known, bits, then, ahead = state.known, state.bits, state.then, self._ahead
         for category, daughter in found:
-            if not (bits ^ category.bits) & known & category.known:
-                self._combine(state, item, category, daughter, item.priority - item.regret)
+            if (then is None or then in ahead[daughter.end].names) and not (
+                (bits ^ category.bits) & known & category.known
+            ):
+                self._combine(state, item, category, daughter)
 
     def _use(self, category: Category, item: Item) -> None:
         self.found[item.start].setdefault(category.name, []).append((category, item))
         waiting = self.waiting[item.start].get(category.name, ())
         self.steps += len(waiting)
-        known, bits = category.known, category.bits
+        known, bits, ahead = category.known, category.bits, self._ahead[item.end].names
         for state, earlier in waiting:
-            if not (bits ^ state.bits) & known & state.known:
-                self._combine(state, earlier, category, item, earlier.priority - earlier.regret)
+            if (state.then is None or state.then in ahead) and not (bits ^ state.bits) & known & state.known:
+                self._combine(state, earlier, category, item)
+        if category.openings is None:
+            self.grammar.openings(category)  # which sets `opens`
         for before, rules in self._expected_by_regret[item.start].items():
-            self._begin(category, item, rules, before)
+            if opened := category.opens & rules:
+                self._begin(category, item, opened, before)
         if self._predictor is not None and category.name == self.grammar.start.name:
             self.expect(item.end, self._predictor.for_name(category.name), item.priority)
 
     def _begin(self, category: Category, item: Item, rules: int, before: float) -> None:
-        for state in self.grammar.openings(category):
-            if state.rule.bit & rules:
-                self.steps += 1
-                self._combine(state, None, category, item, before)
+        """The item as the first daughter of these rules, which have passed the quick check."""
+        self.steps += rules.bit_count()
+        rules &= self._ahead[item.end].rules
+        states = self.grammar.first_states
+        while rules:
+            state = states[(rules & -rules).bit_length() - 1]  # the lowest bit
+            rules ^= state.rule.bit
+            moves = state.moves
+            label = moves[category] if category in moves else self.grammar.advance(state, category)
+            if label is not None:
+                begun = self._reach(label, item.start, item.end, before, item.regret)
+                begun.backpointers.append((state.rule, None, item))
 
-    def _combine(
-        self, state: State, earlier: Item | None, category: Category, daughter: Item, before: float
-    ) -> None:
-        if state.then is not None and state.then not in self._ahead[daughter.end]:
-            return
+    def _combine(self, state: State, earlier: Item, category: Category, daughter: Item) -> None:
         moves = state.moves
         label = moves[category] if category in moves else self.grammar.advance(state, category)
-        if label is None:
-            return
-        if earlier is None:
-            item = self._reach(label, daughter.start, daughter.end, before, daughter.regret)
-        else:
-            item = self._reach(label, earlier.start, daughter.end, before, earlier.regret + daughter.regret)
-        item.backpointers.append((state.rule, earlier, daughter))
+        if label is not None:
+            before, regret = earlier.priority - earlier.regret, earlier.regret + daughter.regret
+            item = self._reach(label, earlier.start, daughter.end, before, regret)
+            item.backpointers.append((state.rule, earlier, daughter))
 
     def roots(self, start: int) -> list[Item]:
         """The constituents of the grammar's start symbol that begin here."""

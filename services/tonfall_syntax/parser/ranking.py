@@ -10,9 +10,9 @@ from tonfall_syntax.parser.chart import Arc, Backpointer, Item
 from tonfall_syntax.parser.forest import bottom_up
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, eq=False)
 class Derivation:
-    """One tree, as the rules built it."""
+    """One tree, as the rules built it. The trees of one ranking share their parts."""
 
     category: Category
     source: Rule | Arc
@@ -46,9 +46,12 @@ class Ranking:
         self._best: dict[Item, tuple[int, int]] = {}
         """The number of each item's best source, and the item's place in bottom-up order."""
         self._queues: dict[Item, _Queue] = {}
+        self._derivations: dict[tuple[Item, int], Derivation] = {}
 
     def cost(self, root: Item) -> float:
         """Of the cheapest tree."""
+        if root in self._costs:
+            return self._costs[root]
         for item in bottom_up([root], self._costs):
             costs = self._source_costs(item)
             self._costs[item] = least = min(costs)
@@ -81,7 +84,9 @@ class Ranking:
     def _source_costs(self, item: Item) -> list[float]:
         """The least cost through each arc, then through each backpointer."""
         known, learnt = self._costs, self._learnt
-        costs = [arc.regret + arc.cost if self._allowed(arc) else math.inf for arc in item.arcs]
+        costs = []
+        for arc in item.arcs:
+            costs.append(arc.regret + arc.cost if self._allowed(arc) else math.inf)
         for rule, earlier, daughter in item.backpointers:
             head = rule.cost + learnt * rule.surprisal if earlier is None else known.get(earlier, math.inf)
             costs.append(head + known.get(daughter, math.inf))
@@ -124,6 +129,11 @@ class Ranking:
                     heapq.heappush(queue.candidates, (cost + then[0] - now[0], *key))
 
     def _derivation(self, item: Item, rank: int) -> Derivation:
+        if (item, rank) not in self._derivations:
+            self._derivations[item, rank] = self._derive(item, rank)
+        return self._derivations[item, rank]
+
+    def _derive(self, item: Item, rank: int) -> Derivation:
         assert isinstance(item.label, Category)
         daughters: list[Derivation] = []
         part: Item | None = item

@@ -1,14 +1,14 @@
 """The Turn's clauses for one subgraph, each with its words and its best trees."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tonfall.turn import Alternative, Clause, Edge, Parse, Tree
 from tonfall_syntax.grammar.language import Language
 from tonfall_syntax.lattice.subgraphs import Subgraph
 from tonfall_syntax.lattice.tokens import Lattice, Token
-from tonfall_syntax.parser.trees import build, shape
+from tonfall_syntax.parser.trees import Draft, TreeBuilder, shape
 from tonfall_syntax.robust.search import ClauseAnalysis, best_clauses
 from tonfall_syntax.settings import Settings
 
@@ -44,9 +44,11 @@ def _clause(analysis: ClauseAnalysis, tokens: Sequence[Token], first: int, most_
     for number in analysis.tokens:
         places[number] = last + tokens[number].place
         last += len(tokens[number].edges)
+    builder = TreeBuilder(places)
     if analysis.readings:
-        parse = _full_parse(analysis, places, most_trees)
-    elif trees := [tree for part in analysis.fragments for tree in build(part, places, "fragment")]:
+        parse = _full_parse(analysis, builder, most_trees)
+    elif drafts := [draft for part in analysis.fragments for draft in builder.drafts(part, "fragment")]:
+        trees = [builder.tree(draft) for draft in drafts]
         span = (trees[0].span[0], trees[-1].span[1])
         parse = Parse(status="partial", tree=Tree(category="Fragments", span=span, children=trees))
     else:
@@ -54,14 +56,14 @@ def _clause(analysis: ClauseAnalysis, tokens: Sequence[Token], first: int, most_
     return Clause(span=(first, last), parse=parse)
 
 
-def _full_parse(analysis: ClauseAnalysis, places: Mapping[int, int], most_trees: int) -> Parse:
-    distinct: dict[object, tuple[float, Tree]] = {}
+def _full_parse(analysis: ClauseAnalysis, builder: TreeBuilder, most_trees: int) -> Parse:
+    distinct: dict[object, tuple[float, Draft]] = {}
     for cost, derivation in itertools.islice(analysis.trees, _TRIES_PER_TREE * most_trees):
-        (tree,) = build(derivation, places)
-        distinct.setdefault(shape(tree), (cost, tree))
+        (draft,) = builder.drafts(derivation)
+        distinct.setdefault(shape(draft), (cost, draft))
         if len(distinct) == most_trees:
             break
-    (least, best), *others = distinct.values()
+    (least, best), *others = [(cost, builder.tree(draft)) for cost, draft in distinct.values()]
     return Parse(
         status="full",
         readings=min(analysis.readings, _MOST_READINGS),

@@ -30,7 +30,7 @@ class ClauseAnalysis:
     fragments: Iterable[Derivation] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Step:
     cost: float
     """Of the whole way up to here."""
@@ -50,8 +50,9 @@ def first_pass(lattice: Lattice, language: Language) -> Chart:
 
 def _expect_anywhere(chart: Chart, lattice: Lattice, language: Language) -> None:
     """Fragments at every word, and clauses after every boundary, whatever stands before them."""
-    for node, name in itertools.product(range(lattice.end), FRAGMENTS):
-        chart.expect(node, language.predictor.for_name(name), lattice.before[node])
+    fragments = [language.predictor.for_name(name) for name in FRAGMENTS]
+    for node, rules in itertools.product(range(lattice.end), fragments):
+        chart.expect(node, rules, lattice.before[node])
     clause = language.predictor.for_name(language.grammar.start.name)
     for token in sorted(lattice.tokens, key=lambda token: lattice.before[token.boundary_position]):
         chart.expect(token.end, clause, lattice.before[token.boundary_position])
@@ -108,7 +109,8 @@ def _cheapest(lattice: Lattice, chart: Chart, best: Ranking, settings: Settings)
     cheapest = {(0, True): _Step(0.0)}
 
     def relax(node: int, step: _Step) -> None:
-        if step.cost < cheapest.get((node, step.closes), _Step(math.inf)).cost:
+        rival = cheapest.get((node, step.closes))
+        if step.cost < (rival.cost if rival else math.inf):
             cheapest[node, step.closes] = step
 
     for node in range(lattice.end):
