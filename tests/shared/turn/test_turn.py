@@ -5,7 +5,7 @@ import pytest
 from builders import ROOT, scored_turn
 from tonfall import TonfallError
 from tonfall.stage import punctuate
-from tonfall.turn import Clause, Parse, load_turn
+from tonfall.turn import Clause, Node, Parse, load_turn
 
 
 def changed(change):
@@ -70,3 +70,16 @@ def test_no_sentence_ends_inside_a_fully_parsed_clause(status, text):
         punctuate(scored_turn("er kommt. morgen.").words, [Clause(span=(0, 3), parse=Parse(status=status))])
         == text
     )
+
+
+def test_layers_that_share_their_given_fields_still_change_one_by_one():
+    one, other = Node(id=1), Node(id=2)
+    assert one.model_fields_set is other.model_fields_set
+    copy = one.model_copy(update={"colour": "red"})
+    one.time = 0.5
+    assert [node.model_dump(exclude_unset=True) for node in (one, other, copy, Node(id=3))] == [
+        {"id": 1, "time": 0.5},
+        {"id": 2},
+        {"id": 1, "colour": "red"},
+        {"id": 3},
+    ]

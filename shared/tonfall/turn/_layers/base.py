@@ -1,13 +1,17 @@
 """Units, and the base class of everything in a Turn."""
 
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Annotated
+from functools import lru_cache
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Seconds = Annotated[float, Field(ge=0, description="Seconds from the start of the audio.")]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Span = Annotated[tuple[int, int], Field(description="First and one past last index into `words`.")]
+
+_GIVEN = "__pydantic_fields_set__"
 
 
 def is_absent(value: object) -> bool:
@@ -25,6 +29,11 @@ def read_moment(value: object) -> datetime | None:
         raise ValueError("must be in ISO 8601, such as 2026-12-21T09:30") from None
 
 
+@lru_cache(maxsize=1024)
+def _shared_set(names: frozenset[str]) -> set[str]:
+    return set(names)
+
+
 class Layer(BaseModel):
     """Fields that this release does not know are kept, so a partner's stage can add its own."""
 
@@ -35,3 +44,19 @@ class Layer(BaseModel):
         validate_by_name=True,
         use_attribute_docstrings=True,
     )
+
+    def model_post_init(self, context: Any, /) -> None:
+        """pydantic's set of the given fields' names is half of a word's size, so equal sets are shared."""
+        object.__setattr__(self, _GIVEN, _shared_set(frozenset(self.__pydantic_fields_set__)))
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        Layer.model_post_init(copy, None)
+        return copy
+
+    if not TYPE_CHECKING:  # or mypy would allow any attribute
+
+        def __setattr__(self, name: str, value: object) -> None:
+            """pydantic adds the name to that set, so the layer needs its own."""
+            object.__setattr__(self, _GIVEN, set(self.__pydantic_fields_set__))
+            super().__setattr__(name, value)
