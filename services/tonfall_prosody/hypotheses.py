@@ -56,6 +56,17 @@ class Hypotheses:
             [edge.phones for edge in edges],
         )
 
+    def within(self, rows: slice) -> "Hypotheses":
+        """The words of these rows, without their times and their neighbours outside."""
+
+        def moved(places: Indices) -> Indices:
+            return np.where((rows.start <= places) & (places < rows.stop), places - rows.start, NO_WORD)
+
+        path = moved(self.path)
+        return Hypotheses(
+            self.words[rows], moved(self.before[rows]), moved(self.after[rows]), path[path != NO_WORD]
+        )
+
     @cached_property
     def forwards(self) -> list[Indices]:
         """The hypotheses in groups, each group's preceding words being in the group before."""

@@ -1,13 +1,15 @@
 """One language's trained model: where units end, and which acts they are, from the words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from tonfall._numeric.arrays import Floats
+from tonfall._numeric.windows import WINDOW, windows, with_context
 from tonfall.stage import ModelFile, find_model, load_model
 from tonfall_dialogue.acts import network
 from tonfall_dialogue.acts.features import (
@@ -35,7 +37,8 @@ class Encoding:
     """A turn's words, and the networks' states at each."""
 
     tokens: list[Token]
-    states: Floats
+    states: Callable[[int, int], Floats]
+    """From the first word to one past the last. Only the latest answer is kept."""
     history: list[str]
     """The features of the acts before the turn."""
 
@@ -60,18 +63,23 @@ class Model:
     def encode(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Encoding:
         tokens = [self.tokeniser.token(word) for word in words]
         before = history_features(history)
-        features = [word_features(token) for token in tokens]
-        if timing:
-            features = [
-                own + timed for own, timed in zip(features, time_features(tokens, timing), strict=True)
-            ]
+        timed = time_features(tokens, timing) if timing else [[]] * len(tokens)
+        features = (word_features(token) + own for token, own in zip(tokens, timed, strict=True))
         shared = self._word_features.rows(before)
         rows = np.array([self._word_features.rows(word) + shared for word in features])
-        return Encoding(tokens, network.read_turn(self._weights, rows), before)
+
+        @lru_cache(maxsize=1)
+        def states(first: int, end: int) -> Floats:
+            read, wanted = with_context(slice(first, end), len(rows))
+            return network.read_turn(self._weights, rows[read])[:, wanted]
+
+        return Encoding(tokens, states, before)
 
     def end_logits(self, encoding: Encoding) -> Floats:
         """The log odds that a unit ends after each word but the last."""
-        return network.end_logits(self._weights, encoding.states)
+        length = len(encoding.tokens)
+        states = (encoding.states(part.start, min(part.stop + 1, length)) for part in windows(length))
+        return np.concatenate([network.end_logits(self._weights, part) for part in states])
 
     def act_scores(self, encoding: Encoding, spans: Spans) -> Floats:
         """(unit, act): unnormalised log probabilities, from the networks and the log-linear model."""
@@ -83,8 +91,15 @@ class Model:
             linear.append(
                 table[own].sum(axis=0) / np.sqrt(len(own)) + HISTORY_SCALE * table[before].sum(axis=0)
             )
-        scores: Floats = network.act_logits(self._weights, encoding.states, spans) + np.array(linear)
+        groups = groupby(spans, key=lambda span: span[0] // WINDOW)
+        logits = np.concatenate([self._act_logits(encoding, list(group)) for _, group in groups])
+        scores: Floats = logits + np.array(linear)
         return scores
+
+    def _act_logits(self, encoding: Encoding, spans: Spans) -> Floats:
+        start = spans[0][0]
+        within = [(first - start, end - start) for first, end in spans]
+        return network.act_logits(self._weights, encoding.states(start, spans[-1][1]), within)
 
 
 def file_name(language: str) -> str:

@@ -12,7 +12,9 @@ from tonfall_dialogue.acts.features import Spans
 
 def read_turn(weights: Mapping[str, Floats], rows: NDArray[np.int64]) -> Floats:
     """From the feature rows of each word to a bidirectional LSTM's states: (member, word, state)."""
-    words = weights["embedding"][:, rows].sum(axis=2)
+    words = weights["embedding"][:, rows[:, 0]]
+    for column in rows.T[1:]:
+        words += weights["embedding"][:, column]
     both_ways = np.stack([words, words[:, ::-1]], axis=1)
     lstm = Lstm(weights["input"], weights["recurrent"], (weights["bias"][:, :, None],))
     states, _ = lstm.run(both_ways)
@@ -21,8 +23,8 @@ def read_turn(weights: Mapping[str, Floats], rows: NDArray[np.int64]) -> Floats:
 
 def end_logits(weights: Mapping[str, Floats], states: Floats) -> Floats:
     """The log odds that a unit ends after each word but the last."""
-    sides = np.concatenate([states[:, :-1], states[:, 1:]], axis=-1)
-    hidden = np.maximum(sides @ weights["gap"] + weights["gap_bias"][:, None], 0)
+    gaps = [np.hstack([own[:-1], own[1:]]) @ gap for own, gap in zip(states, weights["gap"], strict=True)]
+    hidden = np.maximum(np.stack(gaps) + weights["gap_bias"][:, None], 0)
     logits: Floats = (hidden @ weights["end"] + weights["end_bias"][:, None]).mean(axis=0)[:, 0]
     return logits
 

@@ -4,6 +4,7 @@ A hypothesis takes its state from its neighbour on the best path through it, so 
 each edge. The words of the best path get the very outputs that they would get without their rivals.
 """
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
 
@@ -12,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from tonfall._numeric.arrays import Floats, Weights
 from tonfall._numeric.layers import Lstm, linear
+from tonfall._numeric.windows import CONTEXT, WINDOW, windows, with_context
 from tonfall_prosody.hypotheses import Hypotheses
 
 
@@ -24,6 +26,18 @@ def one_thread() -> AbstractContextManager[object]:
     """In single precision, a score's last digits depend on how many threads multiply the matrices."""
     limit: AbstractContextManager[object] = _threads().limit(limits=1, user_api="blas")
     return limit
+
+
+def in_windows(run: Callable[[slice, Hypotheses], Floats], hypotheses: Hypotheses) -> Floats:
+    """`run` gives the outputs (..., word, column) for some rows and their hypotheses."""
+    length, parts = len(hypotheses.words), []
+    if length <= WINDOW:
+        return run(slice(None), hypotheses)
+    context = CONTEXT * length // max(1, len(hypotheses.path))  # a graph has several rows for a word
+    for window in windows(length):
+        read, wanted = with_context(window, length, context)
+        parts.append(run(read, hypotheses.within(read))[..., wanted, :])
+    return np.concatenate(parts, axis=-2)
 
 
 def run_network(weights: Weights, inputs: Floats, hypotheses: Hypotheses) -> Floats:

@@ -14,7 +14,7 @@ from tonfall_prosody.features.syllables import Syllabifier
 from tonfall_prosody.features.track import Track
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.files import model_path
-from tonfall_prosody.models.network import one_thread, run_network
+from tonfall_prosody.models.network import in_windows, one_thread, run_network
 from tonfall_prosody.models.odds import PROSODIC, Odds
 
 SOUND_KIND, SOUND_FILE, SOUND_FORMAT = "prosody sound", "prosody-sound.npz", 2
@@ -55,7 +55,7 @@ def sound_inputs(sound_input: SoundInput) -> Floats:
         if track
         else np.zeros((len(stress), acoustics.COUNT)),
     ]
-    return np.column_stack(columns).astype(np.float32)
+    return np.column_stack([column.astype(np.float32) for column in columns])
 
 
 def without_sound(inputs: Floats) -> Floats:
@@ -69,10 +69,15 @@ def network_odds(
     members: Weights, inputs: Floats, hypotheses: Hypotheses, *, heard: bool
 ) -> tuple[Floats, Floats]:
     """The stacked networks' mean odds: without the sound, and with it if it is `heard`."""
-    both = np.stack([without_sound(inputs), inputs] if heard else [inputs])[:, None]
-    with one_thread():
-        entries = np.maximum(linear(members, "entry", both), 0)
-    odds = 3 * inputs[:, :PROSODIC] + run_network(members, entries, hypotheses).mean(axis=1)
+
+    def run(rows: slice, words: Hypotheses) -> Floats:
+        both = np.stack([without_sound(inputs[rows]), inputs[rows]] if heard else [inputs[rows]])[:, None]
+        with one_thread():
+            entries = np.maximum(linear(members, "entry", both), 0)
+        mean: Floats = run_network(members, entries, words).mean(axis=1)
+        return mean
+
+    odds = 3 * inputs[:, :PROSODIC] + in_windows(run, hypotheses)
     return odds[0], odds[-1]
 
 

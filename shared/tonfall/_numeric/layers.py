@@ -12,6 +12,7 @@ from tonfall._numeric.odds import sigmoid
 
 LstmState = tuple[Floats, Floats]
 """The output and the cell."""
+_BLOCK = 1024  # steps whose gates are held at once
 
 
 def linear(weights: Weights, name: str, inputs: Floats) -> Floats:
@@ -46,11 +47,13 @@ class Lstm:
 
     def run(self, inputs: Floats, state: LstmState | None = None) -> tuple[Floats, LstmState]:
         """From (..., step, input) to (..., step, size), and the state from which a later call can go on."""
-        gates = self._input_gates(inputs)
-        outputs = self._zeros(gates.shape[:-1])
-        output, cell = state or 2 * (self._zeros((*gates.shape[:-2], 1)),)
-        for step in range(gates.shape[-2]):
-            output, cell = self._step(gates[..., step : step + 1, :], output, cell)
+        stacked = np.broadcast_shapes(inputs.shape[:-2], self.input_weights.shape[:-2])
+        outputs = self._zeros((*stacked, inputs.shape[-2]))
+        output, cell = state or 2 * (self._zeros((*stacked, 1)),)
+        for step in range(inputs.shape[-2]):
+            if (row := step % _BLOCK) == 0:
+                gates = self._input_gates(inputs[..., step : step + _BLOCK, :])
+            output, cell = self._step(gates[..., row : row + 1, :], output, cell)
             outputs[..., step : step + 1, :] = output
         return outputs, (output, cell)
 

@@ -10,7 +10,7 @@ from tonfall.stage import ModelFile, load_model
 from tonfall_prosody.features.lexical import plain_form, word_features
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.files import model_path
-from tonfall_prosody.models.network import run_tagger
+from tonfall_prosody.models.network import in_windows, run_tagger
 from tonfall_prosody.models.words.format_1 import FirstWordModel
 from tonfall_prosody.models.words.inputs import TIMED
 from tonfall_prosody.models.words.outputs import ACCENT
@@ -45,8 +45,11 @@ class JointWordModel:
         for word, place in places.items():
             if rows[place] < 0:
                 vectors[place] = self._rare(word)
-        vectors = vectors[[places[word] for word in hypotheses.words]]
-        outputs = run_tagger(self._weights, vectors, inputs, hypotheses)
+
+        def run(part: slice, words: Hypotheses) -> Floats:
+            return run_tagger(self._weights, vectors[[places[w] for w in words.words]], inputs[part], words)
+
+        outputs = in_windows(run, hypotheses)
         # Corpora differ in how strong a stress must be to count. With times, the sound model sets the level.
         outputs[:, ACCENT] += self._accent_shift * (1 - inputs[:, TIMED])
         return outputs
