@@ -32,6 +32,12 @@ def environment(path=None, **settings):
     return own | {f"TONFALL_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+def without(folder, *modules):
+    """Makes the folder a `path` with which a process finds none of these modules installed."""
+    (folder / "sitecustomize.py").write_text(f"import sys\nsys.modules.update(dict.fromkeys({modules}))\n")
+    return folder
+
+
 def tonfall(*arguments, stdin="", cwd=None, **settings):
     command = [*TONFALL, *map(str, arguments)]
     done = subprocess.run(

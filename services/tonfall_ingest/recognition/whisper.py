@@ -11,7 +11,6 @@ from tonfall.turn import TonfallError
 from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.language import languages
 from tonfall_ingest.lattice import Lattice, Source
-from tonfall_ingest.recognition.whisper_models import model_folder
 
 _SURE = 0.9
 
@@ -29,10 +28,12 @@ def require_extra() -> None:
 def load_model(name: str) -> Any:
     from faster_whisper import WhisperModel
 
+    from tonfall_ingest.recognition.whisper_models import model_folder
+
     try:
         threads = 0 if "OMP_NUM_THREADS" in os.environ else os.cpu_count() or 1
         return WhisperModel(str(model_folder(name)), "cpu", compute_type="int8", cpu_threads=threads)
-    except Exception as error:  # the hub, transformers and CTranslate2 have no exception in common
+    except Exception as error:  # the hub, tokenizers and CTranslate2 have no exception in common
         reason = str(error).strip().partition("\n")[0]
         message = f"cannot load the Whisper model {name!r} ({reason}); see TONFALL_RECOGNISER_MODEL"
         raise TonfallError("bad_setup", message) from error

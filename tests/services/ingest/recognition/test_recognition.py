@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from builders import OUTSIDE, needs_outside_data
-from processes import DEMO, tonfall
+from processes import DEMO, tonfall, without
 from tonfall import TonfallError, Turn, analyse
 from tonfall.stage import RATE, read_audio, write_wav
 
@@ -80,11 +80,17 @@ def test_without_the_extra_the_message_gives_the_install_command(monkeypatch):
 
 @pytest.fixture(scope="module")
 def cache(tmp_path_factory):
-    """A cache of its own, into which Whisper-tiny has just been converted."""
+    """A cache of its own, into which Whisper-tiny has just been converted without torch."""
+    from huggingface_hub import hf_hub_download
+
+    hf_hub_download("openai/whisper-tiny", "model.safetensors")  # or a converted copy would be fetched
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HF_HOME", os.environ.get("HF_HOME") or os.path.expanduser("~/.cache/huggingface"))  # noqa: PTH111
         patch.setenv("XDG_CACHE_HOME", str(folder := tmp_path_factory.mktemp("cache")))
-        done = tonfall("analyse", DEMO / "termin-still.flac", recogniser_model="openai/whisper-tiny")
+        path = without(folder, "torch", "transformers")
+        done = tonfall(
+            "analyse", DEMO / "termin-still.flac", path=path, recogniser_model="openai/whisper-tiny"
+        )
         assert (done.returncode, "converting openai/whisper-tiny" in done.stderr) == (0, True), done.stderr
         yield folder
 
