@@ -4,6 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from processes import tonfall, without
+from tonfall import Turn
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
 from tonfall_transfer.engines import external
@@ -55,8 +57,7 @@ def test_a_word_that_the_recogniser_missed_stays_a_gap(translated, model_says):
 
 def test_without_the_extra_the_message_has_the_install_command(interpreted, monkeypatch):
     monkeypatch.setenv("TONFALL_NEURAL_MODEL", "any")
-    monkeypatch.setitem(sys.modules, "torch", None)
-    monkeypatch.delitem(sys.modules, "tonfall_transfer.engines.neural", raising=False)
+    monkeypatch.setitem(sys.modules, "transformers", None)
     error = run_stage("transfer", interpreted("wir jodeln."), Attachments()).error
     assert error.code == "bad_setup"
     assert "pip install '.[neural]'" in error.message
@@ -71,11 +72,18 @@ def test_a_folder_without_a_model_is_named(interpreted, monkeypatch, tmp_path):
 
 
 @needs_extra
-def test_a_small_t5_translates_outside_the_domain(translated, monkeypatch):
-    monkeypatch.setenv("TONFALL_NEURAL_MODEL", "google/flan-t5-small")
-    text, engine = result(translated("das Parlament hat die Verfassung ratifiziert."))
-    assert engine == "neural"
-    assert "parliament" in text.lower()
+def test_a_small_t5_translates_outside_the_domain_without_torch(tmp_path):
+    arguments = ["analyse", "--text", "Das Parlament hat die Verfassung ratifiziert.", "--format", "json"]
+    done = tonfall(*arguments, path=without(tmp_path, "torch"), neural_model="google/flan-t5-small")
+    text, engine = result(Turn.model_validate_json(done.stdout))
+    assert (engine, "parliament" in text.lower(), "torch" in done.stderr.lower()) == ("neural", True, False)
+
+
+@needs_extra
+def test_a_model_that_is_not_converted_says_how_to_get_torch(tmp_path):
+    (tmp_path / "config.json").write_text('{"model_type": "m2m_100"}')
+    done = tonfall("analyse", "--text", "wir jodeln", path=without(tmp_path, "torch"), neural_model=tmp_path)
+    assert "m2m_100 needs torch; run: pip install torch" in done.stderr
 
 
 def test_the_model_gets_no_comma_that_only_stood_round_a_hesitation(interpreted, model_says):
