@@ -32,7 +32,7 @@ x-service: &service
     TONFALL_TRANSFER_URL:
     TONFALL_PARTNER_KEY:
     TONFALL_PARTNER_SECONDS:
-    TONFALL_MODELS:
+    TONFALL_MODELS: /models  # the host's folder of this setting is mounted there
     TONFALL_RECOGNISER_MODEL:
     TONFALL_PROSODY_MODEL:
     TONFALL_WHISPER_MODEL:
@@ -44,7 +44,9 @@ x-service: &service
     TONFALL_VOICE_MALE:
     TONFALL_SSML_VOICE_FEMALE:
     TONFALL_SSML_VOICE_MALE:
-  volumes: ["downloads:/home/tonfall"]
+  volumes:
+    - downloads:/home/tonfall  # the hub's cache, and the converted models
+    - ${TONFALL_MODELS:-models}:/models:ro
   depends_on:
     redis:
       condition: service_healthy
@@ -128,3 +130,4 @@ services:
 volumes:
   queue:
   downloads:
+  models:

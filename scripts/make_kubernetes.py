@@ -25,6 +25,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: NAME
@@ -63,9 +65,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 """
 
 # With a consumerGroup, KEDA would count only the turns in hand, and ignore streamLength.

@@ -14,6 +14,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: gateway
@@ -52,9 +54,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -71,6 +75,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: ingest
@@ -109,9 +115,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -128,6 +136,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: prosody
@@ -166,9 +176,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -185,6 +197,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: syntax
@@ -223,9 +237,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -242,6 +258,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: dialogue
@@ -280,9 +298,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -299,6 +319,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: semantics
@@ -337,9 +359,11 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -356,6 +380,8 @@ spec:
       terminationGracePeriodSeconds: 90
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: transfer
@@ -394,6 +420,8 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: downloads, mountPath: /home/tonfall}
+            - {name: models, mountPath: /models, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
-        - {name: downloads, emptyDir: {}}
+        - {name: downloads, persistentVolumeClaim: {claimName: downloads}}
+        - {name: models, persistentVolumeClaim: {claimName: models}}

@@ -1,6 +1,7 @@
 """The containers as processes: the Dockerfile's install steps, then the compose file's commands.
 
-Only folders, host names and ports are replaced. Seven installs take minutes, so `make containers` runs this.
+They run on the image's version of Python, with no compiler on the path. Only folders, host names and ports
+are replaced. The installs take minutes, so `make containers` runs this.
 """
 
 import os
@@ -9,22 +10,25 @@ import shlex
 import shutil
 import socket
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import yaml
 
 from builders import ROOT
-from processes import DEMO, client, eventually, started
+from processes import DEMO, client, environment, eventually, started
 from streams import begin, interleaved, rest, send, socket_to, speech
 
 pytestmark = pytest.mark.containers
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-BUILD, RUN = re.split(r"^FROM .*", (ROOT / "deploy" / "Dockerfile").read_text(), flags=re.M)[1:]
+DOCKERFILE = (ROOT / "deploy" / "Dockerfile").read_text()
+BUILD, RUN = re.split(r"^FROM .*", DOCKERFILE, flags=re.M)[1:]
+[VERSION] = set(re.findall(r"^FROM python:([\d.]+)", DOCKERFILE, re.M))
+HF_HOME = os.environ.get("HF_HOME") or str(Path.home() / ".cache" / "huggingface")
 KEY = "a key for the containers"
 SHELL = {"TONFALL_API_KEY": KEY}
 
@@ -42,17 +46,36 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def build(folder, arguments):
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    """A path that has the image's Python and nothing else."""
+    program = [os.environ.get("IMAGE_PYTHON") or f"python{VERSION}", "-c"]
+    program.append("import sys; print('%d.%d' % sys.version_info[:2], sys.executable, end='')")
+    found = shutil.which(program[0]) and subprocess.run(program, capture_output=True, text=True).stdout
+    version, _, python = (found or "").partition(" ")
+    if version != VERSION:
+        pytest.fail(f"the images run Python {VERSION}; name one with: make containers IMAGE_PYTHON=PROGRAM")
+    folder = tmp_path_factory.mktemp("path")
+    (folder / "python").write_text(f'#!/bin/sh\nexec {shlex.quote(python)} "$@"\n')
+    (folder / "python").chmod(0o755)
+    return folder
+
+
+def build(folder, arguments, path):
     (source := folder / "source").mkdir(parents=True)
     allowed = re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.M)
     variables = dict(line.split("=") for line in instructions(BUILD, "ARG"))
     variables |= {name: defaults(value) for name, value in arguments.items()}
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | variables
+    variables |= dict(pair.split("=") for line in instructions(BUILD, "ENV") for pair in line.split())
+    own = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "CC")}
+    own |= variables | {"PATH": str(path)}
     for name, line in re.findall(r"^(COPY|RUN) (.*)", BUILD, re.M):
         if name == "RUN":
-            line = re.sub(r"\bpython\b", shlex.quote(sys.executable), line)
-            line = line.replace("/opt/tonfall", str(folder / "venv"))
-            subprocess.run(line, shell=True, cwd=source, env=environment, check=True, capture_output=True)
+            line = line.replace("/opt/tonfall", str(folder / "venv")).replace(
+                "/opt/build", str(source / "venv")
+            )
+            done = subprocess.run(line, shell=True, cwd=source, env=own, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
             continue
         *origins, target = line.split()
         assert set(origins) <= set(allowed)
@@ -64,6 +87,7 @@ def build(folder, arguments):
             else:
                 shutil.copy(ROOT / origin, source / target)
     shutil.rmtree(source)
+    (folder / "models").mkdir()
 
 
 class Container:
@@ -73,9 +97,11 @@ class Container:
         image = instructions(RUN, "ENV")[0].replace("$PATH", os.defpath)
         image = image.replace("/opt/tonfall", str(folder / "venv")).replace("/home/tonfall", str(folder))
         given = {key: value or SHELL.get(key) for key, value in service["environment"].items()}
-        environment = dict(pair.split("=") for pair in image.split())
-        environment |= {key: self._local(value) for key, value in given.items() if value}
-        self.options = {"env": environment, "cwd": folder}
+        own = dict(pair.split("=") for pair in image.split())
+        own |= {key: self._local(value) for key, value in given.items() if value}
+        if "TONFALL_MODELS" in own:
+            own["TONFALL_MODELS"] = f"{folder}{own['TONFALL_MODELS']}"
+        self.options = {"env": own, "cwd": folder}
         [entry_point] = instructions(RUN, "ENTRYPOINT")
         self.command = [*yaml.safe_load(entry_point), *map(self._local, service["command"])]
         if check := service.get("healthcheck"):
@@ -100,14 +126,14 @@ def run_redis(stack, folder):
 
 
 @pytest.fixture(scope="module")
-def composed(tmp_path_factory):
+def composed(tmp_path_factory, path):
     """As `docker compose up --scale prosody=3`. Yields the demo's container, and a client of the gateway."""
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed")
     images = tmp_path_factory.mktemp("images")
     names = [name for name, service in SERVICES.items() if "build" in service and "profiles" not in service]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(lambda name: build(images / name, SERVICES[name]["build"]["args"]), names))
+        list(pool.map(lambda name: build(images / name, SERVICES[name]["build"]["args"], path), names))
     with ExitStack() as stack:
         stack.callback(shutil.rmtree, images)
         ports, running = {"redis": run_redis(stack, images)}, []
@@ -155,3 +181,22 @@ def test_the_images_have_what_a_stream_and_the_workbench_need(composed):
         events, close = rest(socket)
     assert (close, "another appointment" in events[-1]["turn"]["translation"]) == ((1000, "done"), True)
     assert all(http.get(path).is_success for path in ("/", "/workbench/main.js"))
+
+
+def test_an_image_with_every_extra_has_no_torch_and_uses_each(tmp_path, path):
+    build(tmp_path, {"EXTRAS": "accurate neural speech whisper"}, path)
+    assert not [*(tmp_path / "venv").glob("lib/*/site-packages/torch*")]
+    models = {"recogniser_model": "openai/whisper-tiny", "neural_model": "google/flan-t5-small"}
+    own = environment(**models) | {"XDG_CACHE_HOME": str(tmp_path), "HF_HOME": HF_HOME}
+
+    def analysed(*arguments):
+        done = subprocess.run(
+            [tmp_path / "venv/bin/tonfall", "analyse", *arguments], env=own, capture_output=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    assert "müssen" in analysed(DEMO / "termin-still.flac", "--model", "accurate").decode()
+    assert b"parliament" in analysed("--text", "Das Parlament hat die Verfassung ratifiziert.").lower()
+    assert analysed("--text", "ja, am Montag", "--format", "wav").startswith(b"RIFF")
+    shutil.rmtree(tmp_path)

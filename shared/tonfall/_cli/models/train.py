@@ -4,15 +4,15 @@ import logging
 from argparse import Namespace
 from importlib.util import find_spec
 
+from tonfall._pretrained import INSTALL_TORCH
 from tonfall.stage._plugins import load_internal
 from tonfall.turn import TonfallError
 
 
 def require_torch(purpose: str) -> None:
     if find_spec("torch") is None:
-        raise TonfallError(
-            "bad_setup", f"{purpose} needs torch; in Tonfall's folder, run: pip install '.[train]'"
-        )
+        remedy = f"in Tonfall's folder, run: {INSTALL_TORCH} && pip install '.[train]'"
+        raise TonfallError("bad_setup", f"{purpose} needs torch; {remedy}")
 
 
 def run(arguments: Namespace) -> int:
