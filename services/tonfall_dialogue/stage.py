@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from tonfall._lang.languages import sure_language
 from tonfall._lang.morphology import tagger
 from tonfall.stage import Attachments, Stage, require
 from tonfall.turn import Memory, Turn
@@ -25,6 +26,7 @@ from tonfall_dialogue.times import load_time_grammar, mentions_in, resolve
 def process(turn: Turn, attachments: Attachments) -> Turn:
     require(turn, "syntax", present=bool(turn.clauses) if turn.words else turn.graph is not None)
     now, memory = turn.options.now or datetime.now(), turn.memory or Memory()
+    memory = memory.model_copy(update={"language": sure_language(turn) or memory.language})
 
     # 1. Judge whether the turn was understood at all.
     posteriors = WordPosteriors(turn.graph)

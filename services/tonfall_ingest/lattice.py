@@ -28,6 +28,10 @@ class Source:
     """In seconds. A function, since few readers ask."""
     word_times: str | None = None
     """How to ask the file's recogniser for the words' times, where that is known."""
+    one_turn: bool = False
+    """The call gives one Turn, so speakers that only labels in the text tell apart stay together."""
+    dialogue_language: str | None = None
+    """For a recogniser: that of the dialogue's earlier turns."""
 
     def fault(self, reason: str, line: int | None = None) -> TonfallError:
         return TonfallError("bad_lattice", f"{self.name}{f', line {line}' if line else ''}: {reason}")
@@ -109,6 +113,8 @@ class Lattice:
     language: str | None = None
     tier: str | None = None
     """The tier that held the words, in a file that has tiers."""
+    language_named: bool = False
+    """By the request that made it, as in a Turn that is sent again. Otherwise `language` is only a claim."""
     marks: Marks | None = None
     """Where that is settled already, as in a Turn that is sent again."""
     channel: int | None = None

@@ -2,21 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from tonfall._lang.marks import is_written_text
 from tonfall._lang.morphology import word_classes
 from tonfall.stage import Attachments, Job
 from tonfall.turn import Notice, TonfallError, Turn, best_words
-from tonfall_ingest import formats
 from tonfall_ingest.alignment.model import acoustic_model
-from tonfall_ingest.audio.sound import cut_sound, read_speech, sound_length, with_sound
-from tonfall_ingest.formats.decoding import decode
-from tonfall_ingest.formats.json.turn import lattice_of
-from tonfall_ingest.formats.symbols import split_table
+from tonfall_ingest.audio.sound import cut_sound, read_speech, with_sound
 from tonfall_ingest.graph.building import build_graph
+from tonfall_ingest.graph.marked_up import notes_of
+from tonfall_ingest.identification.model import language_model
 from tonfall_ingest.language import languages
 from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.reading import read_utterances
 from tonfall_ingest.recognition import choose_recogniser, recognise
 
 
@@ -24,8 +22,8 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     """For one utterance. Words without times are aligned with the sound."""
     audio, name = attachments.audio, attachments.audio_name
     if audio is not None and _lacks_words(turn, attachments):
-        return _with_warnings(_recognised(turn, audio, name))
-    lattices, source = _read(turn, attachments)
+        return _finished(_recognised(turn, audio, name))
+    lattices, source = _read(turn, attachments, one_turn=True)
     if len(lattices) > 1:
         raise TonfallError(
             "several_utterances",
@@ -34,15 +32,15 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
         )
     [turn] = _with_graphs(turn, lattices, source)
     if audio is None:
-        return _with_warnings(turn.model_copy(update={"sound": None}))
-    return _with_warnings(with_sound(read_speech(audio, name), name, turn))
+        return _finished(turn.model_copy(update={"sound": None}))
+    return _finished(with_sound(read_speech(audio, name), name, turn))
 
 
 def split(turn: Turn, attachments: Attachments) -> list[Job]:
     """One job for each utterance, with its graph in the Turn and its own stretch of the sound."""
     if _lacks_words(turn, attachments):
         return [(turn, attachments)]
-    lattices, source = _read(turn, attachments)
+    lattices, source = _read(turn, attachments, one_turn=False)
     parts = _with_graphs(turn, lattices, source)
     if attachments.audio is None:
         return [(part, Attachments()) for part in parts]
@@ -52,6 +50,7 @@ def split(turn: Turn, attachments: Attachments) -> list[Job]:
 def warm_up() -> None:
     with suppress(FileNotFoundError):  # only the turns that need aligning are told
         acoustic_model()
+    language_model()
     for language in languages():
         word_classes("a", language)
 
@@ -64,33 +63,26 @@ def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
     recogniser, samples = choose_recogniser(turn), read_speech(audio, name)
     if recogniser == "none":
         return with_sound(samples, name, turn.model_copy(update={"recogniser": recogniser}))
-    source = Source(name, "", turn.language, turn.options)
+    before = turn.memory.language if turn.memory else None
+    source = Source(name, "", turn.language, turn.options, dialogue_language=before)
     turn = _with_graph(turn, replace(recognise(recogniser, samples, source), marks="redo"), source)
     turn = turn.model_copy(update={"recogniser": recogniser})
     return with_sound(samples, name, turn, realign=recogniser == "whisper")
 
 
-def _with_warnings(turn: Turn) -> Turn:
+def _finished(turn: Turn) -> Turn:
     silent = Notice(code="no_words", message="the best path has only silence and noise")
     if turn.recogniser == "none":
         return turn
+    if turn.recogniser is None:  # or its noises are no transcript's notes
+        turn = turn.model_copy(update={"notes": notes_of(turn.graph)})
     return turn if turn.words else turn.model_copy(update={"warnings": [*turn.warnings, silent]})
 
 
-def _read(turn: Turn, attachments: Attachments) -> tuple[list[Lattice], Source]:
-    if attachments.lattice is not None:
-        text, warnings = decode(attachments.lattice, attachments.lattice_name, turn.options.encoding)
-        text, symbols = split_table(text)
-        length = partial(sound_length, attachments.audio, attachments.audio_name)
-        source = Source(attachments.lattice_name, text, turn.language, turn.options, symbols, length)
-        lattices = formats.read(source)
-        for lattice in lattices:
-            lattice.warnings += warnings
-        return lattices, source
+def _read(turn: Turn, attachments: Attachments, *, one_turn: bool) -> tuple[list[Lattice], Source]:
     if _lacks_words(turn, attachments):
         raise TonfallError("no_words", "the Turn has no words and no sound; give audio, a lattice or a text")
-    source = Source("the text" if turn.graph is None else "the graph", "", turn.language, turn.options)
-    return [lattice_of(turn, source)], source
+    return read_utterances(turn, attachments, one_turn=one_turn)
 
 
 def _with_graphs(turn: Turn, lattices: list[Lattice], source: Source) -> list[Turn]:

@@ -10,6 +10,7 @@ from tonfall.turn import Graph, Notice, Sound, TonfallError, Turn
 from tonfall_ingest.alignment import align_in_order, align_turn
 from tonfall_ingest.audio.levels import loudness
 from tonfall_ingest.audio.mismatch import mismatch
+from tonfall_ingest.audio.scale import scale_warning
 from tonfall_ingest.lattice import Lattice
 
 _TOLERANCE = 0.25  # seconds that words may run past the sound: codecs and frame grids differ by less
@@ -45,6 +46,8 @@ def with_sound(samples: Samples, name: str, turn: Turn, *, realign: bool = False
     sound.level, sound.clipped = loudness(samples)
     _check_fit(spoken_span(turn.graph), sound.end, name)
     turn = align_turn(turn.model_copy(update={"sound": sound}), samples, sound, name, realign=realign)
+    if start == 0 and (scaled := scale_warning(turn.words, lambda: samples, name)):
+        return turn.model_copy(update={"warnings": [*turn.warnings, scaled]})
     rough = any(warning.code == "times_estimated" for warning in turn.warnings)
     if not (reason := mismatch(samples, turn.words, start, rough=rough)):
         return turn
@@ -59,7 +62,8 @@ def _check_fit(span: tuple[float, float] | None, end: float, name: str) -> None:
         raise TonfallError(
             "sound_mismatch",
             f"the words run to {span[1]:.2f} s, past the end of the sound in {name} at {end:.2f} s; "
-            "send the recording that the lattice was made from, with times in seconds from its start",
+            "send the recording that the lattice was made from, with times in seconds from its start; "
+            f"if the times count from an earlier start, set `offset` (the words begin at {span[0]:.2f} s)",
         )
 
 
@@ -84,6 +88,9 @@ def cut_sound(turns: list[Turn], lattices: list[Lattice], audio: bytes, name: st
                 "send each with its own recording, or leave the audio out",
             )
     separate = None not in speakers and count_channels(audio, name) == len(speakers)
+    words = [word for turn in turns for word in turn.words]
+    if scaled := scale_warning(words, lambda: track(None), name):
+        turns = [turns[0].model_copy(update={"warnings": [*turns[0].warnings, scaled]}), *turns[1:]]
     jobs = []
     for turn, span, lattice in zip(turns, spans, lattices, strict=True):
         samples = track(lattice.channel if separate else None)

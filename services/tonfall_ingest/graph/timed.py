@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from tonfall_ingest.lattice import Arc, Lattice, Source
-from tonfall_ingest.text.tokens import read_labels, token_arc
+from tonfall_ingest.text.tokens import read_entries, token_arc
 
 _SHORTEST_PAUSE = 0.3  # seconds; a shorter pause does not end a stretch of speech, whoever speaks in it
 
@@ -24,6 +24,7 @@ class TimedLabel:
     estimated: bool = False
     """The file gave no times for this word alone."""
     language: str | None = None
+    note: bool = False
 
     @classmethod
     def between(cls, line: int | None, label: str, start: float, end: float) -> Self:
@@ -83,7 +84,7 @@ def _stretches(channels: dict[str, list[Slot]]) -> list[tuple[str, list[Slot]]]:
 
 def stretch_lattice(slots: list[Slot], source: Source, *, recognised: bool) -> Lattice:
     rows = [row for slot in slots for branch in slot for row in branch]
-    read = read_labels([row.label for row in rows], source.language, recognised=recognised)
+    read = read_entries(rows, source.language, recognised=recognised)
     tokens = dict(zip(rows, read, strict=True))
     times: list[float | None] = [_start(slots[0])]
     arcs: list[Arc] = []

@@ -1,9 +1,10 @@
 """Graphs from a transcript's words, which may lack some or all of their times, and may name speakers."""
 
 import itertools
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
+from tonfall_ingest.graph.entries import Entry as Entry
+from tonfall_ingest.graph.entries import with_notes
 from tonfall_ingest.graph.timed import (
     Slot,
     TimedLabel,
@@ -12,27 +13,14 @@ from tonfall_ingest.graph.timed import (
     stretch_lattice,
 )
 from tonfall_ingest.lattice import Arc, Lattice, Source
-from tonfall_ingest.text.tokens import read_label, read_labels, token_arc
-
-
-@dataclass
-class Entry:
-    label: str
-    start: float | None = None
-    end: float | None = None
-    confidence: float | None = None
-    speaker: str | None = None
-    line: int | None = None
-    phones: list[dict[str, Any]] | None = None
-    estimated: bool = False
-    language: str | None = None
+from tonfall_ingest.text.tokens import read_entries, read_label, token_arc
 
 
 def spread_times(
     text: str, start: float | None, end: float | None, speaker: str | None = None, line: int | None = None
 ) -> list[Entry]:
     """The words of a phrase that has times only as a whole."""
-    entries = [Entry(label, speaker=speaker, line=line) for label in text.split()]
+    entries = with_notes([Entry(label, speaker=speaker, line=line) for label in text.split()])
     if len(entries) == 1:
         entries[0].start, entries[0].end = start, end
     return fill_times(entries, start, end)
@@ -49,9 +37,11 @@ def fill_times(entries: list[Entry], start: float | None = None, end: float | No
         if (time := _first(opening, closing)) is None:
             continue
         sizes = [len(read_label(entry.label, recognised=False).word) for entry in run]
+        if not all(entry.note for entry in run):  # a note's length says nothing of its time
+            sizes = [0 if entry.note else size for entry, size in zip(run, sizes, strict=True)]
         step = max(0.0, (closing or 0.0) - time) / max(1, sum(sizes))
         for entry, size in zip(run, sizes, strict=True):
-            entry.start, entry.end, entry.estimated = time, time + size * step, size > 0
+            entry.start, entry.end, entry.estimated = time, time + size * step, size > 0 and not entry.note
             time += size * step
     return entries
 
@@ -67,9 +57,10 @@ def _first(time: float | None, otherwise: float | None) -> float | None:
 def path_lattice(entries: list[Entry], source: Source, *, recognised: bool = False) -> Lattice:
     """One path. Without any entry, it is silence."""
     source.check_size(len(entries))
+    entries = entries if recognised else with_notes(entries)
     if entries and _is_timed(fill_times(entries)[0]):
         return stretch_lattice(_slots(entries), source, recognised=recognised)
-    tokens = read_labels([entry.label for entry in entries], source.language, recognised=recognised)
+    tokens = read_entries(entries, source.language, recognised=recognised)
     arcs = [token_arc(place, place + 1, token) for place, token in enumerate(t for t in tokens if t.word)]
     arcs = arcs or [Arc(0, 1, "<sil>", spoken=False)]
     lattice = Lattice([None] * (len(arcs) + 1), arcs)
@@ -103,7 +94,7 @@ def channel_lattices(channels: dict[str, list[Entry]], source: Source) -> list[L
         for name, entries in _voices(channel, heard[channel]).items()
     }
     if all(_is_timed(entries[0]) for _, entries in voices.values()):
-        slots = {name: _slots(entries) for name, (_, entries) in voices.items()}
+        slots = {name: _slots(with_notes(entries)) for name, (_, entries) in voices.items()}
         lattices = recording_lattices(slots, source, recognised=False)
         for lattice in lattices:
             lattice.channel = voices[lattice.speaker or ""][0]
@@ -136,6 +127,6 @@ def _slots(entries: list[Entry]) -> list[Slot]:
     for entry in entries:
         row = TimedLabel.between(entry.line, entry.label, entry.start or 0.0, entry.end or 0.0)
         row.confidence, row.phones, row.estimated = entry.confidence, entry.phones, entry.estimated
-        row.language = entry.language
+        row.language, row.note = entry.language, entry.note
         slots.append([[row]])
     return slots

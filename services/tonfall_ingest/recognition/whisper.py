@@ -9,10 +9,8 @@ from typing import Any
 from tonfall.stage import RATE, Samples, Settings
 from tonfall.turn import TonfallError
 from tonfall_ingest.graph.transcript import Entry, path_lattice
-from tonfall_ingest.language import languages
+from tonfall_ingest.identification.choice import Choice, heard_language
 from tonfall_ingest.lattice import Lattice, Source
-
-_SURE = 0.9
 
 
 def require_extra() -> None:
@@ -41,7 +39,8 @@ def load_model(name: str) -> Any:
 
 def recognise(samples: Samples, source: Source) -> Lattice:
     model = load_model(Settings.from_environment("recogniser_model").recogniser_model)
-    language = source.options.language or _language(model, samples, source.language)
+    choice = _language(model, samples, source)
+    language = choice.language
     if language not in model.supported_languages:
         message = f"the Whisper model does not know the language {language!r}; see TONFALL_RECOGNISER_MODEL"
         raise TonfallError("bad_setup", message)
@@ -64,18 +63,21 @@ def recognise(samples: Samples, source: Source) -> Lattice:
         elif label := word.word.strip():
             entries.append(Entry(label, min(float(word.start), end), end, round(float(word.probability), 4)))
     lattice = path_lattice(entries, replace(source, language=language))
-    lattice.language, lattice.warnings = language, []  # repairs of times that the aligner will replace
+    # The lattice's own warnings are of times that the aligner will replace.
+    lattice.language, lattice.warnings = language, [choice.doubt] if choice.doubt else []
     return lattice
 
 
-def _language(model: Any, samples: Samples, default: str) -> str:
-    """The default, unless Whisper is sure of another: told the wrong language, it would translate."""
+def _language(model: Any, samples: Samples, source: Source) -> Choice:
+    """Told the wrong language, Whisper would translate."""
+    if source.options.language:
+        return Choice(source.options.language)
     if not model.model.is_multilingual:
-        return str(model.supported_languages[0])
+        return Choice(str(model.supported_languages[0]))
     from faster_whisper.vad import get_speech_timestamps
 
     speech = get_speech_timestamps(samples[: 600 * RATE])
     probabilities = dict(
         model.detect_language(samples[speech[0]["start"] if speech else 0 :][: 30 * RATE])[2]
     )
-    return next((code for code in languages() if probabilities.get(code, 0) > _SURE), default)
+    return heard_language(probabilities, source.language, source.dialogue_language)

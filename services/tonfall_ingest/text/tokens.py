@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import Protocol
 
 from tonfall_ingest.language import load_spelling, shared_lists
 from tonfall_ingest.lattice import Arc
@@ -34,12 +35,18 @@ class Token:
     """An abbreviation or ordinal, whose standard spelling keeps the full stop."""
     verbatim: str | None = None
     """As in an Edge."""
+    note: bool = False
+
+
+class Labelled(Protocol):
+    label: str
+    note: bool
 
 
 @lru_cache(maxsize=100_000)
 def read_label(label: str, *, recognised: bool) -> Token:
     """`recognised` labels come from a recogniser, which has names for silence and numbers its variants."""
-    lists = shared_lists("labels")
+    lists, label = shared_lists("labels"), label.rstrip()
     if recognised:
         label = _VARIANT.sub("", label)
     if label.lower() in lists["nonwords"] or (recognised and label.lower() in lists["bare nonwords"]):
@@ -66,20 +73,34 @@ def read_label(label: str, *, recognised: bool) -> Token:
 
 def read_labels(labels: Sequence[str], language: str, *, recognised: bool) -> list[Token]:
     """One token for each label of a single path. Punctuation that stands alone joins a word beside it."""
-    tokens = [read_label(label, recognised=recognised) for label in labels]
+    return _on_path([read_label(label, recognised=recognised) for label in labels], labels, language)
+
+
+def read_entries(entries: Sequence[Labelled], language: str, *, recognised: bool) -> list[Token]:
+    """As `read_labels`, for a file: a noise in square brackets is a note too."""
+    tokens = [read_label(entry.label, recognised=recognised) for entry in entries]
+    for place, (entry, token) in enumerate(zip(entries, tokens, strict=True)):
+        if entry.note:
+            tokens[place] = Token(entry.label, spoken=False, note=True)
+        elif not token.spoken and token.word.startswith("["):
+            tokens[place] = replace(token, note=True)
+    return _on_path(tokens, [entry.label for entry in entries], language)
+
+
+def _on_path(tokens: list[Token], labels: Sequence[str], language: str) -> list[Token]:
+    """A label from running text brings its own white space."""
     # Recognisers give a comma as an item of its own, and mean no space before it.
     spaces = ["" if not token.word and token.mark in _UNSPACED else " " for token in tokens[1:]]
     pieces = [
-        (token.verbatim or token.word + token.mark) + space
-        for token, space in zip(tokens, [*spaces, ""], strict=False)
+        label if label[-1:].isspace() else (token.verbatim or token.word + token.mark) + space
+        for label, token, space in zip(labels, tokens, [*spaces, ""], strict=False)
     ]
     return _in_context(tokens, _without_noises(tokens, pieces), language)
 
 
-def read_text(pieces: Sequence[str], language: str, *, noises: bool) -> list[Token]:
-    """As `read_labels`, for labels with the white space after each. `noises` keeps those in `verbatim`."""
-    tokens = [read_label(piece.rstrip(), recognised=False) for piece in pieces]
-    return _in_context(tokens, pieces if noises else _without_noises(tokens, pieces), language)
+def read_text(pieces: Sequence[str], language: str) -> list[Token]:
+    """For a request's labels, each with the white space after it. Its noises stay in `verbatim`."""
+    return _in_context([read_label(piece, recognised=False) for piece in pieces], pieces, language)
 
 
 def _without_noises(tokens: Sequence[Token], pieces: Sequence[str]) -> list[str]:
@@ -128,6 +149,8 @@ def _opens(token: Token, mark: str) -> bool:
 
 
 def _fields(token: Token) -> dict[str, str] | None:
+    if token.note:
+        return {"verbatim": token.word}
     if not (token.spoken and (token.mark or token.verbatim)):
         return None
     return {name: value for name in ("mark", "verbatim") if (value := getattr(token, name))}

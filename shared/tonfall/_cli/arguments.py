@@ -88,7 +88,7 @@ def build_parser() -> ArgumentParser:
     convert = command("convert", "read recogniser output in any language, and print one Turn a line")
     convert.add_argument("file", type=Path, metavar="FILE")
     convert.add_argument("--format", choices=["json"], default="json")
-    convert.add_argument("--language", help="standard spelling is known for de (the default) and en")
+    convert.add_argument("--language", help="any; de and en are found if left out, and get standard spelling")
     _add_reading_options(convert)
 
     parse = command("parse", "parse the sentences on standard input with a grammar of your own")
@@ -189,7 +189,7 @@ def _add_listening_options(parser: ArgumentParser) -> None:
 
 def _add_analysis_options(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--language", help="de (the default) or en; one that you added needs --stop-after prosody"
+        "--language", help="de or en, found if left out; one that you added needs --stop-after prosody"
     )
     parser.add_argument("--stop-after", choices=STAGES, metavar="STAGE", help=f"one of {', '.join(STAGES)}")
     parser.add_argument("--now", metavar="ISO", help="when the turn was spoken; dates are read against it")
@@ -220,6 +220,7 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         "--speaker-names", metavar="OLD=NEW,...", help="rename the input's speakers, as in A=Anna,B=Ben"
     )
     parser.add_argument("--symbols", type=Path, metavar="FILE", help="Kaldi's words.txt, for word ids")
+    parser.add_argument("--offset", metavar="SECONDS", help="take this from the times in the lattice")
     parser.add_argument("--frame-length", metavar="SECONDS", help="of a Kaldi or Sphinx-3 lattice")
     parser.add_argument(
         "--encoding", metavar="NAME", help="the lattice's, if not UTF-8, UTF-16 or Windows-1252"

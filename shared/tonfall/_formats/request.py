@@ -25,7 +25,7 @@ class Request(Options):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     language: Annotated[str, WithJsonSchema({"enum": list(LANGUAGES), "type": "string"})] | None = None
-    """By default `de`, or the language that a JSON lattice names."""
+    """By default found from the words or the sound. If that is unsure, `de`, with a warning."""
     id: str | None = Field(None, max_length=1000)
     """The caller's own name for the turn."""
     text: str | None = None
@@ -79,6 +79,18 @@ def new_turn(request: Request, attachments: Attachments) -> Turn:
         text=request.text,
         options=Options(**options),
     )
+
+
+def may_label_speakers(attachments: Attachments) -> bool:
+    """Whether the lattice is worth a look for several speakers, before the costly steps take it as one."""
+    suffix = Path(attachments.lattice_name.lower().removesuffix(".gz")).suffix
+    return attachments.lattice is not None and suffix in (".txt", ".md", ".srt", ".vtt")
+
+
+def needs_splitting(turn: Turn) -> bool:
+    """Whether the file of which this is the result gives a Turn for each stretch of speech, if it may."""
+    codes = [notice.code for notice in (turn.error, *turn.warnings) if notice]
+    return "several_utterances" in codes or "several_speakers" in codes
 
 
 def attach(audio: File | None, lattice: File | None) -> Attachments:

@@ -39,6 +39,7 @@ def _read_arguments(
     model: str | None = None,
     marks: Marks | None = None,
     speaker_names: Mapping[str, str] | None = None,
+    offset: float | None = None,
 ) -> tuple[Request, Attachments]:
     given = locals()
     request = read_request({name: given[name] for name in Request.model_fields if name in given})

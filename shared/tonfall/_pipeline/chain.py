@@ -1,10 +1,13 @@
 """The whole chain in one process."""
 
-from tonfall._formats.request import Request, new_turn
+from dataclasses import replace
+
+from tonfall._formats.request import Request, may_label_speakers, needs_splitting, new_turn
 from tonfall._formats.signature import takes_request
+from tonfall._lang.languages import sure_language
 from tonfall._pipeline.memories import locked_memory
-from tonfall._pipeline.running import run_stage, split_job, with_memory
-from tonfall.stage import Attachments, Job
+from tonfall._pipeline.running import run_stage, split_job, with_dialogue_language, with_memory
+from tonfall.stage import Attachments
 from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, StageName, Turn
 from tonfall.turn._dialogue import Dialogue, dialogue_of, last_memory
@@ -21,7 +24,7 @@ def analyse(request: Request, attachments: Attachments) -> Turn:
     """
     with locked_memory(request.dialogue) as kept:
         turn = run_turn(new_turn(request, attachments), attachments, kept.memory)
-        kept.take(turn.memory)
+        kept.take(memory_after([turn], kept.memory))
     return unless_failed(turn)
 
 
@@ -32,8 +35,8 @@ def analyse_dialogue(request: Request, attachments: Attachments) -> Dialogue:
     Raises TonfallError if no turn can be analysed. If only some fail, they have their `error`.
     """
     with locked_memory(request.dialogue) as kept:
-        turns = _run_jobs(split_job(new_turn(request, attachments), attachments), kept.memory)
-        kept.take(last_memory(turns))
+        turns = _run_parts(new_turn(request, attachments), attachments, kept.memory)
+        kept.take(memory_after(turns, kept.memory))
     return dialogue_of(turns)
 
 
@@ -43,7 +46,13 @@ def run_turn(
     """`memory` is what the dialogue's earlier turns left."""
     with caching_sound():
         for stage in STAGES[STAGES.index(first) :]:
-            turn = run_stage(stage, with_memory(turn, memory) if stage == "dialogue" else turn, attachments)
+            if stage == "ingest":
+                told = with_dialogue_language(turn, memory.language if memory else None)
+                turn = with_memory(run_stage(stage, told, attachments), turn.memory)
+            else:
+                turn = run_stage(
+                    stage, with_memory(turn, memory) if stage == "dialogue" else turn, attachments
+                )
             if turn.status != "running":
                 break
     return turn
@@ -51,15 +60,25 @@ def run_turn(
 
 def run_file(turn: Turn, attachments: Attachments, memory: Memory | None = None) -> list[Turn]:
     """One Turn for each utterance in the lattice, as `POST /v1/turns` and `/v1/dialogues` would give."""
-    result = run_turn(turn, attachments, memory)
-    if result.error is None or result.error.code != "several_utterances":
-        return [result]
-    return _run_jobs(split_job(turn, attachments), memory)
+    silent = replace(attachments, audio=None)
+    if not (may_label_speakers(attachments) and needs_splitting(run_stage("ingest", turn, silent))):
+        result = run_turn(turn, attachments, memory)
+        if not needs_splitting(result):
+            return [result]
+    return _run_parts(turn, attachments, memory)
 
 
-def _run_jobs(jobs: list[Job], memory: Memory | None) -> list[Turn]:
+def memory_after(turns: list[Turn], before: Memory | None) -> Memory | None:
+    """What a dialogue's next turn gets. A turn that stopped early leaves only its language."""
+    memory = last_memory(turns) or before
+    if language := next(filter(None, map(sure_language, reversed(turns))), None):
+        return (memory or Memory()).model_copy(update={"language": language})
+    return memory
+
+
+def _run_parts(turn: Turn, attachments: Attachments, memory: Memory | None) -> list[Turn]:
     turns = []
-    for part, files in jobs:
+    for part, files in split_job(turn, attachments, memory.language if memory else None):
         turns.append(part if part.status == "failed" else run_turn(part, files, memory))
-        memory = turns[-1].memory or memory
+        memory = memory_after(turns[-1:], memory)
     return turns

@@ -29,6 +29,11 @@ def with_memory(turn: Turn, memory: Memory | None) -> Turn:
     return turn.model_copy(update={"memory": memory})
 
 
+def with_dialogue_language(turn: Turn, language: str | None) -> Turn:
+    """The Turn as the ingest stage gets it. What ingest makes of it has no memory again."""
+    return with_memory(turn, Memory(language=language)) if language and not turn.options.language else turn
+
+
 def notice_of(error: Exception, stage: StageName, turn_id: str | None) -> Notice:
     if isinstance(error, TonfallError):
         return Notice(code=error.code, message=error.message)
@@ -74,12 +79,15 @@ def _checked(result: object, name: StageName) -> Turn:
     return result
 
 
-def split_job(turn: Turn, attachments: Attachments) -> list[Job]:
-    """One job for each utterance, all in one dialogue; the first keeps the `id`. A fault fails that one."""
+def split_job(turn: Turn, attachments: Attachments, language: str | None = None) -> list[Job]:
+    """One job for each utterance, all in one dialogue; the first keeps the `id`. A fault fails that one.
+
+    `language` is that of the dialogue's earlier turns.
+    """
     try:
         with caching_sound():
-            split = load_stage("ingest").split(turn, attachments)
-        jobs = [(_checked(part, "ingest"), files) for part, files in split]
+            split = load_stage("ingest").split(with_dialogue_language(turn, language), attachments)
+        jobs = [(with_memory(_checked(part, "ingest"), turn.memory), files) for part, files in split]
     except Exception as error:
         return [(fail(turn, error, "ingest"), attachments)]
     dialogue = turn.dialogue or new_id()

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from dataclasses import replace
 from functools import cache
 from typing import Any, Literal, Self, TypeVar
 from urllib.parse import quote
@@ -11,7 +12,7 @@ import httpx
 from pydantic import BaseModel, SecretStr, ValidationError
 
 from tonfall._formats.exports import ExportFormat
-from tonfall._formats.request import Request, new_turn
+from tonfall._formats.request import Request, may_label_speakers, needs_splitting, new_turn
 from tonfall._formats.signature import method_takes_request
 from tonfall._remote.status import Status
 from tonfall.stage import Attachments, Settings
@@ -75,13 +76,21 @@ class Connection:
         """One finished Turn for each utterance. The gateway works on a file of the same `name` only once."""
         key = hashlib.sha256(name.encode()).hexdigest() if name else new_id()
         try:
-            turn = self.run_turn(request, attachments, key)
-            if turn.error is None or turn.error.code != "several_utterances":
-                return [turn]
+            if not (may_label_speakers(attachments) and self._needs_splitting(request, attachments)):
+                turn = self.run_turn(request, attachments, key)
+                if not needs_splitting(turn):
+                    return [turn]
         except TonfallError as error:
             if error.code != "several_utterances":
                 raise
         return self.run_dialogue(request, attachments, key)
+
+    def _needs_splitting(self, request: Request, attachments: Attachments) -> bool:
+        """Asked without the sound and outside the dialogue, so that it costs little and leaves nothing."""
+        asked = request.model_copy(update={"stop_after": "ingest", "dialogue": None})
+        turn = self.run_turn(asked, replace(attachments, audio=None), new_id())
+        self.call("DELETE", _path("turns", turn.id))
+        return needs_splitting(turn)
 
     def run_dialogue(self, request: Request, attachments: Attachments, key: str) -> list[Turn]:
         """The finished Turns into which the gateway splits the file."""

@@ -34,7 +34,7 @@ class Options(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
     language: str | None = None
-    """The language that the request named. Without one, a JSON lattice keeps its own."""
+    """The language that the request named. Without one, it is found from the words or the sound."""
     stop_after: StageName = "transfer"
     """The last stage to run."""
     now: datetime | None = None
@@ -69,6 +69,8 @@ class Options(BaseModel):
     By default `keep` for written text, and otherwise `redo`."""
     speaker_names: dict[_Name, _Name] | None = Field(None, max_length=1000, exclude_if=is_absent)
     """New names for the input's speakers. As text: `SPEAKER_00=Anna, SPEAKER_01=Ben`, or a JSON object."""
+    offset: float | None = Field(None, ge=-1e7, le=1e10, exclude_if=is_absent)
+    """Seconds to take from the input's times: the time in it at which the sound begins."""
 
     @field_validator("speaker_names", mode="before")
     @classmethod

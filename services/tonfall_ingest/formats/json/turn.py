@@ -35,7 +35,7 @@ def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
             turn, replace(source, language=source.options.language or language or source.language)
         )
         lattices.append(replace(lattice, name=turn.reference, speaker=turn.speaker, language=language))
-        lattices[-1].tier = turn.tier
+        lattices[-1].tier, lattices[-1].language_named = turn.tier, turn.options.language is not None
     return lattices
 
 

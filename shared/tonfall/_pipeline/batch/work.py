@@ -11,9 +11,8 @@ from tonfall._formats.exports import EXPORTS, has_results, write
 from tonfall._formats.request import Request, attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
 from tonfall._pipeline.batch.manifest import Item
-from tonfall._pipeline.chain import run_file
+from tonfall._pipeline.chain import memory_after, run_file
 from tonfall.turn import Memory, Notice, TonfallError, Turn
-from tonfall.turn._dialogue import last_memory
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ def work(task: Task, options: BatchOptions) -> Result:
             turns = run_file(turn, files, task.memory)
     except TonfallError as error:
         return failure(task, error)
-    return _exported(turns, options.export) if options.export else _result(task, turns)
+    return _exported(task, turns, options.export) if options.export else _result(task, turns)
 
 
 def failure(task: Task, error: TonfallError) -> Result:
@@ -104,10 +103,12 @@ def _result(task: Task, turns: list[Turn]) -> Result:
     for number, turn in enumerate(turns, 1):
         turn.id = task.item.id if len(turns) == 1 else f"{task.item.id}/{number}"
     lines = "".join(turn.model_dump_json() + "\n" for turn in turns).encode()
-    return Result(lines, len(turns), [turn.error for turn in turns if turn.error], last_memory(turns))
+    return Result(
+        lines, len(turns), [turn.error for turn in turns if turn.error], memory_after(turns, task.memory)
+    )
 
 
-def _exported(turns: list[Turn], name: str) -> Result:
+def _exported(task: Task, turns: list[Turn], name: str) -> Result:
     """One file; or one for each turn, where the format cannot hold them together."""
     errors = {number: turn.error for number, turn in enumerate(turns, 1) if turn.error}
     files = {}
@@ -121,4 +122,4 @@ def _exported(turns: list[Turn], name: str) -> Result:
         except TonfallError as error:
             errors.setdefault(number, Notice(code=error.code, message=error.message))
     warnings = [warning for turn in turns for warning in turn.warnings]
-    return Result(b"", len(turns), list(errors.values()), last_memory(turns), files, warnings)
+    return Result(b"", len(turns), list(errors.values()), memory_after(turns, task.memory), files, warnings)

@@ -12,10 +12,11 @@ from typing import Literal
 from redis.exceptions import ConnectionError as RedisConnectionError
 from redis.exceptions import RedisError
 
-from tonfall._pipeline.running import fail, split_job, with_memory
+from tonfall._pipeline.running import fail, split_job, with_dialogue_language, with_memory
 from tonfall._pipeline.stages import load_stage
 from tonfall._server.queue import layout, steps
 from tonfall._server.queue.consumer import BLOCK, Consumer, Entry
+from tonfall._server.queue.language import dialogue_language
 from tonfall._server.queue.listeners import Listeners
 from tonfall._server.queue.steps import Command
 from tonfall.stage import Attachments, Settings
@@ -128,9 +129,12 @@ class Worker:
         if load_stage(self._stage).reads_files:
             attachments = layout.read_attachments(redis.hgetall(layout.files(turn.id)))
         if entry.split:
-            jobs = split_job(turn, attachments)
+            jobs = split_job(turn, attachments, dialogue_language(redis, turn))
             if (turn := jobs[0][0]).error is None:
                 return "done", None, steps.fan_out(jobs)
+        elif self._stage == "ingest":
+            told = with_dialogue_language(turn, dialogue_language(redis, turn))
+            turn = with_memory(self._run(told, attachments), turn.memory)
         elif self._stage == "dialogue" and turn.dialogue is not None:
             turn = self._run_with_memory(turn, attachments, redis.get(layout.memory(turn.dialogue)))
         else:

@@ -29,7 +29,8 @@ class Hypothesis(Layer):
     """The punctuation that followed the word in the input, if any."""
     verbatim: str | None = Field(None, exclude_if=is_absent)
     """The input's own characters for the word, where they are not just `word` and `mark`: with an opening
-    quote, an abbreviation's dot, signs that stand beside it, and any white space other than one space."""
+    quote, an abbreviation's dot, signs that stand beside it, and any white space other than one space.
+    On a `nonword` edge: the text of a note."""
     start: Seconds | None = None
     end: Seconds | None = None
     boundary: Probability | None = None

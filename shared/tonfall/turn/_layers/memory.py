@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tonfall.turn._layers.base import Layer, Span
+from tonfall.turn._layers.base import Layer, Span, is_absent
 from tonfall.turn._layers.dialogue import Interval
 
 Reason = Literal["too_quiet", "clipped", "not_understood", "impossible_date", "wrong_weekday", "unsure_date"]
@@ -77,3 +77,5 @@ class Memory(Layer):
     acts: list[Act] = Field(default_factory=list)
     """The latest 8, the oldest first."""
     doubt: Doubt | None = None
+    language: str | None = Field(None, exclude_if=is_absent)
+    """That of the latest turn whose language was not in doubt. A short or mixed turn follows it."""

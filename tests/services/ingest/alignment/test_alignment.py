@@ -175,7 +175,7 @@ def test_times_that_are_mostly_a_recognisers_own_are_kept():
     ids=["other words", "noise", "a click", "too many words", "only unknown words"],
 )
 def test_a_turn_that_cannot_be_aligned_goes_on_without_times(text, samples, reason):
-    turn = aligned(text, samples)
+    turn = aligned(text, samples, language="de")
     assert (turn.status, codes(turn), set(starts(turn))) == ("done", ["alignment_failed"], {None})
     assert reason in turn.warnings[0].message
 

@@ -231,7 +231,7 @@ def test_the_command_line_joins_a_table_to_the_lattice(tmp_path, capsys):
 
 
 def test_a_ctm_of_ids_takes_a_table_too():
-    assert codes(read("f 1 0 1 2\n")) == ["words_are_numbers"]
+    assert codes(read("f 1 0 1 2\n")) == ["words_are_numbers", "language_doubtful"]
     assert timed(read("f 1 0 1 2\n" + TABLE)) == [("Köln", 0, 1)]
 
 
@@ -349,7 +349,7 @@ def test_punctuation_becomes_a_mark_and_a_masked_word_stays():
 
 
 def test_the_language_that_the_file_names_holds_unless_the_request_names_one():
-    english = SAMPLES["openai-api.json"].replace("german", "english")
+    english = '{"language": "english", "text": "okay"}'
     assert (read(english).language, read(english, language="de").language) == ("en", "de")
 
 

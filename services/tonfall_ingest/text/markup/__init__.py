@@ -1,0 +1,1 @@
+"""What a transcript holds besides speech: speakers' labels, time stamps, notes and character entities."""
