@@ -247,7 +247,7 @@ def test_a_narrow_dark_page_does_not_scroll_sideways(page):
 def test_every_download_has_the_words(page):
     pick(page, "termin-still")
     for label in texts(page, "#downloads a"):
-        assert "ausmachen" in download(page, label), label
+        assert ("Asked by" if label == "Questions" else "ausmachen") in download(page, label), label
 
 
 def test_a_demo_clip_is_translated_live_and_then_opened(page):

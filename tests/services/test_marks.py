@@ -1,13 +1,17 @@
 """The request option `marks`, through the whole chain: given text stays, or is written anew."""
 
 import csv
+import html
 import io
 import json
+import re
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rendered import markdown_paragraphs, markdown_rows
 from streams import here, interleaved, of, speech
 from tonfall import TonfallError, analyse, export
 from tonfall._pipeline.chain import run_file
@@ -162,6 +166,48 @@ def test_any_text_of_a_request_comes_back_as_it_went_in(pieces, language, place)
     assert analyse(text=f"{text} Ende!", language=language, stop_after="prosody", marks="keep").text == (
         f"{text} Ende!"
     )
+
+
+def exported_texts(turn):
+    """By format, the parts that hold the text, less what the format had to escape."""
+
+    def found(name, pattern):
+        return re.findall(pattern, export(turn, name).decode(), re.S)
+
+    [tier] = found("textgrid", r'\n        name = "segments".*\n        name = "acts"')
+    eaf, svg = (ElementTree.XML(export(turn, name)) for name in ("eaf", "svg"))
+    boxes = [box.findtext("{*}title") for box in svg.iterfind(".//{*}rect[@fill='#e1eef7']")]
+    links = "".join(f"{token} " for token in found("slf", r" written=(\S+)")).encode()
+    return {
+        "text": found("text", ".+"),
+        "markdown": [paragraph.partition(" ")[2] for paragraph in markdown_paragraphs(turn)],
+        "csv": [row["written"] for row in csv.DictReader(io.StringIO(export(turn, "csv").decode()))],
+        "srt": subtitles(turn),
+        "vtt": map(html.unescape, found("vtt", r" --> [\d:.]+\n(.*?)\n\n")),
+        "textgrid": [text.replace('""', '"') for text in re.findall(r'text = "(.*)" \n', tier)],
+        "eaf": [value.text for value in eaf.iterfind("TIER[@TIER_ID='segments']//ANNOTATION_VALUE")],
+        "svg": boxes[: len(turn.segments)],
+        "slf": [
+            re.sub(
+                rb"\\([0-7]{3}|.)", lambda x: x[1] if len(x[1]) == 1 else bytes([int(x[1], 8)]), links
+            ).decode()
+        ],
+    }
+
+
+@given(st.lists(st.tuples(PIECES, SPACES), max_size=12), st.sampled_from(["de", "en"]))
+def test_every_export_has_the_text_as_it_went_in(pieces, language):
+    text = "".join(piece + space for piece, space in pieces) + " Ende?"
+    turn = analyse(text=text, language=language, marks="keep", stop_after="dialogue")
+    for place, word in enumerate(turn.words):
+        word.start, word.end = place / 50, (place + 1) / 50  # one row of the plot
+    printable = re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", text)
+    # CSV guards a formula with an apostrophe, and SubRip has look-alikes for its markup.
+    allowed = {"csv": str.maketrans("", "", "'"), "srt": str.maketrans("‹›｛｝＼", "<>{}\\")}
+    for name, parts in exported_texts(turn).items():
+        ours, given = (one.translate(allowed.get(name, {})).split() for one in (" ".join(parts), printable))
+        assert ours == given, name
+    assert " ".join(printable.split()).endswith(" ".join(markdown_rows(turn)[-1][2].split()))
 
 
 def flipped(text, **changes):

@@ -9,7 +9,9 @@ from tonfall._cli.examples import EXAMPLES, OVERVIEW
 
 # Spelt out, since importing the Turn's list would slow every command's start. A test keeps them equal.
 STAGES = ("ingest", "prosody", "syntax", "dialogue", "semantics", "transfer")
-EXPORTS = ("textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "svg", "ssml", "wav")
+EXPORTS = (
+    "textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "markdown", "questions", "svg", "ssml", "wav",
+)  # fmt: skip
 FORMATS = ("summary", "json", *EXPORTS, "boxes", "ics")
 TABLES = ("sources", "graph", "calibration", "groups")
 

@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import re
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -18,6 +19,7 @@ from praatio import textgrid
 
 from builders import scored_turn
 from processes import DEMO, clip
+from rendered import markdown_paragraphs, markdown_rows
 from tonfall import TonfallError, Turn, analyse, export
 from tonfall._pipeline.chain import run_file
 from tonfall.stage import Attachments
@@ -25,7 +27,7 @@ from tonfall.turn import Contour, Cue, Mood, Notice, Options, Sound
 from tonfall.turn._document import STAGES
 
 TIMED = ["textgrid", "eaf", "srt", "vtt"]
-FORMATS = [*TIMED, "csv", "slf", "text", "svg"]
+FORMATS = [*TIMED, "csv", "slf", "text", "markdown", "questions", "svg"]
 FILES = DEMO / "samstag-question.flac", DEMO / "samstag-question.slf"
 CALL = b"f A 0 .4 geht\nf A .4 .6 Dienstag\nf B .9 .3 ja\nf B 1.2 .5 passt\nf A 2.5 .5 gut\n"
 AWKWARD = ['sag"es', "<b>fett</b>", "R&D", "&lt;b", "-->", "{\\an8}", "'em", "a\\b", "=1+1", "x;@y", "]]>"]
@@ -104,6 +106,8 @@ class Readers:
 
     def text(self, turns):
         return export(turns, "text").decode().splitlines()
+
+    markdown, questions = staticmethod(markdown_paragraphs), staticmethod(markdown_rows)
 
     def svg(self, turns):
         """The texts of the plot, and the titles of its shapes."""
@@ -242,7 +246,7 @@ def test_a_users_words_stay_text(read):
     )
     assert set(read.svg(turns)) >= set(AWKWARD)
     assert " ".join(text for *_, text in read.vtt(turns)[:-1]).replace("\n", " ") == said
-    assert [set(text) & set("<>{}\\") for *_, text in read.srt(turns)] == [set(), set()]
+    assert not re.search(r"<|\{|-->", "".join(text for *_, text in read.srt(turns)))
     rows = read.csv(turns)
     assert [row["word"] for row in rows if row["word"] not in AWKWARD] == ["'-->", "'=1+1", "x;'@y", "ja"]
     assert (rows[0]["speaker"], rows[0]["reference"]) == ('\'=<i>"B"</i>', "'-a b")
@@ -266,11 +270,12 @@ def test_empty_overlapping_and_partly_timed_words_all_get_room(read, times):
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_turn_that_stopped_or_failed_early_gives_the_layers_it_has(read, stage):
-    turn = analyse(lattice=FILES[1], stop_after=stage)
+    turn = analyse(FILES[0], lattice=FILES[1], stop_after=stage)
     failed = turn.model_copy(update={"status": "failed", "error": Notice(code="internal", message="broken")})
     assert len(read.textgrid(turn)) == dict(zip(STAGES, [1, 3, 3, 5, 5, 6], strict=True))[stage]
     for name in FORMATS:
-        assert "samstag" in str(getattr(read, name)(failed)).lower()
+        if (name, stage) != ("questions", "ingest"):  # the words have no marks yet
+            assert "samstag" in str(getattr(read, name)(failed)).lower()
 
 
 def test_words_without_times_fit_only_formats_without_a_time_axis(read):

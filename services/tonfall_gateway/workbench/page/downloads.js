@@ -13,6 +13,8 @@ const FORMATS = {
   vtt: ["WebVTT", "vtt"],
   slf: ["SLF", "slf"],
   text: ["Text", "txt"],
+  markdown: ["Markdown", "md"],
+  questions: ["Questions", "questions.md"],
   svg: ["SVG plot", "svg"],
 };
 

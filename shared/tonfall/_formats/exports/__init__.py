@@ -13,7 +13,9 @@ from tonfall.stage._plugins import load_internal
 from tonfall.turn import Memory, TonfallError, Turn
 from tonfall.turn._dialogue import Dialogue, last_memory
 
-ExportFormat = Literal["textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "svg", "ssml", "wav"]
+ExportFormat = Literal[
+    "textgrid", "eaf", "csv", "srt", "vtt", "slf", "text", "markdown", "questions", "svg", "ssml", "wav"
+]
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ EXPORTS = {
     "vtt": Export("text/vtt", ".vtt"),
     "slf": Export("text/plain", ".slf"),
     "text": Export("text/plain", ".txt"),
+    "markdown": Export("text/markdown", ".md"),
+    "questions": Export("text/markdown", ".questions.md"),
     "svg": Export("image/svg+xml", ".svg"),
     "ssml": Export("application/ssml+xml", ".ssml", "write_ssml"),
     "wav": Export("audio/wav", ".wav", "speak"),

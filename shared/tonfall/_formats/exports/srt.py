@@ -1,11 +1,13 @@
 """SubRip subtitles."""
 
+import re
 from collections.abc import Sequence
 
 from tonfall._formats.views.captions import captions, clock
 from tonfall.turn import Turn
 
-# SubRip has no escapes, and players take <b>, {\an8} and \N for markup. These look alike, and stay text.
+# SubRip has no escapes, and players take <b>, {\an8}, {y:i} and \N for markup, and --> for a line of times.
+_MARKUP = re.compile(r"<(?=/|[^\W\d])[^<>]*>?|\{(?=\\|\w:)[^{}]*\}?|\\[Nnh]|-->")
 _LOOK_ALIKES = str.maketrans("<>{}\\", "‹›｛｝＼")
 
 
@@ -13,6 +15,6 @@ def write(turns: Sequence[Turn], *, translated: bool = False) -> str:
     blocks = []
     for number, caption in enumerate(captions(turns, translated=translated), 1):
         text = (f"{caption.speaker}: " if caption.speaker else "") + "\n".join(caption.lines)
-        times = f"{clock(caption.start, ',')} --> {clock(caption.end, ',')}"
-        blocks.append(f"{number}\n{times}\n{text.translate(_LOOK_ALIKES)}\n\n")
+        text = _MARKUP.sub(lambda markup: markup[0].translate(_LOOK_ALIKES), text)
+        blocks.append(f"{number}\n{clock(caption.start, ',')} --> {clock(caption.end, ',')}\n{text}\n\n")
     return "".join(blocks)

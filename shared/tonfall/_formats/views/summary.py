@@ -33,6 +33,8 @@ def summarise(turn: Turn, width: int = sys.maxsize) -> str:
     lines = list(
         _marked(speaker, written_text(turn) or "(no words)", [] if turn.segments else accents, width)
     )
+    if turn.notes:
+        lines.append(f"  notes: {' '.join(one_line(note.text) for note in turn.notes)}")
     if turn.translation:
         lines.append(f"→ {one_line(turn.translation)}")
     if turn.clarification:

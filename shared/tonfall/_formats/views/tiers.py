@@ -1,6 +1,5 @@
 """The tiers that Praat and ELAN show: one set for each speaker."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,14 +12,13 @@ from tonfall._formats.views.decisions import (
     one_line,
     spelling,
 )
+from tonfall._formats.views.speakers import without_tier_word
 from tonfall._formats.views.timeline import SHORTEST, Stretch, by_speaker, in_sequence, stretch, word_times
 from tonfall.turn import Turn
 
 _ORDER = ("words", "phones", "boundaries", "accents", "foci", "segments", "acts", "translations")
 _PARENTS = {"boundaries": "words", "accents": "words", "acts": "segments", "translations": "segments"}
 _HALF_SYLLABLE = 0.05  # seconds, for a focus on a syllable that is no accent
-# A speaker who came from a TextGrid is called after the tier, as in `Anna - words`.
-_TIER_WORD = re.compile(r"[\s_-]*\b(words?|wörter)\b[\s_-]*", re.I)
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ def tiers_of(turns: Sequence[Turn]) -> list[Tier]:
     tiers: list[Tier] = []
     prefixes: set[str] = set()
     for number, (speaker, own) in enumerate(speakers.items(), 1):
-        name = _TIER_WORD.sub(" ", one_line(speaker or "")).strip() or str(number)
+        name = without_tier_word(speaker) or str(number)
         while name in prefixes:
             name += f" {number}"
         prefixes.add(name)
