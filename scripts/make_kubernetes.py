@@ -88,6 +88,12 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "STREAM"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "STREAM:long"
+        streamLength: "1"
 """
 
 

@@ -16,12 +16,18 @@ def __getattr__(name):
         if (hold := HERE / f"hold.{name}.{turn.reference}").exists():
             (HERE / "part").write_text(str(os.getpid()))
             (HERE / "part").replace(HERE / f"held.{name}.{turn.reference}")
+            importlib.import_module("tonfall.stage").report_progress(1, 4)
             while hold.exists():
                 time.sleep(0.02)
         if turn.reference == f"bug-{name}":
             raise KeyError(turn.text)
         if turn.reference == f"refuse-{name}":
             raise importlib.import_module("tonfall").TonfallError("bad_turn", "not for me")
+        if turn.reference == f"surrogate-{name}":
+            return real.process(turn, attachments).model_copy(update={"text": "\\ud800"})
+        if turn.reference == f"remember-{name}":
+            turn = real.process(turn, attachments)
+            return turn.model_copy(update={"memory": turn.memory.model_copy(update={"more": 2**21 * "x"})})
         return real.process(turn, attachments)
 
     return type(real)(stage, split=real.split, reads_files=True)

@@ -13,6 +13,12 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "{tonfall}:1:stream:ingest"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "{tonfall}:1:stream:ingest:long"
+        streamLength: "1"
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
@@ -28,6 +34,12 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "{tonfall}:1:stream:prosody"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "{tonfall}:1:stream:prosody:long"
+        streamLength: "1"
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
@@ -43,6 +55,12 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "{tonfall}:1:stream:syntax"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "{tonfall}:1:stream:syntax:long"
+        streamLength: "1"
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
@@ -58,6 +76,12 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "{tonfall}:1:stream:dialogue"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "{tonfall}:1:stream:dialogue:long"
+        streamLength: "1"
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
@@ -73,6 +97,12 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "{tonfall}:1:stream:semantics"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "{tonfall}:1:stream:semantics:long"
+        streamLength: "1"
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
@@ -88,3 +118,9 @@ spec:
         passwordFromEnv: REDIS_PASSWORD
         stream: "{tonfall}:1:stream:transfer"
         streamLength: "5"
+    - type: redis-streams
+      metadata:
+        address: redis.tonfall.svc:6379
+        passwordFromEnv: REDIS_PASSWORD
+        stream: "{tonfall}:1:stream:transfer:long"
+        streamLength: "1"

@@ -8,8 +8,8 @@ from prometheus_client import CollectorRegistry
 
 from tonfall._remote.status import Status
 from tonfall._server.http import create_base_app
-from tonfall._server.queue.calls import ReplyRouter
 from tonfall._server.queue.client import QueueClient
+from tonfall._server.queue.live.calls import ReplyRouter
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError
 from tonfall_gateway.metrics import QueueMetrics

@@ -1,7 +1,7 @@
 """The stage: chooses a path through the word graph, and gives it clauses and parses."""
 
 from tonfall._lang.morphology import tagger
-from tonfall.stage import Attachments, Stage, punctuate, require
+from tonfall.stage import Attachments, Stage, punctuate, report_progress, require
 from tonfall.turn import Clause, Edge, Notice, Turn, words_on
 from tonfall_syntax.grammar.language import load_language
 from tonfall_syntax.lang import languages
@@ -30,6 +30,7 @@ def parse_turn(turn: Turn, settings: Settings) -> Turn:
     # 2. Find each subgraph's cheapest sequence of clauses: full parses, or else fragments.
     path, clauses, warnings = list[Edge](), list[Clause](), list[Notice]()
     for subgraph in subgraphs:
+        report_progress(len(path), len(turn.words))
         parsed = parse_subgraph(subgraph, language, settings, first=len(path))
         path += parsed.edges
         clauses += parsed.clauses

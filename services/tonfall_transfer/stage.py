@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tonfall._lang.punctuation import capitalise
-from tonfall.stage import Attachments, Stage, require
+from tonfall.stage import Attachments, Stage, report_progress, require
 from tonfall.turn import Segment, Semantics, Translation, Turn
 from tonfall_transfer.checks.guard import find_mismatch
 from tonfall_transfer.data import SOURCE
@@ -24,6 +24,7 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     segments = []
     texts: list[str] = []
     for segment in turn.segments:
+        report_progress(segment.span[0], len(turn.words))
         translation = _translate(segment, turn, engines)
         if not (texts and texts[-1].endswith(",")):
             translation.text = capitalise(translation.text)

@@ -42,15 +42,15 @@ PUBLIC = {
     tonfall.turn: """
         Act Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag Decision
         Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Note Notice
-        Options Parse PartOfDay Phone Presupposition Proposal Reason Recogniser Referent Segment Semantics
-        Sound StageName Stance Time TonfallError Translation Tree Turn Word best_paths
+        Options Parse PartOfDay Phone Presupposition Progress Proposal Reason Recogniser Referent Segment
+        Semantics Sound StageName Stance Time TonfallError Translation Tree Turn Word best_paths
         best_words load_turn words_on
     """,
     tonfall.stage: """
         Attachments Evidence Job ModelFile ProsodyModel RATE Samples Settings Stage TranslationEngine
         count_channels find_model installed_stage
         is_spoken_word likeliest_mood load_model load_plugin plugin_names punctuate read_audio read_sections
-        require save_model to_samples write_wav
+        report_progress require save_model to_samples write_wav
     """,
 }
 

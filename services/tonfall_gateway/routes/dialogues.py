@@ -20,6 +20,7 @@ from tonfall_gateway.routes.submission import (
     exported,
     form_schema,
     not_found,
+    refuse_if_callers_fault,
     submit,
 )
 
@@ -82,7 +83,7 @@ def add_dialogue_routes(app: FastAPI, queue: QueueClient, settings: Settings) ->
         if not documents:
             raise not_found("dialogue", name, settings)
         if len(documents) == 1:
-            Outcome.model_validate_json(documents[0]).refuse_if_callers_fault()
+            await refuse_if_callers_fault(Outcome.model_validate_json(documents[0]), turn, queue)
         return _response(name, documents, memory, pending=202)
 
     @app.get("/v1/dialogues/{id:any_text}", response_model=Dialogue, responses={200: {"content": _CONTENT}})

@@ -61,8 +61,14 @@ def form_schema() -> dict[str, Any]:
         "schema": {"type": "string"},
         "description": "The same request with the same key gives the same turn, for as long as that is kept.",
     }
+    prefer = {
+        "name": "Prefer",
+        "in": "header",
+        "schema": {"type": "string"},
+        "description": "With `wait=5`, the answer is 202 after five seconds at most.",
+    }
     body = {"required": True, "content": {"multipart/form-data": {"schema": schema}}}
-    return {"requestBody": body, "parameters": [key]}
+    return {"requestBody": body, "parameters": [key, prefer]}
 
 
 async def submit(request: Request, queue: QueueClient, settings: Settings, *, split: bool) -> Submission:
@@ -87,7 +93,16 @@ async def submit(request: Request, queue: QueueClient, settings: Settings, *, sp
     repeated = receipt.turn != turn.id
     logger.info("repeated" if repeated else "accepted", extra={"facts": {"turn": receipt.turn}})
     turn.id, turn.dialogue = receipt.turn, receipt.dialogue
-    return Submission(turn, time.monotonic() + wait * settings.wait_seconds if wait or repeated else None)
+    seconds = settings.wait_seconds
+    if preferred := re.search(r"\bwait=(\d{1,9})\b", request.headers.get("Prefer", "")):
+        seconds = min(seconds, int(preferred[1]))
+    return Submission(turn, time.monotonic() + wait * seconds if wait or repeated else None)
+
+
+async def refuse_if_callers_fault(outcome: Outcome, turn: Turn, queue: QueueClient) -> None:
+    if outcome.error and outcome.error.code in ("several_utterances", "overloaded"):
+        await queue.delete_turn(turn.id, turn.dialogue)  # it will come again, and is no failed turn
+    outcome.refuse_if_callers_fault()
 
 
 def _digest(path: str, asked: TurnRequest, attachments: Attachments) -> str:

@@ -1,6 +1,7 @@
 """The routes under /v1/turns."""
 
 import asyncio
+import json
 from typing import Annotated
 
 from fastapi import FastAPI, Query, Request, Response
@@ -18,10 +19,12 @@ from tonfall_gateway.routes.submission import (
     exported,
     form_schema,
     not_found,
+    refuse_if_callers_fault,
     submit,
 )
 
 _FORMATS = ["json", *EXPORTS]
+_BRIEF = "Until the turn has finished, give only its `id`, `status` and `progress`."
 
 
 def add_turn_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> None:
@@ -31,6 +34,20 @@ def add_turn_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> Non
         if not (found := await queue.documents([turn_id])):
             raise not_found("turn", turn_id, settings)
         return found[0]
+
+    async def outcome_of(turn_id: str) -> Outcome:
+        if (head := await queue.head(turn_id)) is None:
+            raise not_found("turn", turn_id, settings)
+        return Outcome.model_validate_json(head)
+
+    async def so_far(turn_id: str, *, brief: bool) -> bytes:
+        if brief and (status := (await outcome_of(turn_id)).status) not in FINISHED:
+            document = json.dumps({"id": turn_id, "status": status}).encode()
+        else:
+            document = await fetch(turn_id)
+        if progress := await queue.progress(turn_id):  # read last, so that no finished Turn gets one
+            return b'%b,"progress":%b}' % (memoryview(document)[:-1], progress.model_dump_json().encode())
+        return document
 
     @app.post(
         "/v1/turns",
@@ -52,9 +69,7 @@ def add_turn_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> Non
                 raise
             return json_response(turn.model_dump_json(), 202)  # it was accepted, and goes on with Redis
         outcome = Outcome.model_validate_json(document)
-        if outcome.error and outcome.error.code == "several_utterances":
-            await queue.delete_turn(turn.id, turn.dialogue)  # it will come again, and is no failed turn
-        outcome.refuse_if_callers_fault()
+        await refuse_if_callers_fault(outcome, turn, queue)
         return json_response(document, 200 if outcome.status in FINISHED else 202)
 
     @app.get(
@@ -63,17 +78,19 @@ def add_turn_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> Non
         responses={200: {"content": {export.media_type: {} for export in EXPORTS.values()}}},
     )
     async def get_turn(
-        id: str, format: Annotated[str, Query(json_schema_extra={"enum": list(_FORMATS)})] = "json"
+        id: str,
+        format: Annotated[str, Query(json_schema_extra={"enum": list(_FORMATS)})] = "json",
+        brief: Annotated[bool, Query(description=_BRIEF)] = False,
     ) -> Response:
         """The Turn so far, or an export of the finished Turn."""
         check_format(format, _FORMATS)
-        document = await fetch(id)
         if format == "json":
-            return json_response(document)
+            return json_response(await so_far(id, brief=brief))
+        document = await fetch(id)
         async with exporting[format]:
             return await exported([document], format, id)
 
     @app.delete("/v1/turns/{id}", status_code=204)
     async def delete_turn(id: str) -> None:
         """Remove a turn and its files, finished or not. What it added to its dialogue's memory stays."""
-        await queue.delete_turn(id, Outcome.model_validate_json(await fetch(id)).dialogue)
+        await queue.delete_turn(id, (await outcome_of(id)).dialogue)

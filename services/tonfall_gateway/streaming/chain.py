@@ -6,8 +6,8 @@ from contextlib import AsyncExitStack
 
 from tonfall._live.listening import Chunk, LiveStage
 from tonfall._live.messages import Start
-from tonfall._server.queue.calls import ReplyRouter, WorkerChannel
 from tonfall._server.queue.client import QueueClient
+from tonfall._server.queue.live.calls import ReplyRouter, WorkerChannel
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Memory, TonfallError, Turn, load_turn
 from tonfall_gateway.routes.submission import FINISHED, not_found

@@ -10,8 +10,8 @@ from prometheus_client import CollectorRegistry, Counter, Gauge
 from tonfall._live.events import ErrorEvent
 from tonfall._live.messages import Start
 from tonfall._live.session import Session
-from tonfall._server.queue.calls import ReplyRouter
 from tonfall._server.queue.client import QueueClient
+from tonfall._server.queue.live.calls import ReplyRouter
 from tonfall.stage import Settings
 from tonfall.turn import Notice, TonfallError
 from tonfall.turn._errors import INTERNAL

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from tonfall.stage import RATE, Samples, to_samples
+from tonfall.stage import RATE, Samples, report_progress, to_samples
 from tonfall.turn import Edge, Graph, Node, Notice, Sound, Turn, best_words
 from tonfall_ingest.alignment.aligner import AlignmentError, Timing, align
 from tonfall_ingest.alignment.pronouncing import pronounce, pronounced_languages
@@ -100,10 +100,14 @@ def _timings(
         raise AlignmentError(f"only {' and '.join(pronounced_languages())} can be aligned")
     if not any(pronounce(word.spelling, language) for words, _, _ in stretches for word in words):
         raise AlignmentError("no word has a known pronunciation")
+
+    def reached(time: float) -> None:
+        report_progress(time - origin, len(samples) / RATE)
+
     timings = []
     for words, start, end in stretches:
         clip = samples[to_samples(start - origin) : max(0, to_samples(end - origin))]
-        timings += align([word.spelling for word in words], language, clip, start)
+        timings += align([word.spelling for word in words], language, clip, start, reached)
     if 2 * sum(timing.doubtful for timing in timings) > len(timings):
         raise AlignmentError("they do not seem to be what was said")
     return timings

@@ -1,7 +1,7 @@
 """Aligning words with a stretch of sound, and judging whether they are what was said."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,8 +33,14 @@ class Timing:
     """The word's passage does not fit the sound."""
 
 
-def align(words: Sequence[str], language: str, samples: Samples, start: float) -> list[Timing]:
-    """One for each word. The sound begins at `start`."""
+def align(
+    words: Sequence[str],
+    language: str,
+    samples: Samples,
+    start: float,
+    reached: Callable[[float], None] = lambda time: None,
+) -> list[Timing]:
+    """One for each word. The sound begins at `start`, and `reached` hears each time that has been passed."""
     frames, spoken, least = features(samples), [], 0
     for word in words:
         spoken.append(pronounce(word, language))
@@ -42,7 +48,10 @@ def align(words: Sequence[str], language: str, samples: Samples, start: float) -
         if least > len(frames):
             raise AlignmentError("the sound is too short for so many words")
     network = Network(spoken, acoustic_model())
-    if (path := best_path(frames, network, acoustic_model())) is None:
+    path = best_path(
+        frames, network, acoustic_model(), lambda frame: reached(start + frame / FRAMES_A_SECOND)
+    )
+    if path is None:
         raise AlignmentError("the words were not all found before the end of the sound")
     owners, places = network.words[path.states], network.phones[path.states]
     changes = np.flatnonzero((np.diff(owners) != 0) | (np.diff(places) != 0)) + 1

@@ -1,5 +1,6 @@
 """Viterbi search in a band of states that moves with the sound: linear time, and a bounded trellis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,16 +40,28 @@ class _Block:
     """Each state's column in `fits`."""
 
 
-def best_path(frames: Floats, network: Network, model: AcousticModel) -> Path | None:
-    """None if the sound ends before the words do."""
+def best_path(
+    frames: Floats,
+    network: Network,
+    model: AcousticModel,
+    reached: Callable[[int], None] = lambda frame: None,
+) -> Path | None:
+    """None if the sound ends before the words do. `reached` hears how far the search has come."""
     for reach, progress in _TRIES:
-        if (path := _search(frames, network, model, reach, progress)) or reach >= len(network.senones):
+        if (path := _search(frames, network, model, reach, progress, reached)) or reach >= len(
+            network.senones
+        ):
             break
     return path
 
 
 def _search(
-    frames: Floats, network: Network, model: AcousticModel, reach: int, progress: float
+    frames: Floats,
+    network: Network,
+    model: AcousticModel,
+    reach: int,
+    progress: float,
+    reached: Callable[[int], None],
 ) -> Path | None:
     settled: list[Path] = []
     blocks: list[_Block] = []
@@ -56,6 +69,7 @@ def _search(
     scores[network.starts] = 0.0
     band, best = slice(0, 0), 0
     for at in range(0, len(frames), _BLOCK):
+        reached(at)
         earlier, band = band, slice(max(band.start, best - reach), max(band.stop, best + reach))
         scores[earlier.start : band.start] = -np.inf
         blocks.append(_advance(scores[band], band, frames[at : at + _BLOCK], network, model))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.stage import RATE, Samples
+from tonfall.stage import RATE, Samples, report_progress
 from tonfall.turn import TonfallError
 from tonfall_ingest.alignment.model import NO_POCKETSPHINX
 from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
@@ -47,6 +47,7 @@ def recognise(samples: Samples, source: Source) -> Lattice:
     sound = np.clip(samples * gain, -(2**15), 2**15 - 1).astype(np.int16)
     whole = Lattice([0.0], [])
     for first, last in _stretches(samples, _speech(sound)):
+        report_progress(first * _STEP, len(samples))
         if part := _decode(sound[first * _STEP : last * _STEP], source):
             _append(whole, part, first / FRAMES_A_SECOND)
     _pause(whole, round(len(samples) / RATE, 2))

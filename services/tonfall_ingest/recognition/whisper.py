@@ -6,7 +6,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from tonfall.stage import RATE, Samples, Settings
+from tonfall.stage import RATE, Samples, Settings, report_progress
 from tonfall.turn import TonfallError
 from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.identification.choice import Choice, heard_language
@@ -57,6 +57,7 @@ def recognise(samples: Samples, source: Source) -> Lattice:
     length = len(samples) / RATE
     for word in (word for segment in segments for word in segment.words):
         end = min(float(word.end), length)
+        report_progress(end, length)
         if entries and not word.word[:1].isspace():  # the rest of E-Mail or 14.30
             entries[-1].label += word.word
             entries[-1].end = end

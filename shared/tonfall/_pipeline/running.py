@@ -9,6 +9,7 @@ from tonfall._pipeline.stages import load_stage
 from tonfall._pipeline.stale_punctuation import without_stale_punctuation
 from tonfall.stage import Attachments, Job, Stage
 from tonfall.stage._plugins import describe_stage
+from tonfall.stage._progress import report_stage
 from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, Notice, StageName, TonfallError, Turn
 from tonfall.turn._document import STAGES, new_id
@@ -53,6 +54,7 @@ def run_stage(
     """Run one stage, time it and set the status. A fault gives a `failed` Turn, never an exception."""
     try:
         stage = load(name)
+        report_stage(name)
         began = time.perf_counter()
         with caching_sound() as cache:
             if not stage.reads_files:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import Any, Literal, Self, TypeVar
@@ -16,7 +17,7 @@ from tonfall._formats.request import Request, may_label_speakers, needs_splittin
 from tonfall._formats.signature import method_takes_request
 from tonfall._remote.status import Status
 from tonfall.stage import Attachments, Settings
-from tonfall.turn import TonfallError, Turn
+from tonfall.turn import Progress, TonfallError, Turn
 from tonfall.turn._dialogue import Dialogue, dialogue_of
 from tonfall.turn._document import new_id
 from tonfall.turn._errors import unless_failed
@@ -46,9 +47,15 @@ def uploads(attachments: Attachments) -> dict[str, tuple[str, bytes]]:
 
 
 class Connection:
-    """Requests to a gateway, repeated while it is busy. A refusal raises TonfallError with its code."""
+    """Requests to a gateway, repeated while it is busy. A refusal raises TonfallError with its code.
 
-    def __init__(self, url: str, api_key: str | None = None) -> None:
+    While it waits for a long turn, `watch` gets its progress, its number, and how many turns the file has.
+    """
+
+    def __init__(
+        self, url: str, api_key: str | None = None, watch: Callable[[Progress, int, int], None] | None = None
+    ) -> None:
+        self._watch = watch
         self._url = (url if "://" in url else f"http://{url}").rstrip("/")
         if api_key is None:
             key = Settings.from_environment("api_key").api_key
@@ -80,6 +87,8 @@ class Connection:
                 turn = self.run_turn(request, attachments, key)
                 if not needs_splitting(turn):
                     return [turn]
+                if turn.error:  # or it would stay in its dialogue as a failed turn
+                    self.call("DELETE", _path("turns", turn.id))
         except TonfallError as error:
             if error.code != "several_utterances":
                 raise
@@ -95,8 +104,9 @@ class Connection:
     def run_dialogue(self, request: Request, attachments: Attachments, key: str) -> list[Turn]:
         """The finished Turns into which the gateway splits the file."""
         while (dialogue := self._post(Dialogue, "dialogues", request, attachments, key)).status == "queued":
-            time.sleep(_RETRY)  # its parts are not known yet
-        return [self._finished(turn) for turn in dialogue.turns]
+            self._finished(dialogue.turns[0])  # only then are its parts known
+        turns = dialogue.turns
+        return [self._finished(turn, place, len(turns)) for place, turn in enumerate(turns, 1)]
 
     def _post(
         self, kind: type[_Document], route: str, request: Request, attachments: Attachments, key: str
@@ -105,15 +115,18 @@ class Connection:
             name: json.dumps(value) if isinstance(value, dict | list) else value
             for name, value in request.model_dump(mode="json", exclude_defaults=True).items()
         }
-        form = {"data": fields, "files": uploads(attachments)}
+        headers = {"Idempotency-Key": f"{route}-{key}"} | ({"Prefer": "wait=2"} if self._watch else {})
         return self.document(
-            kind, "POST", f"/v1/{route}", headers={"Idempotency-Key": f"{route}-{key}"}, **form
+            kind, "POST", f"/v1/{route}", headers=headers, data=fields, files=uploads(attachments)
         )
 
-    def _finished(self, turn: Turn) -> Turn:
+    def _finished(self, turn: Turn, place: int = 1, turns: int = 1) -> Turn:
+        pause = 0.0  # a file's later turns have often finished meanwhile
         while turn.status in ("queued", "running"):
-            time.sleep(_PAUSE)
-            turn = self.document(Turn, "GET", _path("turns", turn.id))
+            time.sleep(pause)
+            turn, pause = self.document(Turn, "GET", _path("turns", turn.id), params={"brief": True}), _PAUSE
+            if turn.progress and self._watch:
+                self._watch(turn.progress, place, turns)
         return turn
 
     def document(self, kind: type[_Document], method: str, path: str, **form: Any) -> _Document:

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
 from pydantic import BaseModel
 from starlette.datastructures import UploadFile
@@ -17,7 +18,7 @@ from tonfall._server.admission import MB, OPEN_PATHS, AdmissionMiddleware, refus
 from tonfall._server.docs import add_docs
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Notice, TonfallError
-from tonfall.turn._errors import INTERNAL
+from tonfall.turn._errors import INTERNAL, describe_invalid
 
 _STATUS = {
     "not_found": 404,
@@ -102,6 +103,10 @@ def create_base_app(
         response = refusal(error.status_code, code, message)
         response.headers.update(error.headers or {})
         return response
+
+    @app.exception_handler(RequestValidationError)
+    async def refuse_parameter(request: Request, error: RequestValidationError) -> Response:
+        return refusal(_CALLERS_FAULT, "bad_option", describe_invalid(error.errors()))
 
     @app.exception_handler(ClientDisconnect)
     async def give_up(request: Request, error: ClientDisconnect) -> Response:

@@ -12,6 +12,7 @@ from starlette.concurrency import run_in_threadpool
 from tonfall._pipeline.running import run_stage
 from tonfall._pipeline.stages import load_stage
 from tonfall._server.http import FILE_FIELDS, create_base_app, is_callers_fault, json_response, read_form
+from tonfall._server.queue.long_worker import LongWorker
 from tonfall._server.queue.worker import Worker
 from tonfall.stage import Attachments, Settings, installed_stage
 from tonfall.turn import StageName, TonfallError, Turn, load_turn
@@ -36,15 +37,21 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
         seconds.labels(name, "failed" if result.error else "done").observe(time.perf_counter() - began)
         return result
 
-    worker = Worker(name, run, settings.redis_url, settings) if settings.redis_url else None
+    url = settings.redis_url
+    worker = Worker(name, run, url, settings) if url else None
+    lanes: list[Worker | LongWorker] = [worker, LongWorker(name, url, settings)] if worker and url else []
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        if worker:
-            worker.start()
+        for lane in lanes:
+            lane.start()
         yield
-        if worker:
-            await run_in_threadpool(worker.stop)
+        for lane in lanes:
+            await run_in_threadpool(lane.stop)
+
+    def begin_shutdown() -> None:
+        for lane in lanes:
+            lane.stopping.set()
 
     async def check_ready() -> None:
         if worker and not worker.connected:
@@ -53,8 +60,7 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
             )
 
     app = create_base_app(name, settings, lifespan, check_ready, registry)
-    if worker:
-        app.state.begin_shutdown = worker.stopping.set
+    app.state.begin_shutdown = begin_shutdown
 
     @app.post("/v1/process", response_model=Turn, openapi_extra={"requestBody": {"content": _BODY}})
     async def process(request: Request) -> Response:

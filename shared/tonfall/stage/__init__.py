@@ -8,6 +8,7 @@ from tonfall._lang.marks import likeliest_mood
 from tonfall._lang.punctuation import is_spoken_word, punctuate
 from tonfall.stage._definition import Attachments, Job, Stage, TranslationEngine, require
 from tonfall.stage._plugins import installed_stage, load_plugin, plugin_names
+from tonfall.stage._progress import report_progress
 from tonfall.stage._settings import Settings
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ __all__ = [
     "punctuate",
     "read_audio",
     "read_sections",
+    "report_progress",
     "require",
     "save_model",
     "to_samples",

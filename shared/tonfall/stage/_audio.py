@@ -41,6 +41,8 @@ class _Stream:
     channels: int
     blocks: Iterator[Samples]
     """Each with a row for each instant and a column for each channel."""
+    frames: int = 0
+    """What the header says of the length, if anything."""
 
 
 @contextmanager
@@ -68,7 +70,7 @@ def _by_libsndfile(data: bytes, name: str) -> Iterator[_Stream]:
 
     try:
         with _Sequential(_Upload(_with_sizes(data))) as file:
-            yield _Stream(file.samplerate, file.channels, blocks())
+            yield _Stream(file.samplerate, file.channels, blocks(), file.frames)
     except soundfile.LibsndfileError as error:
         raise _unreadable(name, error.error_string) from error
 
@@ -135,6 +137,14 @@ def _by_ffmpeg(data: bytes, name: str, container: str) -> Iterator[_Stream]:
 def count_channels(data: bytes, name: str) -> int:
     with _opened(data, name) as stream:
         return stream.channels
+
+
+def lasts_longer(data: bytes, name: str, seconds: float) -> bool:
+    """It decodes no more than that, and nothing if the header says no."""
+    with _opened(data, name) as stream:
+        if 0 < stream.frames <= seconds * stream.rate:
+            return False
+        return any(frames > seconds * stream.rate for frames in itertools.accumulate(map(len, stream.blocks)))
 
 
 def read_audio(data: bytes, name: str, *, channel: int | None = None) -> Samples:

@@ -1,7 +1,17 @@
 """The Turn and its layers, the error, and walks over the word graph. docs/turn.md describes the fields."""
 
 from tonfall.turn._dag import NO_EDGE, BestPaths, CycleError, Dag
-from tonfall.turn._document import Contour, Marks, Notice, Options, Recogniser, Sound, StageName, Turn
+from tonfall.turn._document import (
+    Contour,
+    Marks,
+    Notice,
+    Options,
+    Progress,
+    Recogniser,
+    Sound,
+    StageName,
+    Turn,
+)
 from tonfall.turn._errors import TonfallError
 from tonfall.turn._layers.dialogue import Grain, Interval, PartOfDay, Segment, Time
 from tonfall.turn._layers.graph import Edge, Graph, Mood, MoodName, Node, Note, Phone, Word
@@ -52,6 +62,7 @@ __all__ = [
     "PartOfDay",
     "Phone",
     "Presupposition",
+    "Progress",
     "Proposal",
     "Reason",
     "Recogniser",

@@ -131,6 +131,18 @@ class Contour(Layer):
     """Null where the sound is unvoiced."""
 
 
+class Progress(Layer):
+    """Where a long turn is."""
+
+    stage: StageName
+    waiting: bool = False
+    """No worker of that stage has begun on it."""
+    share: Probability | None = None
+    """Of the stage's work on it, where the stage can tell."""
+    seconds: float = 0.0
+    """For how long the stage has worked on it."""
+
+
 class Turn(Layer):
     """What one speaker said in one go, and all that the stages have found out about it."""
 
@@ -139,6 +151,8 @@ class Turn(Layer):
     reference: str | None = None
     """The caller's own name for the turn: the `id` of an HTTP request, or the lattice's utterance name."""
     status: Status = "queued"
+    progress: Progress | None = Field(None, exclude_if=is_absent)
+    """Only from `GET /v1/turns/{id}`, for a long turn that has not finished."""
     language: str = "de"
     dialogue: str | None = None
     speaker: str | None = None

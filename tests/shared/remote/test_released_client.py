@@ -8,7 +8,7 @@ import pytest
 
 import tonfall
 from builders import ROOT
-from processes import environment
+from processes import environment, serving, submit
 
 RELEASE = "7793042"
 TEXT = "Prof. Lang (TU) kommt am 3. Mai!"
@@ -38,6 +38,15 @@ def test_the_released_client_reads_what_the_gateway_sends(released, running):
     done = subprocess.run(command, env=environment(released), capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout) == {"file": str(released / "tonfall" / "__init__.py"), "texts": [TEXT] * 4}
+
+
+def test_the_released_client_reads_a_turn_with_its_progress(released, redis_url):
+    program = (
+        "import sys, tonfall; print(tonfall.Client(sys.argv[1]).get_turn(sys.argv[2]).progress['stage'])"
+    )
+    with serving("gateway", redis_url=redis_url) as gateway:
+        command = [sys.executable, "-c", program, gateway.address, submit(gateway.http, 1000 * "ja ")]
+        assert subprocess.check_output(command, env=environment(released), text=True) == "ingest\n"
 
 
 def test_a_new_option_is_in_the_turn_only_if_the_request_set_it(running):

@@ -2,7 +2,7 @@
 
 import json
 
-from tonfall._server.queue.calls import Call, Reply
+from tonfall._server.queue.live.calls import Call, Reply
 
 CHUNK = {
     "said": [{"type": "partial", "words": []}],

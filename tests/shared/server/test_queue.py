@@ -11,7 +11,7 @@ from redis import Redis
 import processes
 from builders import ROOT
 from plugins import install
-from processes import events, eventually, finished, freeze, serving
+from processes import events, eventually, finished, freeze, living, serving
 from tonfall._server.queue import layout
 
 # It notes each call, and then waits for as long as the file `hold` exists.
@@ -186,6 +186,18 @@ def test_redis_data_of_format_1_is_served_and_worked_off(gateway, redis, redis_u
         ["nein"],
     ]
     assert [list(turn["timings"]) for turn in turns] == [["ingest"], *[["ingest", "prosody"]] * 3]
+
+
+def test_a_large_turn_of_format_1_is_served_and_moves_to_the_long_lane(gateway, redis, worker):
+    text = 400_000 * "ja "
+    stored = {"schema": 1, "id": "old", "text": text, "options": {"stop_after": "ingest"}}
+    redis.set(layout.document("old"), json.dumps(stored))
+    redis.hset(layout.files("old"), "audio", b"sound")
+    redis.xadd(layout.stream("ingest"), {"turn": "old", "split": 0})
+    assert gateway.get("/v1/turns/old").json()["text"] == text
+    with worker() as process:
+        pid, audio = finished(gateway, "old")["text"].split()
+        assert (living()[int(pid)][0], audio) == (process.pid, "b'sound'")
 
 
 def test_a_worker_that_never_finishes_ends_itself_and_another_takes_the_turn(gateway, worker, plugin):

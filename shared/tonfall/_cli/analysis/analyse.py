@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any, cast
 
+from tonfall._cli.analysis.progress import ProgressLine, showing_progress
 from tonfall._formats.exports import ExportFormat, export, has_results
 from tonfall._formats.request import attach, new_turn, read_request
 from tonfall._formats.symbols import with_symbols
@@ -46,11 +47,14 @@ def run(arguments: Namespace) -> int:
         # Collections would walk the models again and again as they load, and once more at exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-        return report(run_file(turn, files), arguments.format)
+        with showing_progress():
+            turns = run_file(turn, files)
+        return report(turns, arguments.format)
     from tonfall._remote.client import Connection
 
-    with closing(Connection(arguments.server)) as client:
-        return report(client.run_file(request, files), arguments.format)
+    with closing(ProgressLine()) as line, closing(Connection(arguments.server, watch=line.show)) as client:
+        turns = client.run_file(request, files)
+    return report(turns, arguments.format)
 
 
 def given_options(arguments: Namespace) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The gateway's end of the queue."""
 
 import asyncio
+import io
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -14,15 +15,18 @@ from redis.exceptions import OutOfMemoryError, RedisError
 from tonfall._remote.status import StageStatus, Status
 from tonfall._server.queue import layout, steps
 from tonfall._server.queue.layout import Receipt
-from tonfall._server.queue.steps import Command
+from tonfall._server.queue.pieces import INCOMPLETE, PIECE, Command, Commit, count_pieces
+from tonfall._server.queue.steps import Step
 from tonfall._server.queue.subscription import Subscription
 from tonfall.stage import Attachments, Settings
-from tonfall.turn import StageName, TonfallError, Turn
+from tonfall.turn import Progress, StageName, TonfallError, Turn
 from tonfall.turn._document import STAGES
 
 _CONNECTIONS = 50
 _TIMEOUT = 3.0  # seconds for Redis to answer
 _SLOWEST = 10e6  # bytes a second, to Redis and its disk
+_LARGEST_VALUE = 512 << 20  # bytes
+_AT_ONCE = 20  # Turns in one reply
 _POLL_SECONDS = 1.0  # seconds between looks at a turn, in case its announcement was missed
 
 
@@ -68,28 +72,27 @@ class QueueClient:
         self, turn: Turn, attachments: Attachments, *, split: bool, key: str | None, receipt: Receipt
     ) -> Receipt:
         """The receipt of an earlier turn with this idempotency `key`, or else the one given."""
-        commands = [self._within_bound(), *steps.accept(turn, attachments, split=split)]
+        bound = self._settings.max_backlog
+        guards = [steps.unless_overloaded(bound)]
+        step = steps.accept(turn, attachments, split_within=bound if split else None)
         if key is not None:
-            note = ("SET", layout.receipt(key), receipt.model_dump_json(), "EX", self._settings.keep_seconds)
-            commands = [("UNLESS_REPEATED", layout.receipt(key)), *commands, note]
-        size = len(attachments.audio or b"") + len(attachments.lattice or b"") + len(turn.text or "")
-        verdict = await self._run(commands, size)
+            guards.insert(0, ("UNLESS_REPEATED", layout.receipt(key)))
+            step.append(
+                ("SET", layout.receipt(key), receipt.model_dump_json(), "EX", self._settings.keep_seconds)
+            )
+        verdict = await self._commit(step, guards)
         return receipt if verdict is None else Receipt.model_validate_json(verdict)
 
     async def admit(self) -> None:
         """Refuses a stream where a turn would be refused for the backlog."""
-        await self._run([self._within_bound()])
-
-    def _within_bound(self) -> Command:
-        return "UNLESS_OVERLOADED", self._settings.max_backlog, *map(layout.stream, STAGES)
+        await self._commit([], [steps.unless_overloaded(self._settings.max_backlog)])
 
     async def enter(self, turn: Turn, attachments: Attachments, first: StageName) -> None:
         """A stream's Turn, or a segment of it. The stream was admitted, so the backlog's bound is waived."""
         if turn.status == "done":
-            commands = steps.store(turn, self._settings.keep_seconds)
+            await self._commit(steps.store(turn, self._settings.keep_seconds))
         else:
-            commands = steps.accept(turn, attachments, split=False, first=first)
-        await self._run(commands, len(attachments.audio or b""))
+            await self._commit(steps.accept(turn, attachments, first=first))
 
     async def wait(self, turn_id: str, deadline: float) -> None:
         """Until the turn has finished or is gone, or `time.monotonic()` reaches the deadline."""
@@ -109,14 +112,50 @@ class QueueClient:
 
     async def documents(self, turn_ids: list[str]) -> list[bytes]:
         """The Turns as JSON, less those that have expired."""
+        found = zip(turn_ids, await self._stored(turn_ids), strict=True)
+        documents = [await self._whole(name, stored) for name, stored in found]
+        return [document for document in documents if document is not None]
+
+    async def head(self, turn_id: str) -> bytes | None:
+        """The Turn; of a large one only its `id`, `status`, `dialogue`, `timings` and `error`."""
+        return (await self._stored([turn_id]))[0]
+
+    async def _stored(self, turn_ids: list[str]) -> list[bytes | None]:
         keys = [layout.document(name) for name in turn_ids]
-        async with redis_call(), self.redis.pipeline(transaction=False) as asking:
-            for key in keys:
-                asking.strlen(key)
-            size = sum(await asking.execute())
-        async with redis_call(size):
-            found = await self.redis.mget(keys) if size else []
-        return [document for document in found if document is not None]
+        found: list[bytes | None] = []
+        for at in range(0, len(keys), _AT_ONCE):
+            async with redis_call(), self.redis.pipeline(transaction=False) as asking:
+                for key in keys[at : at + _AT_ONCE]:
+                    asking.getrange(key, 0, PIECE)
+                found += [start or None for start in await asking.execute()]
+        for place, start in enumerate(found):
+            if start and len(start) > PIECE:  # the first release kept a Turn of any size whole
+                async with redis_call(_LARGEST_VALUE):
+                    found[place] = await self.redis.get(keys[place])
+        return found
+
+    async def _whole(self, turn_id: str, stored: bytes | None) -> bytes | None:
+        """Starts again if a stage replaces the Turn while its pieces are read."""
+        while stored is not None and (count := count_pieces(stored)):
+            whole, complete = io.BytesIO(), True
+            for place in range(count):
+                async with redis_call(PIECE):
+                    piece = await self.redis.lindex(layout.pieces(turn_id, "turn"), place)
+                whole.write(piece or b"")
+                complete &= piece is not None
+            if stored == (stored := await self.head(turn_id)):
+                return whole.getvalue() if complete else None
+        return stored
+
+    async def progress(self, turn_id: str) -> Progress | None:
+        """Only a turn in a long lane has one."""
+        async with redis_call():
+            stage, seconds, share = await self.redis.hmget(
+                layout.progress(turn_id), "stage", "seconds", "share"
+            )
+        if stage is None:
+            return None
+        return Progress(stage=stage.decode(), waiting=seconds is None, share=share, seconds=seconds or 0)
 
     async def parts(self, turn_id: str) -> list[str]:
         """The turns that a split one has become so far."""
@@ -135,14 +174,27 @@ class QueueClient:
         return stored
 
     async def delete_turn(self, turn_id: str, dialogue_id: str | None) -> None:
-        await self._run(steps.delete(turn_id, dialogue_id, self._settings.keep_seconds))
+        await self._commit(steps.delete(turn_id, dialogue_id, self._settings.keep_seconds))
 
     async def delete_dialogue(self, dialogue_id: str) -> bool:
-        return bool(await self._run([("DELETE_DIALOGUE", dialogue_id)]))
+        return bool(await self._commit([("DELETE_DIALOGUE", dialogue_id)]))
 
-    async def _run(self, commands: list[Command], size: int = 0) -> Any:
-        async with redis_call(size):
-            verdict = await self._script(**steps.script_arguments(commands))
+    async def _commit(self, step: Step, guards: Sequence[Command] = ()) -> Any:
+        """None if the step ran, and else the verdict of a guard."""
+        commit, verdict = Commit(guards, step), INCOMPLETE
+        try:
+            for call in commit.calls():
+                verdict = INCOMPLETE  # also if the call raises
+                async with redis_call(PIECE):
+                    if (verdict := await self._script(**steps.script_arguments(call))) is not None:
+                        break
+        finally:
+            if verdict is not None and (commands := commit.discard()):
+                with suppress(TonfallError):  # drafts expire
+                    async with redis_call():
+                        await self._script(**steps.script_arguments(commands))
+        if verdict == INCOMPLETE:
+            raise TonfallError("unavailable", "the queue's Redis has lost part of the upload; try again")
         if verdict == b"overloaded":
             unfinished = f"{self._settings.max_backlog} turns are unfinished (TONFALL_MAX_BACKLOG)"
             raise TonfallError("overloaded", f"{unfinished}; try again shortly, or add workers")
@@ -166,9 +218,13 @@ class QueueClient:
 
     async def _stage_status(self, stage: StageName, now: float) -> StageStatus:
         async with self.redis.pipeline(transaction=False) as asking:
-            asking.zcount(layout.workers(stage), now, "+inf").xlen(layout.stream(stage))
-            asking.xrange(layout.stream(stage), count=1).hgetall(layout.counts(stage))
-            workers, backlog, oldest, counts = await asking.execute()
-        since = int(oldest[0][0].partition(b"-")[0]) / 1000 if oldest else now
+            asking.zcount(layout.workers(stage), now, "+inf").hgetall(layout.counts(stage))
+            for long in (False, True):
+                asking.xlen(stream := layout.stream(stage, long=long)).xrange(stream, count=1)
+            workers, counts, *lanes = await asking.execute()
+        backlog = sum(lanes[::2])
+        since = min(
+            (int(first[0][0].partition(b"-")[0]) / 1000 for first in lanes[1::2] if first), default=now
+        )
         facts = {"workers": workers, "backlog": backlog, "oldest_seconds": round(max(0.0, now - since), 3)}
         return StageStatus.model_validate({name.decode(): value for name, value in counts.items()} | facts)

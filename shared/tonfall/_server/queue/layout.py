@@ -4,7 +4,6 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from tonfall.stage import Attachments
 from tonfall.turn import StageName
 
 GROUP = "workers"
@@ -23,12 +22,12 @@ class Receipt(BaseModel):
     """A digest of the route, the fields and the files."""
 
 
-def stream(stage: StageName) -> str:
-    return f"{PREFIX}:stream:{stage}"
+def stream(stage: StageName, *, long: bool = False) -> str:
+    return f"{PREFIX}:stream:{stage}{':long' * long}"
 
 
-def workers(stage: StageName) -> str:
-    return f"{PREFIX}:workers:{stage}"
+def workers(stage: StageName, *, long: bool = False) -> str:
+    return f"{PREFIX}:workers:{stage}{':long' * long}"
 
 
 def listener(name: str) -> str:
@@ -46,6 +45,20 @@ def document(turn_id: str) -> str:
 
 def files(turn_id: str) -> str:
     return f"{PREFIX}:files:{turn_id}"
+
+
+def pieces(turn_id: str, what: str) -> str:
+    """`what` is `turn`, `audio` or `lattice`."""
+    return f"{PREFIX}:pieces:{turn_id}:{what}"
+
+
+def draft(name: str) -> str:
+    return f"{PREFIX}:draft:{name}"
+
+
+def progress(turn_id: str) -> str:
+    """A turn has this key while it is in a long lane."""
+    return f"{PREFIX}:progress:{turn_id}"
 
 
 def finished(turn_id: str) -> str:
@@ -70,15 +83,6 @@ def memory(dialogue_id: str) -> str:
 
 def receipt(digest: str) -> str:
     return f"{PREFIX}:receipt:{digest}"
-
-
-def read_attachments(stored: dict[bytes, bytes]) -> Attachments:
-    return Attachments(
-        audio=stored.get(b"audio"),
-        lattice=stored.get(b"lattice"),
-        audio_name=stored.get(b"audio_name", b"audio").decode(),
-        lattice_name=stored.get(b"lattice_name", b"lattice").decode(),
-    )
 
 
 def connection_options(idle_seconds: float | None) -> dict[str, Any]:

@@ -22,7 +22,7 @@ end
 
 function own.UNLESS_DELETED(turn, stream, entry)
   if exists(turn) then return end
-  call('DEL', P .. 'files:' .. turn)
+  own.DELETE_FILES(turn)
   acknowledge(stream, entry)
   return 'deleted'
 end
@@ -32,13 +32,38 @@ function own.UNLESS_REPEATED(key)
   if earlier and exists(cjson.decode(earlier).turn) then return earlier end
 end
 
-function own.UNLESS_OVERLOADED(bound, ...)
+function own.UNLESS_OVERLOADED(most, ...)
   local backlog = call('SCARD', P .. 'parked')
   for _, stream in ipairs({ ... }) do backlog = backlog + call('XLEN', stream) end
-  if backlog >= tonumber(bound) then return 'overloaded' end
+  if backlog > tonumber(most) then return 'overloaded' end
+end
+
+function own.IF_DRAFTED(key, rows)
+  local found = call(call('TYPE', key).ok == 'list' and 'LLEN' or 'EXISTS', key)
+  if found ~= tonumber(rows) then return 'incomplete' end
 end
 
 own.ACKNOWLEDGE = acknowledge
+
+-- A part of a long file stays in the long lanes to its end.
+function own.CHOOSE_LANE(turn, stage, long)
+  local progress = P .. 'progress:' .. turn
+  if long == '1' or call('HEXISTS', progress, 'part') == 1 then
+    call('HSET', progress, 'stage', stage)
+    call('HDEL', progress, 'seconds', 'share')
+  else
+    call('DEL', progress)
+  end
+end
+
+function own.ENQUEUE(stage, turn, ...)
+  local lane = call('EXISTS', P .. 'progress:' .. turn) == 1 and ':long' or ''
+  call('XADD', P .. 'stream:' .. stage .. lane, '*', 'turn', turn, ...)
+end
+
+function own.REPORT(turn, ...)
+  if exists(turn) then call('HSET', P .. 'progress:' .. turn, ...) end
+end
 
 -- An access list may forbid the channel. The gateway then finds out by asking.
 function own.ANNOUNCE(turn) redis.pcall('PUBLISH', P .. 'finished', turn) end
@@ -48,7 +73,7 @@ function own.LINE_UP(dialogue, turn)
   if (call('LPOS', P .. 'order:' .. dialogue, turn) or 0) > 0 then
     call('SADD', P .. 'parked', turn)
   else
-    call('XADD', P .. 'stream:dialogue', '*', 'turn', turn)
+    own.ENQUEUE('dialogue', turn)
   end
 end
 
@@ -57,7 +82,7 @@ function own.STEP_ASIDE(dialogue, turn)
   call('LREM', order, 1, turn)
   local head = call('LINDEX', order, 0)
   if head and call('SREM', P .. 'parked', head) == 1 then
-    call('XADD', P .. 'stream:dialogue', '*', 'turn', head)
+    own.ENQUEUE('dialogue', head)
   end
 end
 
@@ -75,9 +100,15 @@ function own.AGE(dialogue, seconds)
   end
 end
 
+function own.DELETE_FILES(turn)
+  call('UNLINK', P .. 'files:' .. turn, P .. 'pieces:' .. turn .. ':audio', P .. 'pieces:' .. turn .. ':lattice')
+end
+
 -- Its stream entry stays, for a worker to find that the turn is gone.
 function own.DELETE_TURN(turn)
-  call('DEL', P .. 'turn:' .. turn, P .. 'files:' .. turn, P .. 'finished:' .. turn, P .. 'parts:' .. turn)
+  own.DELETE_FILES(turn)
+  for _, kind in ipairs({ 'turn:', 'finished:', 'parts:', 'progress:' }) do call('DEL', P .. kind .. turn) end
+  call('UNLINK', P .. 'pieces:' .. turn .. ':turn')
   call('SREM', P .. 'parked', turn)
   own.ANNOUNCE(turn)
 end

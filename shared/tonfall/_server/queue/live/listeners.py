@@ -11,8 +11,8 @@ from redis.exceptions import RedisError
 from tonfall._live.listening import Chunk, Listener, LiveStage, new_listener
 from tonfall._pipeline.running import notice_of
 from tonfall._server.queue import layout
-from tonfall._server.queue.calls import Call, Reply
 from tonfall._server.queue.consumer import BLOCK
+from tonfall._server.queue.live.calls import Call, Reply
 from tonfall.turn import TonfallError
 
 logger = logging.getLogger("tonfall")

@@ -1,0 +1,1 @@
+"""How a stream's sound and words pass between the gateway and the workers."""
