@@ -7,8 +7,9 @@ from tonfall.stage import Attachments
 from tonfall.turn import Notice, Turn
 from tonfall_ingest import formats
 from tonfall_ingest.audio.sound import sound_length
-from tonfall_ingest.formats.decoding import decode
+from tonfall_ingest.formats.decoding import decode, unpack
 from tonfall_ingest.formats.json.turn import lattice_of
+from tonfall_ingest.formats.rttm import split_joined, split_lines, with_speakers
 from tonfall_ingest.formats.symbols import split_table
 from tonfall_ingest.graph.offset import take_offset
 from tonfall_ingest.identification.choice import choose_languages
@@ -20,18 +21,23 @@ def read_utterances(turn: Turn, attachments: Attachments, *, one_turn: bool) -> 
     name = "the text" if turn.graph is None else "the graph"
     source = Source(name, "", turn.language, turn.options, one_turn=one_turn)
     warnings: list[Notice] = []
+    rttm = None
     if attachments.lattice is not None:
-        text, warnings = decode(attachments.lattice, attachments.lattice_name, turn.options.encoding)
+        name = attachments.lattice_name
+        data, rttm = split_joined(unpack(attachments.lattice, name))
+        text, warnings = decode(data, name, turn.options.encoding)
+        if rttm is None:
+            text, rttm = split_lines(text, name)
         text, symbols = split_table(text)
         length = cache(partial(sound_length, attachments.audio, attachments.audio_name))
-        source = replace(
-            source, name=attachments.lattice_name, text=text, symbols=symbols, sound_length=length
-        )
+        source = replace(source, name=name, text=text, symbols=symbols, sound_length=length)
     elif turn.graph is not None and turn.marks is not None:  # one of a file's turns, for which all is settled
         return [lattice_of(turn, source)], source
 
     def read(language: str) -> list[Lattice]:
         spelled = replace(source, language=language)
+        if rttm is not None:
+            return with_speakers(formats.read(replace(spelled, one_turn=False)), rttm, spelled)
         return [lattice_of(turn, spelled)] if attachments.lattice is None else formats.read(spelled)
 
     lattices = read(source.language)

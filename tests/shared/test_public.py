@@ -34,7 +34,7 @@ def test_the_public_names_are_these():
     assert [getattr(tonfall, name).__name__ for name in tonfall.__all__] == tonfall.__all__
     assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
-        " trees recogniser dialogue speaker keep_scores contour model marks speaker_names offset"
+        " trees recogniser dialogue speaker keep_scores contour model marks speaker_names offset rttm"
     )
 
 

@@ -14,6 +14,7 @@ from starlette.concurrency import run_in_threadpool
 from tonfall._formats.exports import EXPORTS, write
 from tonfall._formats.request import Request as TurnRequest
 from tonfall._formats.request import new_turn, read_request
+from tonfall._formats.side_files import with_side_files
 from tonfall._server.http import FILE_FIELDS, is_callers_fault, read_form
 from tonfall._server.queue.client import QueueClient
 from tonfall._server.queue.layout import Receipt
@@ -54,7 +55,8 @@ class Submission:
 def form_schema() -> dict[str, Any]:
     schema = TurnRequest.model_json_schema()
     wait = {"type": "boolean", "default": True, "description": "With `false`, the answer is 202 at once."}
-    schema["properties"] |= {**FILE_FIELDS, "wait": wait}
+    rttm = FILE_FIELDS["lattice"] | {"description": "Who speaks when, for the lattice's words."}
+    schema["properties"] |= {**FILE_FIELDS, "rttm": rttm, "wait": wait}
     key = {
         "name": _KEY,
         "in": "header",
@@ -78,6 +80,8 @@ async def submit(request: Request, queue: QueueClient, settings: Settings, *, sp
         wait = _BOOLEAN.validate_python(fields.pop("wait", "") or True)
     except ValidationError:
         raise TonfallError("bad_option", "wait: must be true or false") from None
+    if rttm := fields.pop("rttm", None):
+        attachments = with_side_files(attachments, None, rttm if isinstance(rttm, bytes) else rttm.encode())
     asked = read_request(fields)
     turn = new_turn(asked, attachments)
     if split:

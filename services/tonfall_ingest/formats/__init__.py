@@ -4,7 +4,17 @@ from pathlib import PurePath
 
 from tonfall_ingest.formats import json, plain
 from tonfall_ingest.formats.lattices import consensus, kaldi, mesh, nbest, sausage, slf, sphinx3
-from tonfall_ingest.formats.transcripts import chronological, ctm, mlf, partitur, subtitles, textgrid
+from tonfall_ingest.formats.transcripts import (
+    chronological,
+    ctm,
+    eaf,
+    mlf,
+    partitur,
+    stm,
+    subtitles,
+    table,
+    textgrid,
+)
 from tonfall_ingest.lattice import Lattice, Source
 
 # Formats that name themselves come before those that are told by the shape of their rows.
@@ -12,6 +22,8 @@ _FORMATS = (
     json,
     textgrid,
     chronological,
+    eaf,
+    table,
     slf,
     sphinx3,
     partitur,
@@ -20,13 +32,14 @@ _FORMATS = (
     sausage,
     nbest,
     kaldi,
+    stm,
     ctm,
     mlf,
     consensus,
 )
 _BY_SUFFIX = {
     ".slf": slf, ".lat": slf, ".htk": slf, ".ctm": ctm, ".textgrid": textgrid, ".json": json,
-    ".par": partitur, ".srt": subtitles, ".vtt": subtitles,
+    ".par": partitur, ".srt": subtitles, ".vtt": subtitles, ".eaf": eaf, ".stm": stm,
 }  # fmt: skip
 
 
@@ -39,7 +52,7 @@ def read(source: Source) -> list[Lattice]:
     if reader is None and not plain.recognises(source.text):
         raise source.fault(
             "the format is not known; send plain text, or a file as the recogniser wrote it: a lattice "
-            "(HTK, Sphinx, Kaldi, SRILM), CTM, MLF, TextGrid, Partitur, subtitles or JSON"
+            "(HTK, Sphinx, Kaldi, SRILM), CTM, STM, MLF, TextGrid, EAF, Partitur, subtitles, TSV or JSON"
         )
     lattices: list[Lattice] = (reader or plain).read(source)
     return lattices

@@ -29,8 +29,7 @@ _CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]
 
 
 def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[Notice]]:
-    """The text with \\n line ends, and a warning if its encoding had to be guessed."""
-    data = _unpack(data, name)
+    """From unpacked bytes: the text with \\n line ends, and a warning if its encoding was guessed."""
     for signature, message in _BINARY:
         if signature.match(data):
             raise TonfallError("bad_lattice", f"{name} is {message}")
@@ -62,7 +61,8 @@ def _is_other_script(data: bytes) -> bool:
     return max(runs, default=0) >= 4 and runs.count(1) < 0.2 * len(runs)
 
 
-def _unpack(data: bytes, name: str) -> bytes:
+def unpack(data: bytes, name: str) -> bytes:
+    """The content of a gzip file, or any other file as it is."""
     if data[:2] == b"\x1f\x8b":
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:

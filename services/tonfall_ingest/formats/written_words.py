@@ -46,6 +46,11 @@ def joined_words(listed: list[Entry], text: str) -> list[Entry]:
     return join_pieces(listed if spaced and not whole else as_pieces(listed))
 
 
+def is_spaced(texts: list[str]) -> bool:
+    """Whether a file's segments start with a space where a word does. Most may be pieces, or marks."""
+    return 4 * sum(text.startswith(" ") for text in texts) >= len(texts)
+
+
 def continues_word(last: str, text: str) -> bool:
     """Whether a segment's text is the rest of the `last` piece, in a file whose words start with a space."""
     if not text or text[0].isspace() or text[0].isupper():
@@ -111,21 +116,33 @@ def as_written(words: list[Entry], text: str) -> list[Entry]:
     said_keys, written_keys = [*map(_key, labels)], [*map(_key, written)]
     result: list[Entry] = []
     said = shown = 0
-    while said < len(words) and shown < len(written):
-        if not written_keys[shown] and said_keys[said]:
+    while said < len(words):
+        if not said_keys[said] and (shown == len(written) or written_keys[shown]):
+            # A mark or sign that is listed alone, and that the text has joined to a word.
+            beside = "".join(written[max(0, shown - 1) : shown + 1])
+            new, sizes = [] if labels[said] in beside else [words[said]], (1, 0)
+        elif shown == len(written):
+            break
+        elif not written_keys[shown] and said_keys[said]:
             time = result[-1].end if result else words[said].start
-            result.append(Entry(written[shown], time, time))
-            shown += 1
-            continue
-        if sizes := _same_letters(said_keys, said, written_keys, shown):
-            label = " ".join(written[shown : shown + sizes[1]])
-            result += _split(_joined(words[said : said + sizes[0]], label))
-        elif sizes := _difference(said_keys, said, written_keys, shown):
-            result += _differing(words[said : said + sizes[0]], written[shown : shown + sizes[1]])
+            new, sizes = [Entry(written[shown], time, time)], (0, 1)
+        elif same := _same_letters(said_keys, said, written_keys, shown):
+            label, sizes = " ".join(written[shown : shown + same[1]]), same
+            new = _split(_joined(words[said : said + same[0]], label))
+        elif other := _difference(said_keys, said, written_keys, shown):
+            ends_text, sizes = shown + other[1] == len(written), other
+            new = _differing(words[said : said + other[0]], written[shown : shown + other[1]], ends_text)
         else:
             break  # the text is not that of these words
+        result += new
         said, shown = said + sizes[0], shown + sizes[1]
-    return result + (words[said:] or _differing([], written[shown:]))
+    return result + (words[said:] or _unlisted(written[shown:], result[-1].end if result else None))
+
+
+def _unlisted(written: list[str], time: float | None) -> list[Entry]:
+    """What the text has after the last listed word. A sign takes no time, and so needs no estimate."""
+    time = None if any(map(_key, written)) else time
+    return [Entry(label, time, time) for label in written]
 
 
 def _count_signs(labels: list[str]) -> int:
@@ -139,8 +156,6 @@ def _key(label: str) -> str:
 def _same_letters(said: list[str], first: int, written: list[str], shown: int) -> tuple[int, int] | None:
     """How many of each, from these places on, spell the same: E and Mail, and E-Mail."""
     one, other, sizes = said[first], written[shown], [1, 1]
-    if not one and other:
-        return None
     while one != other and max(sizes) < _REACH:
         if other.startswith(one) and first + sizes[0] < len(said):
             one, sizes[0] = one + said[first + sizes[0]], sizes[0] + 1
@@ -154,8 +169,6 @@ def _same_letters(said: list[str], first: int, written: list[str], shown: int) -
 def _difference(said: list[str], first: int, written: list[str], shown: int) -> tuple[int, int] | None:
     """The fewest of each to pass over until they agree again, or both end."""
     one, other = said[first : first + _REACH], written[shown : shown + _REACH]
-    if not one[0]:
-        return 1, 0
     places = {key: place for place, key in reversed([*enumerate(other)]) if key}
     sizes = [(place, places[key]) for place, key in enumerate(one) if key in places]
     if max(len(one), len(other)) < _REACH:
@@ -163,11 +176,11 @@ def _difference(said: list[str], first: int, written: list[str], shown: int) -> 
     return min(sizes, key=sum, default=None)
 
 
-def _differing(words: list[Entry], written: list[str]) -> list[Entry]:
-    if not words:
-        return [Entry(label) for label in written]
-    if not written:  # a mark that the text has already joined to its word
-        return [word for word in words if _key(word.label) or word.label.strip(".,;:!?…\"'“”»«)")]
-    if (marks := _LAST_MARKS.search(written[-1][-20:])) and not words[-1].label.endswith(marks[0]):
+def _differing(words: list[Entry], written: list[str], ends_text: bool) -> list[Entry]:
+    if not (words and written):
+        return words or [Entry(label) for label in written]
+    marks = _LAST_MARKS.search(written[-1][-20:])
+    ordinal = not ends_text and re.search(r"\d\.$", written[-1])  # its dot is said as part of the word
+    if marks and not ordinal and not words[-1].label.endswith(marks[0]):
         return [*words[:-1], replace(words[-1], label=words[-1].label + marks[0])]
     return words

@@ -25,7 +25,9 @@ def standard_spelling(word: str, language: str, *, cased: bool, dotted: bool = F
     if language not in languages():
         return word
     if word[0] in "<[+":
-        return f"<{word.strip('<>[]+').lower()}>" if word[-1] in ">]+" else word
+        name = word.strip("<>[]+").lower()
+        name = _unescape(name, language) if '"' in name else name  # VERBMOBIL's <"ah>
+        return f"<{name}>" if word[-1] in ">]+" else word
     if cased and _has_own_capitals(word, language):
         return word
     spelling = load_spelling(language)

@@ -223,6 +223,7 @@ def _add_reading_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--symbols", type=Path, metavar="FILE", help="Kaldi's words.txt, for word ids")
     parser.add_argument("--offset", metavar="SECONDS", help="take this from the times in the lattice")
+    parser.add_argument("--rttm", type=Path, metavar="FILE", help="who speaks when, from a diariser")
     parser.add_argument("--frame-length", metavar="SECONDS", help="of a Kaldi or Sphinx-3 lattice")
     parser.add_argument(
         "--encoding", metavar="NAME", help="the lattice's, if not UTF-8, UTF-16 or Windows-1252"

@@ -7,7 +7,7 @@ from functools import wraps
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from tonfall._formats.request import File, Request, attach, read_request
-from tonfall._formats.symbols import with_symbols
+from tonfall._formats.side_files import with_side_files
 from tonfall.stage import Attachments
 from tonfall.turn import Marks, Recogniser, StageName
 
@@ -40,10 +40,11 @@ def _read_arguments(
     marks: Marks | None = None,
     speaker_names: Mapping[str, str] | None = None,
     offset: float | None = None,
+    rttm: File | None = None,
 ) -> tuple[Request, Attachments]:
     given = locals()
     request = read_request({name: given[name] for name in Request.model_fields if name in given})
-    return request, with_symbols(attach(audio, lattice), symbols)
+    return request, with_side_files(attach(audio, lattice), symbols, rttm)
 
 
 class _Signature(Generic[_Arguments]):

@@ -13,9 +13,9 @@ _TOKEN = re.compile(
     r'"((?:[^"]|"")*+)"|\[[^\[\]\n]*\]|![^\n]*|(?<![^\s=])([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)(?!\S)'
 )
 _TIER_NAMES = read_sections(Path(__file__).parent / "tier_names.txt")
-_WORD_TIERS, _PHONE_TIERS = (
+_WORD_TIERS, _PHONE_TIERS, _SPEECH_TIERS, _OTHER_TIERS = (
     ["|".join(names) for title, names in _TIER_NAMES.items() if title.startswith(kind)]
-    for kind in ("words", "phones")
+    for kind in ("words", "phones", "utterances", "no speech")
 )
 
 
@@ -110,6 +110,15 @@ def word_tiers(tiers: list[Tier]) -> list[Tier]:
 
     filled = [tier for tier in tiers if tier.annotations and has_words(tier)]
     return named(filled, *_WORD_TIERS) or (filled if len(filled) == 1 and not phone_tiers(filled) else [])
+
+
+def speech_tiers(tiers: list[Tier], independent: list[Tier]) -> list[Tier]:
+    """In ELAN, where tiers hold utterances and often have their speakers' names.
+
+    Those that are named for words or utterances, or else the `independent` ones that may hold speech.
+    """
+    others = named(independent, "|".join(_OTHER_TIERS + _PHONE_TIERS))
+    return named(tiers, *_WORD_TIERS, *_SPEECH_TIERS) or [tier for tier in independent if tier not in others]
 
 
 def phone_tiers(tiers: list[Tier]) -> list[Tier]:

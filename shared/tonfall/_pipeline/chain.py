@@ -19,7 +19,7 @@ from tonfall.turn._errors import unless_failed
 def analyse(request: Request, attachments: Attachments) -> Turn:
     """Analyse one turn, given as sound, as a `lattice` or a `text`, or as both sound and words.
 
-    `audio`, `lattice` and `symbols` are paths or the files' bytes. Raises TonfallError for unusable input.
+    `audio`, `lattice`, `symbols` and `rttm` are paths or bytes. Raises TonfallError for unusable input.
     Turns with the same `dialogue` share a memory, which this process keeps for a day after the last.
     """
     with locked_memory(request.dialogue) as kept:

@@ -60,13 +60,11 @@ def test_batch_goes_on_past_bad_lines(run, manifest, remote, request):
     assert "list.jsonl, line 6: cannot read" in messages
 
 
-def test_a_guessed_encoding_and_a_json_list_are_named(tmp_path):
+def test_a_guessed_encoding_is_named(tmp_path):
     (path := tmp_path / "list.jsonl").write_text('{"text": "17 µm für 3 €"}', encoding="cp1252")
     done = tonfall("batch", path, "--output", "-", "--stop-after", "ingest")
     assert [word["normal"] for word in turns(done.stdout)[0]["words"]] == ["17", "µm", "für", "3", "€"]
     assert "read as Windows-1252" in done.stderr
-    path.write_text(json.dumps([{"text": "ja"}], indent=1))
-    assert "is a JSON list" in tonfall("batch", path, "--output", "-").stderr
 
 
 def test_batch_does_not_write_over_its_input(run, manifest):

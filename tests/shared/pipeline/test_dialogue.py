@@ -92,3 +92,19 @@ def test_the_gateway_gives_the_dialogue_that_the_library_gives(running):
     form = {"speaker_names": "B=Ben", "stop_after": "ingest"}
     reply = httpx.post(f"{running.address}/v1/dialogues", data=form, files={"lattice": CALL}, timeout=120)
     assert [turn["speaker"] for turn in reply.json()["turns"]] == ["A", "Ben", "A"]
+
+
+def test_an_rttm_travels_with_the_client_and_as_a_field_of_the_form(running):
+    line = "SPEAKER call 1 {} 1.0 <NA> <NA> {} <NA> <NA>\n"
+    rttm = (line.format(0, "Änne") + line.format(1, "Ben")).encode()
+    files = {"lattice": b"call 1 0.1 0.5 kommst\ncall 1 1.2 0.5 ja\n", "rttm": rttm}
+    with tonfall.Client(running.address) as client:
+        turns = client.analyse_dialogue(**files, stop_after="ingest").turns
+    reply = httpx.post(
+        f"{running.address}/v1/dialogues", data={"stop_after": "ingest"}, files=files, timeout=120
+    )
+    assert (
+        [turn.speaker for turn in turns]
+        == [turn["speaker"] for turn in reply.json()["turns"]]
+        == ["Änne", "Ben"]
+    )

@@ -1,7 +1,8 @@
-"""HTK's master label files and single label files: words, or phones with each word on its first phone."""
+"""HTK's master label files and single label files: words, or phones or states with each word on its first."""
 
+import itertools
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tonfall_ingest.formats.lines import NUMBER, first_lines, mostly, rows, unescape
 from tonfall_ingest.graph.nbest import merge
@@ -20,8 +21,8 @@ _SCORE = re.compile(NUMBER)
 @dataclass
 class _Transcription:
     labels: list[Entry] = field(default_factory=list)
-    words: dict[int, str] = field(default_factory=dict)
-    """Where the labels are phones: the word that begins at each place."""
+    levels: dict[int, list[str]] = field(default_factory=dict)
+    """What begins at each place: a phone's word, or a state's model and perhaps its word."""
     score: float = 0.0
 
 
@@ -67,7 +68,7 @@ def _label(text: str) -> str:
 
 
 def _add_label(transcription: _Transcription, columns: list[str], line: int, source: Source) -> None:
-    """A line is `[start [end]] label [score] [word [score]]`."""
+    """A line is `[start [end]] label [score] [[model [score]] word [score]]`."""
     times: list[float] = []
     while len(times) < 2 and len(columns) > 1 and _SCORE.fullmatch(columns[0]):
         if not (time := source.number(columns.pop(0), "a time", line)).is_integer():
@@ -76,26 +77,44 @@ def _add_label(transcription: _Transcription, columns: list[str], line: int, sou
     label, *rest = columns
     if rest and _SCORE.fullmatch(rest[0]):
         transcription.score += source.number(rest.pop(0), "the score", line)
-    if words := [column for column in rest if not _SCORE.fullmatch(column)] or rest[:1]:
-        transcription.words[len(transcription.labels)] = _label(words[-1])
+    levels = []
+    while rest:
+        levels.append(_label(rest.pop(0)))
+        rest = rest[1:] if rest and _SCORE.fullmatch(rest[0]) else rest
+    if levels:
+        transcription.levels[len(transcription.labels)] = levels
     start, end = [*times, None, None][:2]
     if transcription.labels and transcription.labels[-1].end is None:
         transcription.labels[-1].end = start
     transcription.labels.append(Entry(_label(label), start, end, line=line))
 
 
+def _phones(transcription: _Transcription) -> tuple[list[Entry], dict[int, str]]:
+    """The labels, with each model's states made one, and the word that begins at each place."""
+    labels, levels = transcription.labels, transcription.levels
+    if all(len(names) == 1 for names in levels.values()):
+        return labels, {place: names[0] for place, names in levels.items()}
+    phones: list[Entry] = []
+    words = {}
+    for first, last in itertools.pairwise([*levels, len(labels)]):
+        if len(names := levels[first]) > 1:
+            words[len(phones)] = names[-1]
+        phones.append(replace(labels[first], label=names[0], end=labels[last - 1].end))
+    return phones, words
+
+
 def _words(transcription: _Transcription) -> list[Entry]:
-    labels = transcription.labels
-    if not transcription.words:
+    labels, beginning = _phones(transcription)
+    if not beginning:
         for entry in labels:
             entry.label = "<sil>" if entry.label == "SILENCE" else entry.label
         return labels
     words = []
-    places = list(transcription.words)
+    places = list(beginning)
     for first, last in zip(places, [*places[1:], len(labels)], strict=True):
         phones = labels[first:last]
         silent = all(phone.label.lower() in ("sil", "sp") for phone in phones)
-        label = transcription.words[first]
+        label = beginning[first]
         label = "<sil>" if silent and read_label(label, recognised=True).spoken else label
         words.append(Entry(label, phones[0].start, phones[-1].end, line=phones[0].line))
         words[-1].phones = [

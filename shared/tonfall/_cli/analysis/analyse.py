@@ -12,7 +12,7 @@ from typing import Any, cast
 from tonfall._cli.analysis.progress import ProgressLine, showing_progress
 from tonfall._formats.exports import ExportFormat, export, has_results
 from tonfall._formats.request import attach, new_turn, read_request
-from tonfall._formats.symbols import with_symbols
+from tonfall._formats.side_files import with_side_files
 from tonfall._formats.views.summary import summarise
 from tonfall._pipeline.chain import run_file
 from tonfall.stage._plugins import load_internal
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
         raise TonfallError("bad_option", "--format wav writes sound; send it to a file, with > english.wav")
     fields = {name: getattr(arguments, name) for name in ("text", "dialogue", "speaker")}
     request = read_request({**given_options(arguments), **fields})
-    files = with_symbols(attach(arguments.audio, arguments.lattice), arguments.symbols)
+    files = with_side_files(attach(arguments.audio, arguments.lattice), arguments.symbols, arguments.rttm)
     turn = new_turn(request, files)  # what can be refused here is not worth an upload
     if arguments.server is None:
         # Collections would walk the models again and again as they load, and once more at exit.

@@ -25,6 +25,8 @@ def run(arguments: Namespace) -> int:
     read_request(options.defaults)
     source, target = arguments.source, Path(arguments.output)
     items = read_folder(source) if source.is_dir() else read_manifest(source)
+    for item in items:
+        item.rttm = item.rttm or (arguments.rttm if item.lattice else None)
     with _output(source, arguments.output, items, options) as output:
         progress, left = _Progress(output.items, len(items)), items[output.items :]
         if output.items:

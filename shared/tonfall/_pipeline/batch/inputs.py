@@ -13,7 +13,7 @@ class Inputs:
 
     def __init__(self, source: Path, items: Sequence[Item], symbols: Path | None) -> None:
         self.source = source
-        used = (file for item in items for file in (item.audio, item.lattice))
+        used = (file for item in items for file in (item.audio, item.lattice, item.rttm))
         beside = usable_files(source, hidden=True) if source.is_dir() else ()
         self._identities = _identities([source, symbols, *used, *beside])
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from tonfall._formats.exports import EXPORTS, has_results, write
 from tonfall._formats.request import Request, attach, new_turn, read_request
-from tonfall._formats.symbols import with_symbols
+from tonfall._formats.side_files import with_side_files
 from tonfall._pipeline.batch.manifest import Item
 from tonfall._pipeline.chain import memory_after, run_file
 from tonfall.turn import Memory, Notice, TonfallError, Turn
@@ -40,6 +40,7 @@ class BatchOptions:
     def fingerprint(self, item: Item) -> str:
         """It changes when the item or one of its files does."""
         files = [_stamp(path) for path in (item.audio, item.lattice, self.symbols)]
+        files += [_stamp(item.rttm)] if item.rttm else []
         facts = [item.id, item.fields, str(item.fault), files, self.defaults, self.server]
         facts += [self.export] if self.export else []
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
@@ -82,7 +83,7 @@ def work(task: Task, options: BatchOptions) -> Result:
     item = task.item
     try:
         request = options.request(item)
-        files = with_symbols(attach(item.audio, item.lattice), options.symbols)
+        files = with_side_files(attach(item.audio, item.lattice), options.symbols, item.rttm)
         turn = new_turn(request, files)  # what can be refused here is not worth an upload
         if options.server:
             from tonfall._remote.client import connect

@@ -18,11 +18,10 @@ from hypothesis import strategies as st
 
 from builders import OUTSIDE, needs_outside_data
 from graphs import all_paths
-from tonfall import Attachments, TonfallError, Turn, analyse
+from lattice_files import codes, read, read_all, said, timed
+from tonfall import Attachments, TonfallError, Turn
 from tonfall._cli import main
-from tonfall._pipeline.chain import run_file
 from tonfall.stage import RATE, read_audio, write_wav
-from tonfall.turn import Options
 from tonfall_ingest.stage import split
 
 _, *PARTS = re.split(r"^=== (.*)\n", Path(__file__).with_name("samples.txt").read_text("utf-8"), flags=re.M)
@@ -30,31 +29,6 @@ SAMPLES = dict(zip(PARTS[::2], PARTS[1::2], strict=True))
 UNTIMED = ("kaldi.sau", "srilm.nbest")
 IDS = "7\n0 1 1 1,0,3_3_3_3_3_3_3_3_3_3\n1 2 2 0,0,4_4_4_4_4_4_4_4_4_4\n2 0,0,1_1_1_1_1_1_1_1_1_1\n"
 TABLE = "<eps> 0\nfür 1\nKöln 2\n"
-
-
-def as_bytes(content):
-    return content.encode() if isinstance(content, str) else content
-
-
-def read(content, audio=None, **options):
-    return analyse(audio, lattice=as_bytes(content), stop_after="ingest", **options)
-
-
-def read_all(content, **options):
-    turn = Turn(options=Options(stop_after="ingest", **options))
-    return run_file(turn, Attachments(lattice=as_bytes(content)))
-
-
-def timed(turn):
-    return [(word.normal, word.start, word.end) for word in turn.words]
-
-
-def codes(turn):
-    return [warning.code for warning in turn.warnings]
-
-
-def said(turns):
-    return [(turn.speaker, " ".join(word.word for word in turn.words)) for turn in turns]
 
 
 def rival(turn):

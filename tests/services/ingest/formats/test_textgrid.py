@@ -2,6 +2,7 @@ import pytest
 
 from textgrids import textgrid
 from tonfall import Attachments, TonfallError, Turn, analyse
+from tonfall._formats.views.summary import summarise
 from tonfall._pipeline.chain import run_file
 from tonfall.turn import Options
 
@@ -37,6 +38,12 @@ def test_each_word_tier_is_a_speaker():
     text = textgrid(**{"A - words": WORDS, "B - words": [(1, 2, "hallo")]})
     turns = run_file(Turn(options=Options(stop_after="ingest")), Attachments(lattice=text.encode()))
     assert [(turn.speaker, len(turn.words)) for turn in turns] == [("A - words", 2), ("B - words", 1)]
+    assert [turn.tier for turn in turns] == ["A - words", "B - words"]
+
+
+def test_the_result_names_the_tier_that_was_used():
+    turn = read(textgrid(ORT=WORDS, text=[(0, 0.9, "Grüß Gott")]))
+    assert (turn.tier, "words from the tier: ORT" in summarise(turn)) == ("ORT", True)
 
 
 @pytest.mark.parametrize(

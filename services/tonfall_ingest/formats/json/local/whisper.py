@@ -9,6 +9,7 @@ from tonfall_ingest.formats.json_values import JsonValue
 from tonfall_ingest.formats.written_words import (
     as_pieces,
     continues_word,
+    is_spaced,
     join_pieces,
     joined_words,
     phrase_words,
@@ -68,7 +69,7 @@ def _entries(parts: list[JsonValue]) -> list[Entry]:
     if all(part.has("word") for part in parts):
         return joined_words([_word(part) for part in parts], "")
     texts = [part.get(*_TEXTS).text() for part in parts]
-    spaced = 2 * sum(text[:1] == " " for text in texts) >= len(texts)
+    spaced = is_spaced(texts)
     pieces: list[Entry] = []
     for part, text in zip(parts, texts, strict=True):
         entries = _segment(part, text)

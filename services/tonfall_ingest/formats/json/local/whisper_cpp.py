@@ -1,7 +1,7 @@
 """whisper.cpp: times in milliseconds, and pieces of words, of which a word's first starts with a space."""
 
 from tonfall_ingest.formats.json_values import JsonValue
-from tonfall_ingest.formats.written_words import continues_word, join_pieces, whole_characters
+from tonfall_ingest.formats.written_words import continues_word, is_spaced, join_pieces, whole_characters
 from tonfall_ingest.graph.transcript import Entry, fill_times, in_language, speaker_lattices
 from tonfall_ingest.lattice import Lattice, Source
 
@@ -33,7 +33,7 @@ def _piece(token: JsonValue, speaker: str | None) -> Entry:
 def _entries(segments: list[JsonValue]) -> list[Entry]:
     wholes = [_piece(segment, segment.get("speaker").name("?")) for segment in segments]
     # With --max-len, a segment can end in the middle of a word, and be as little as a piece.
-    spaced = 2 * sum(whole.label.startswith(" ") for whole in wholes) >= len(wholes)
+    spaced = is_spaced([whole.label for whole in wholes])
     groups: list[tuple[Entry, list[Entry]]] = []
     for segment, whole in zip(segments, wholes, strict=True):
         pieces = [_piece(token, whole.speaker) for token in segment.get("tokens").items()]
