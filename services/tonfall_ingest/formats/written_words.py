@@ -14,11 +14,6 @@ _LAST_MARKS = re.compile(r"[.,;:!?…]+$")
 _REACH = 30  # words that the list and the text may differ in, in a row
 
 
-def noise(name: str) -> str:
-    """The label for what a recogniser itself calls no speech, whatever brackets it gave it."""
-    return f"[{name.strip().strip('()[]<>{}*') or 'noise'}]"
-
-
 def join_pieces(pieces: list[Entry]) -> list[Entry]:
     """The labels are as they stand in the text, so that white space shows where a word begins."""
     words: list[list[Entry]] = []
@@ -27,10 +22,10 @@ def join_pieces(pieces: list[Entry]) -> list[Entry]:
         if not piece.label or _SPECIAL.fullmatch(piece.label):
             continue
         if piece.label.strip():
-            if ended or piece.label[0].isspace() or _UNSPACED_SCRIPT.match(piece.label):
+            if ended or piece.note or piece.label[0].isspace() or _UNSPACED_SCRIPT.match(piece.label):
                 words.append([])
             words[-1].append(piece)
-        ended = piece.label[-1].isspace()
+        ended = piece.note or piece.label[-1].isspace()
     return [entry for word in words for entry in _split(_joined(word))]
 
 
@@ -79,15 +74,15 @@ def _joined(pieces: list[Entry], label: str | None = None) -> Entry:
 
 
 def _split(entry: Entry) -> list[Entry]:
-    """A label of several words, such as a date, shares its time among them. A noise stays whole."""
+    """A label of several words, such as a date, shares its time among them. A note stays whole."""
     labels = entry.label.split()
-    if len(labels) < 2 or (entry.label[0] == "[" and "]" in labels[-1]):
+    if len(labels) < 2 or entry.note:
         return [entry]
     if sum(bool(_LETTER.search(label)) for label in labels) == 1:  # as in "vole ?" and "4,5 %"
         end = replace(entry, start=entry.end)
         return [replace(end if place else entry, label=label) for place, label in enumerate(labels)]
     return [
-        replace(entry, label=part.label, start=part.start, end=part.end, estimated=part.estimated)
+        replace(part, confidence=entry.confidence, speaker=entry.speaker, language=entry.language)
         for part in spread_times(entry.label, entry.start, entry.end)
     ]
 

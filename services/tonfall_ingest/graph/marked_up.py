@@ -3,7 +3,7 @@
 import itertools
 import re
 
-from tonfall.turn import Graph, Note
+from tonfall.turn import Graph, Note, Notice
 from tonfall_ingest.graph.entries import Entry
 from tonfall_ingest.graph.transcript import path_lattice, speaker_lattices
 from tonfall_ingest.lattice import MOST_EDGES, Lattice, Source
@@ -33,13 +33,17 @@ def labelled_lattices(entries: list[Entry], source: Source, *, voiced: bool = Fa
     if voiced or len(names) < 2 or not source.one_turn:
         return speaker_lattices(entries, source)
     lattice = path_lattice(entries, source)
+    lattice.warnings.append(several_speakers(names, source))
+    return [lattice]
+
+
+def several_speakers(names: list[str], source: Source) -> Notice:
     shown = ", ".join(names[:_NAMES_SHOWN]) + ", …" * (len(names) > _NAMES_SHOWN)
     reason = (
         f"it has {len(names)} speakers ({shown}), whose words were made one turn; "
         "for a turn each, use analyse_dialogue, POST /v1/dialogues or the command line"
     )
-    lattice.warnings.append(source.notice("several_speakers", reason))
-    return [lattice]
+    return source.notice("several_speakers", reason)
 
 
 def is_word(entry: Entry) -> bool:

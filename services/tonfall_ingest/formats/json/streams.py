@@ -1,7 +1,8 @@
 """A stream's results, of which the interim ones are said again, reduced to each word once."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
+from tonfall_ingest.graph.marked_up import labelled_lattices
 from tonfall_ingest.graph.transcript import Entry, channel_lattices
 from tonfall_ingest.lattice import Lattice, Source
 
@@ -42,16 +43,23 @@ class Stream:
                 repeated = True
         return repeated
 
-    def lattices(self, source: Source, order: list[str] | None = None) -> list[Lattice]:
-        """`order` lists the channels as the sound has them. By default their names sort so."""
-        ranks = {name: rank for rank, name in enumerate(order or [])}
+    def lattices(self, source: Source, order: Sequence[str] = (), *, labelled: bool = False) -> list[Lattice]:
+        """`order` lists the channels as the sound has them; by default their names sort so.
+
+        `labelled` speakers, of the only channel, stay together in a call that gives one Turn.
+        """
+        ranks = {name: rank for rank, name in enumerate(order)}
         channels = {
             name: [entry for entries in self._final[name].values() for entry in entries]
             for name in sorted(self._final, key=lambda name: (ranks.get(name, len(ranks)), len(name), name))
         }
         for name, (_, entries) in self._interim.items():
             channels[name] += entries
-        lattices = channel_lattices(channels, source)
+        lattices = (
+            labelled_lattices(channels.get("", []), source)
+            if labelled
+            else channel_lattices(channels, source)
+        )
         if count := sum(len(entries) for _, entries in self._interim.values()):
             reason = f"the stream ends before its last result is final; those words were kept ({count})"
             lattices[-1].warnings.append(source.notice("stream_unfinished", reason))

@@ -2,11 +2,14 @@
 
 import itertools
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from tonfall_ingest.formats.lines import NUMBER, first_lines, mostly, rows
+from tonfall_ingest.graph.marked_up import several_speakers
 from tonfall_ingest.graph.transcript import Entry, path_lattice, spread_times
 from tonfall_ingest.lattice import Lattice, Source
+from tonfall_ingest.text.markup.notes import find_notes
 
 _TIME = r"\d+[.,]\d+"
 # In a CTM whose words are numbers, a confidence follows where the STM has its words.
@@ -40,26 +43,42 @@ def read(source: Source) -> list[Lattice]:
             recordings.setdefault(columns[0], []).append(segment)
     if not recordings:
         raise source.fault("the STM has no words")
-    lattices = []
-    for name, segments in recordings.items():
-        channels = sorted({segment.channel for segment in segments})
-        segments.sort(key=lambda segment: segment.start)
-        for (channel, speaker), run in itertools.groupby(segments, lambda one: (one.channel, one.speaker)):
-            lattice = path_lattice([word for one in run for word in one.words], source, recognised=True)
-            lattice.name, lattice.speaker = name, speaker
-            lattice.channel = channels.index(channel) if len(channels) > 1 else None
-            lattices.append(lattice)
-    return lattices
+    return [
+        replace(lattice, name=name)
+        for name, segments in recordings.items()
+        for lattice in _recording(sorted(segments, key=lambda segment: segment.start), source)
+    ]
+
+
+def _recording(segments: list[_Segment], source: Source) -> list[Lattice]:
+    def path(run: Iterable[_Segment]) -> Lattice:
+        return path_lattice([word for segment in run for word in segment.words], source, recognised=True)
+
+    names = list(dict.fromkeys(segment.speaker for segment in segments))
+    if source.one_turn and len(names) > 1:
+        lattice = path(segments)
+        lattice.warnings.append(several_speakers(names, source))
+        return [lattice]
+    channels = {name: place for place, name in enumerate(sorted({segment.channel for segment in segments}))}
+    return [
+        replace(path(run), speaker=speaker, channel=channels[channel] if len(channels) > 1 else None)
+        for (channel, speaker), run in itertools.groupby(segments, lambda one: (one.channel, one.speaker))
+    ]
+
+
+def _said(doubtful: re.Match[str]) -> str:
+    """A word in brackets was said, and a recogniser need not find it. A noise keeps its brackets."""
+    return doubtful[0] if find_notes(f"a {doubtful[0]} a") else doubtful[1]
 
 
 def _segment(columns: list[str], line: int, source: Source) -> _Segment:
-    """Of rival words in {braces} the first is taken. A word in (brackets) was said, but need not be found."""
+    """Of rival words in {braces} the first is taken."""
     if len(columns) < 5:
         raise source.fault("an STM line needs file, channel, speaker, start and end", line)
     start, end = source.number(columns[3], "the start", line), source.number(columns[4], "the end", line)
     if end < start:
         raise source.fault(f"the segment starts at {start:g} s and ends before, at {end:g} s", line)
     text = " ".join(columns[6:] if columns[5:] and _LABELS.fullmatch(columns[5]) else columns[5:])
-    labels = _DOUBTFUL.sub(r"\1", _ALTERNATION.sub(r"\1", text)).split()
+    labels = _DOUBTFUL.sub(_said, _ALTERNATION.sub(r"\1", text)).split()
     text = " ".join(label for label in labels if label.lower() not in ("@", _UNSCORED))
     return _Segment(start, columns[1], columns[2], spread_times(text, start, end, line=line))

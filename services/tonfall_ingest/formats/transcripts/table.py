@@ -7,7 +7,8 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from tonfall_ingest.graph.transcript import speaker_lattices, spread_times
+from tonfall_ingest.graph.marked_up import labelled_lattices
+from tonfall_ingest.graph.transcript import spread_times
 from tonfall_ingest.lattice import Lattice, Source
 
 _WORD_TIMES = "ask Whisper for `word_timestamps`, and send its JSON"
@@ -54,7 +55,7 @@ def read(source: Source) -> list[Lattice]:
         entries += spread_times(
             text, start * unit, end * unit, row.get("speaker", "").strip("?") or None, line
         )
-    return speaker_lattices(entries, replace(source, word_times=_WORD_TIMES))
+    return labelled_lattices(entries, replace(source, word_times=_WORD_TIMES))
 
 
 def _rows(header: _Header, source: Source) -> Iterator[tuple[int, dict[str, str]]]:

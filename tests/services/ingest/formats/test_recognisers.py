@@ -343,6 +343,17 @@ def test_each_speaker_has_the_language_that_the_file_gives_their_words():
     assert [lattice.language for lattice in formats.read(source)] == ["en", "de"]
 
 
+def test_audio_events_are_notes_whatever_they_are_called():
+    listed = words(["Nun", "(Möwe schreit)", "gut."], "text", type="word", speaker_id="A")
+    listed[1] |= {"type": "audio_event", "speaker_id": "B"}
+    elements = [rev(*span) for span in spans(["Nun", " ", "gut", " ", "<affirmative>", "."])]
+    turns = [read({"words": listed}), read({"monologues": [{"elements": elements}]})]
+    assert [(written(turn), [note.text for note in turn.notes]) for turn in turns] == [
+        ("Nun gut.", ["(Möwe schreit)"]),
+        ("Nun gut.", ["<affirmative>"]),
+    ]
+
+
 def test_watsons_hesitation_is_a_hesitation():
     best = {"transcript": "%HESITATION ja ", "timestamps": spans(["%HESITATION", "ja"])}
     assert written(read({"result_index": 0, "results": [{"alternatives": [best]}]})) == "<hesitation> ja"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lattice_files import read, read_all, said, timed, written
+from lattice_files import codes, read, read_all, said, timed, written
 from tonfall import TonfallError, analyse, export
 
 
@@ -127,3 +127,18 @@ def test_an_mlf_of_states_gives_words_with_their_phones():
 def test_the_noises_of_a_partitur_are_no_words_and_its_hesitations_are():
     turn = read('LHD: Partitur 1.3\nLBD:\nORT: 0 <usb>\nORT: 1 <"ahm>\nORT: 2 <nib>\nORT: 3 so\n')
     assert [word.normal for word in turn.words] == ["<ähm>", "so"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "call 1 Anna 0.0 1.0 ja (laughter)\ncall 1 Ben 1.0 2.0 so\n",
+        "call 1 0 0.5 ja NA lex Anna\ncall 1 0.5 0.5 (laughter) NA non-lex null\ncall 1 1 1 so 0.9 lex Ben\n",
+        "start\tend\tspeaker\ttext\n0\t1000\tAnna\tja (laughter)\n1000\t2000\tBen\tso\n",
+    ],
+    ids=["stm", "ctm", "table"],
+)
+def test_a_column_of_speakers_gives_their_turns_or_one_turn_with_a_warning(content):
+    turns, turn = read_all(content), read(content)
+    assert (said(turns), len(turns[0].notes)) == ([("Anna", "ja"), ("Ben", "so")], 1)
+    assert (written(turn), "several_speakers" in codes(turn)) == ("ja so", True)

@@ -2,7 +2,7 @@
 
 from tonfall_ingest.formats.json.streams import Stream
 from tonfall_ingest.formats.json_values import JsonValue
-from tonfall_ingest.formats.written_words import noise, phrase_words
+from tonfall_ingest.formats.written_words import phrase_words
 from tonfall_ingest.graph.transcript import Entry
 from tonfall_ingest.lattice import Lattice, Source
 
@@ -63,9 +63,9 @@ def _channels(part: JsonValue, channel: str) -> dict[str, list[Entry]]:
     channels: dict[str, list[Entry]] = {}
     for word in part.get("words").items():
         if (kind := word.field("type")) != "spacing":
-            label = word.get("text").word()
-            entry = Entry(noise(label) if kind == "audio_event" else label, *word.span("start", "end"))
-            entry.confidence, entry.speaker = word.get("logprob").number(), word.get("speaker_id").name()
+            entry = Entry(word.get("text").word(), *word.span("start", "end"), word.get("logprob").number())
+            entry.note = kind == "audio_event" and bool(entry.label)
+            entry.speaker = None if entry.note else word.get("speaker_id").name()  # a laugh takes no turn
             channels.setdefault(word.get("channel_index").text() or channel, []).append(entry)
     channels = channels or {channel: phrase_words([], part.get("text").text())}
     language = part.get("language_code").language()

@@ -4,7 +4,7 @@ import re
 
 from tonfall_ingest.formats.json.streams import Stream
 from tonfall_ingest.formats.json_values import JsonValue
-from tonfall_ingest.formats.written_words import join_pieces, noise
+from tonfall_ingest.formats.written_words import join_pieces
 from tonfall_ingest.graph.transcript import Entry, fill_times
 from tonfall_ingest.lattice import Lattice, Source
 
@@ -44,11 +44,10 @@ def _entries(part: JsonValue) -> list[Entry]:
     pieces, after_mark = [], False
     for element in elements:
         label, kind = element.get("value").piece(), element.field("type")
-        if kind != "punct":
-            label = noise(label) if kind == "unknown" or _EVENT.fullmatch(label) else label
-            label = label if spaced and after_mark else f" {label}"
+        piece = Entry(label, *element.span("ts", "end_ts"), element.get("confidence").number(), speaker)
+        piece.note = kind == "unknown" or bool(_EVENT.fullmatch(label))
+        if kind != "punct" and not (spaced and after_mark):
+            piece.label = f" {label}"
+        pieces.append(piece)
         after_mark = kind == "punct"
-        pieces.append(
-            Entry(label, *element.span("ts", "end_ts"), element.get("confidence").number(), speaker)
-        )
     return join_pieces(pieces)

@@ -43,7 +43,7 @@ def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
             entry.speaker = speakers.get(entry.start)
             entry.label = entry.label.replace(_HESITATION, "<hesitation>")
         stream.add(entries, final=result.field("final") is not False)
-    return stream.lattices(source)
+    return stream.lattices(source, labelled=True)
 
 
 def _entries(best: JsonValue) -> list[Entry]:
