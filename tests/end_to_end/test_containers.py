@@ -71,9 +71,8 @@ def build(folder, arguments, path):
     own |= variables | {"PATH": str(path)}
     for name, line in re.findall(r"^(COPY|RUN) (.*)", BUILD, re.M):
         if name == "RUN":
-            line = line.replace("/opt/tonfall", str(folder / "venv")).replace(
-                "/opt/build", str(source / "venv")
-            )
+            line = line.replace("/opt/tonfall", str(folder / "venv"))
+            line = line.replace("/opt/build", str(source / "venv"))
             done = subprocess.run(line, shell=True, cwd=source, env=own, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
             continue
