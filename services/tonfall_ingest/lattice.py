@@ -1,7 +1,8 @@
 """What every reader produces: an utterance as the file had it, not yet checked or pruned."""
 
+import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,8 @@ ACOUSTIC_SCALE = 1 / 20
 """Flattens acoustic log likelihoods where the file gives no scale; the value is PocketSphinx's default."""
 MOST_EDGES = 2_000_000
 """In one utterance, before pruning."""
+MOST_UTTERANCES = 50_000
+"""In one file."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Source:
     """The call gives one Turn, so speakers that only labels in the text tell apart stay together."""
     dialogue_language: str | None = None
     """For a recogniser: that of the dialogue's earlier turns."""
+    utterances: Iterator[int] = field(default_factory=lambda: itertools.count(1), compare=False)
+    """Counts those that have been read. Copies of a Source share it."""
 
     def fault(self, reason: str, line: int | None = None) -> TonfallError:
         return TonfallError("bad_lattice", f"{self.name}{f', line {line}' if line else ''}: {reason}")
@@ -42,6 +47,12 @@ class Source:
     def check_size(self, edges: float) -> None:
         if edges > MOST_EDGES:
             message = f"{self.name} has more than {MOST_EDGES:,} links or words; prune or split it"
+            raise TonfallError("too_large", message)
+
+    def check_utterances(self, count: int | None = None) -> None:
+        """Without a `count`, one more is about to be read."""
+        if (next(self.utterances) if count is None else count) > MOST_UTTERANCES:
+            message = f"{self.name} has more than {MOST_UTTERANCES:,} utterances; split it"
             raise TonfallError("too_large", message)
 
     def times_repaired(self, lines: Sequence[int | None]) -> Notice:

@@ -1,5 +1,6 @@
 """From a request's file, text or graph to its utterances, each in its language and on the sound's clock."""
 
+import itertools
 from dataclasses import replace
 from functools import cache, partial
 
@@ -9,6 +10,7 @@ from tonfall_ingest import formats
 from tonfall_ingest.audio.sound import sound_length
 from tonfall_ingest.formats.decoding import decode, unpack
 from tonfall_ingest.formats.json.turn import lattice_of
+from tonfall_ingest.formats.limits import check_lattices
 from tonfall_ingest.formats.rttm import split_joined, split_lines, with_speakers
 from tonfall_ingest.formats.symbols import split_table
 from tonfall_ingest.graph.offset import take_offset
@@ -35,12 +37,13 @@ def read_utterances(turn: Turn, attachments: Attachments, *, one_turn: bool) -> 
         return [lattice_of(turn, source)], source
 
     def read(language: str) -> list[Lattice]:
-        spelled = replace(source, language=language)
+        spelled = replace(source, language=language, utterances=itertools.count(1))
         if rttm is not None:
             return with_speakers(formats.read(replace(spelled, one_turn=False)), rttm, spelled)
         return [lattice_of(turn, spelled)] if attachments.lattice is None else formats.read(spelled)
 
     lattices = read(source.language)
+    check_lattices(lattices, source)
     choices = choose_languages(turn, lattices)
     # Which full stops belong to abbreviations depends on the language.
     read_again = cache(read)

@@ -9,7 +9,7 @@ from starlette.datastructures import UploadFile
 from tonfall._formats.files import printable
 from tonfall._formats.request import Request as TurnRequest
 from tonfall._formats.request import read_request
-from tonfall._server.admission import MB
+from tonfall._server.http import largest_field
 from tonfall.stage import Attachments, Settings
 from tonfall.turn import Recogniser, TonfallError
 from tonfall_gateway.openai.languages import language_code
@@ -30,7 +30,7 @@ class AudioRequest:
 
 async def read_audio_request(request: Request, settings: Settings, *, translating: bool) -> AudioRequest:
     """Unknown fields are ignored, since OpenAI's clients gain new ones all the time."""
-    async with request.form(max_files=10, max_part_size=int(settings.max_upload_mb * MB)) as form:
+    async with request.form(max_files=10, max_part_size=largest_field(settings)) as form:
         files: dict[str, Any] = {}
         for field, role in (("file", "audio"), ("lattice", "lattice")):
             if isinstance(upload := form.get(field), UploadFile):

@@ -15,7 +15,7 @@ from tonfall._formats.exports import EXPORTS, write
 from tonfall._formats.request import Request as TurnRequest
 from tonfall._formats.request import new_turn, read_request
 from tonfall._formats.side_files import with_side_files
-from tonfall._server.http import FILE_FIELDS, is_callers_fault, read_form
+from tonfall._server.http import FILE_FIELDS, is_callers_fault, largest_field, read_form
 from tonfall._server.queue.client import QueueClient
 from tonfall._server.queue.layout import Receipt
 from tonfall.stage import Attachments, Settings
@@ -74,7 +74,7 @@ def form_schema() -> dict[str, Any]:
 
 
 async def submit(request: Request, queue: QueueClient, settings: Settings, *, split: bool) -> Submission:
-    fields, attachments = await read_form(request, settings)
+    fields, attachments = await read_form(request, largest_field(settings))
     fields = {**request.query_params, **fields}
     try:
         wait = _BOOLEAN.validate_python(fields.pop("wait", "") or True)

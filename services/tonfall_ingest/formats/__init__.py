@@ -1,8 +1,10 @@
 """One module for each format, each with `recognises(text)` and `read(source)`."""
 
+import itertools
+from dataclasses import replace
 from pathlib import PurePath
 
-from tonfall_ingest.formats import json, plain
+from tonfall_ingest.formats import json, limits, plain
 from tonfall_ingest.formats.lattices import consensus, kaldi, mesh, nbest, sausage, slf, sphinx3
 from tonfall_ingest.formats.transcripts import (
     chronological,
@@ -54,5 +56,7 @@ def read(source: Source) -> list[Lattice]:
             "the format is not known; send plain text, or a file as the recogniser wrote it: a lattice "
             "(HTK, Sphinx, Kaldi, SRILM), CTM, STM, MLF, TextGrid, EAF, Partitur, subtitles, TSV or JSON"
         )
-    lattices: list[Lattice] = (reader or plain).read(source)
+    reader = reader or plain
+    limits.check_text(source, reader.__name__.rpartition(".")[2])
+    lattices: list[Lattice] = reader.read(replace(source, utterances=itertools.count(1)))
     return lattices

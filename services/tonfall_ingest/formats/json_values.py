@@ -105,6 +105,7 @@ class JsonValue:
     def items(self) -> list["JsonValue"]:
         if not isinstance(self.raw, list | None):
             raise self.fault("must be a list; send the recogniser's JSON unchanged")
+        self.source.check_size(len(self.raw or []))
         return [
             JsonValue(item, self.source, self.line, f"{self.path}[{place}]")
             for place, item in enumerate(self.raw or [])

@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
+from tonfall.turn import TonfallError
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.text.tokens import read_entries, token_arc
 
+_MOST_CHANNELS = 1_000  # each is compared with all the others
 _SHORTEST_PAUSE = 0.3  # seconds; a shorter pause does not end a stretch of speech, whoever speaks in it
 
 
@@ -40,8 +42,12 @@ def recording_lattices(
     channels: dict[str, list[Slot]], source: Source, name: str | None = None, *, recognised: bool = True
 ) -> list[Lattice]:
     """One for each stretch of speech. The channels or speakers are in the order of the sound's channels."""
+    if len(channels) > _MOST_CHANNELS:
+        message = f"{source.name} has more than {_MOST_CHANNELS:,} channels or speakers in one recording"
+        raise TonfallError("too_large", message)
     lattices = []
     for channel, stretch in _stretches(channels):
+        source.check_utterances()
         lattice = stretch_lattice(stretch, source, recognised=recognised)
         lattice.name = name
         if len(channels) > 1:

@@ -78,8 +78,11 @@ def speaker_lattices(entries: list[Entry], source: Source, *, recognised: bool =
         speaker = entry.speaker = entry.speaker or speaker
     lattices = []
     for speaker, run in itertools.groupby(entries, lambda entry: entry.speaker):
+        source.check_utterances()
         lattices.append(path_lattice(list(run), source, recognised=recognised))
         lattices[-1].speaker = speaker
+    if not lattices:
+        source.check_utterances()
     return lattices or [path_lattice([], source)]
 
 

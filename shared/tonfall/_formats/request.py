@@ -7,7 +7,15 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, ValidationError, WithJsonSchema, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
 from tonfall._formats.files import printable, read_file
 from tonfall._lang.languages import LANGUAGES
@@ -17,6 +25,10 @@ from tonfall.turn._errors import describe_invalid
 
 File = str | os.PathLike[str] | bytes
 """A file's path, or its content."""
+LONGEST_TEXT = 2_000_000
+"""Characters of `text`, which is over a day of speech."""
+_LONGEST_NAME = 1_000
+_LONGEST = {"text": LONGEST_TEXT, "speaker_names": 100_000, "vocabulary": 100_000}
 
 
 class Request(Options):
@@ -33,6 +45,16 @@ class Request(Options):
     dialogue: str | None = Field(None, max_length=1000)
     """Turns with the same value form one dialogue."""
     speaker: str | None = Field(None, max_length=1000)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check_length(cls, value: object, field: ValidationInfo) -> object:
+        """Here and not in Options, so that a stored Turn with a longer value still opens."""
+        longest = _LONGEST.get(field.field_name or "", _LONGEST_NAME)
+        text = value[: 4 * (longest + 1)].decode(errors="replace") if isinstance(value, bytes) else value
+        if isinstance(text, str) and len(text) > longest:
+            raise ValueError(f"should have at most {longest} characters")
+        return value
 
     @model_validator(mode="after")
     def _check_language(self) -> Self:

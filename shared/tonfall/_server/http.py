@@ -14,6 +14,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from tonfall._formats.files import printable
+from tonfall._formats.request import LONGEST_TEXT
 from tonfall._server.admission import MB, OPEN_PATHS, AdmissionMiddleware, refusal
 from tonfall._server.docs import add_docs
 from tonfall.stage import Attachments, Settings
@@ -137,15 +138,23 @@ def create_base_app(
     return app
 
 
-async def read_form(request: Request, settings: Settings) -> tuple[dict[str, str | bytes], Attachments]:
-    """The attachments, and the other fields. A field that was sent as a file comes back as bytes."""
+def largest_field(settings: Settings) -> int:
+    """The bytes of a request's field that is no file. In a URL-encoded form, a character can take 12."""
+    return min(int(settings.max_upload_mb * MB), 12 * LONGEST_TEXT)
+
+
+async def read_form(request: Request, largest: int) -> tuple[dict[str, str | bytes], Attachments]:
+    """The attachments, and the other fields. A field that was sent as a file comes back as bytes.
+
+    `largest` is the most bytes of a field that is no file.
+    """
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type not in ("multipart/form-data", "application/x-www-form-urlencoded"):
         message = f"the body is {media_type or 'untyped'}; send multipart/form-data, as curl -F does"
         raise TonfallError("bad_media_type", message)
     fields: dict[str, Any] = {}
     files: dict[str, Any] = {}
-    async with request.form(max_files=10, max_part_size=int(settings.max_upload_mb * MB)) as form:
+    async with request.form(max_files=10, max_part_size=largest) as form:
         for name, value in form.multi_items():
             if len(form.getlist(name)) > 1:
                 raise TonfallError("bad_option", f"{name}: given twice; a request has one of each field")

@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 
 from tonfall._pipeline.running import run_stage
 from tonfall._pipeline.stages import load_stage
+from tonfall._server.admission import MB
 from tonfall._server.http import FILE_FIELDS, create_base_app, is_callers_fault, json_response, read_form
 from tonfall._server.queue.long_worker import LongWorker
 from tonfall._server.queue.worker import Worker
@@ -69,7 +70,7 @@ def create_stage_app(name: StageName, settings: Settings) -> FastAPI:
             document: str | bytes = await request.body()
             attachments = Attachments()
         else:
-            fields, attachments = await read_form(request, settings)
+            fields, attachments = await read_form(request, int(settings.max_upload_mb * MB))
             if fields.keys() != {"turn"}:
                 message = "send a Turn as application/json, or a form with `turn`, `audio` and `lattice` only"
                 raise TonfallError("bad_option", message)

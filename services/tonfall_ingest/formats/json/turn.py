@@ -20,6 +20,7 @@ def recognises(document: JsonValue) -> bool:
 
 
 def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
+    source.check_utterances(len(documents))
     lattices = []
     for value in documents:
         document, line = value.raw, value.line
