@@ -8,7 +8,9 @@ from tonfall._lang.morphology import word_classes
 from tonfall.stage import Attachments, Job
 from tonfall.turn import Notice, TonfallError, Turn, best_words
 from tonfall_ingest.alignment.model import acoustic_model
-from tonfall_ingest.audio.sound import cut_sound, read_speech, with_sound
+from tonfall_ingest.audio.channels import find_call
+from tonfall_ingest.audio.losses import naming_loss, with_loss_warning
+from tonfall_ingest.audio.sound import cut_sound, read_speech, with_own_channel, with_sound
 from tonfall_ingest.graph.building import build_graph
 from tonfall_ingest.graph.marked_up import notes_of
 from tonfall_ingest.identification.model import language_model
@@ -16,6 +18,13 @@ from tonfall_ingest.language import languages
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.reading import read_utterances
 from tonfall_ingest.recognition import choose_recogniser, recognise
+from tonfall_ingest.recognition.calls import recognise_call
+
+_CALL = Notice(
+    code="several_speakers",
+    message="the sound has a speaker on each channel, and they were mixed; to keep them apart, "
+    "use analyse_dialogue, POST /v1/dialogues or the command line",
+)
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
@@ -33,18 +42,23 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     [turn] = _with_graphs(turn, lattices, source)
     if audio is None:
         return _finished(turn.model_copy(update={"sound": None}))
-    return _finished(with_sound(read_speech(audio, name), name, turn))
+    samples, turn = with_own_channel(with_loss_warning(turn, audio, name), audio, name)
+    with naming_loss(turn):
+        return _finished(with_sound(samples, name, turn, realign=turn.recogniser == "whisper"))
 
 
 def split(turn: Turn, attachments: Attachments) -> list[Job]:
     """One job for each utterance, with its graph in the Turn and its own stretch of the sound."""
+    audio, name = attachments.audio, attachments.audio_name
     if _lacks_words(turn, attachments):
-        return [(turn, attachments)]
+        return (audio and _split_call(turn, audio, name)) or [(turn, attachments)]
     lattices, source = _read(turn, attachments, one_turn=False)
     parts = _with_graphs(turn, lattices, source)
-    if attachments.audio is None:
+    if audio is None:
         return [(part, Attachments()) for part in parts]
-    return cut_sound(parts, lattices, attachments.audio, attachments.audio_name)
+    parts[0] = with_loss_warning(parts[0], audio, name)
+    with naming_loss(parts[0]):
+        return cut_sound(parts, lattices, audio, name, find_call(audio, name))
 
 
 def warm_up() -> None:
@@ -59,15 +73,34 @@ def _lacks_words(turn: Turn, attachments: Attachments) -> bool:
     return attachments.lattice is None and turn.graph is None and turn.text is None
 
 
+def _split_call(turn: Turn, audio: bytes, name: str) -> list[Job]:
+    """No jobs unless the sound is a call with words."""
+    recogniser = choose_recogniser(turn)
+    if recogniser == "none" or (call := find_call(audio, name)) is None:
+        return []
+    source = _sound_source(turn, name)
+    if not (lattices := recognise_call(recogniser, call, source)):
+        return []
+    parts = _with_graphs(turn.model_copy(update={"recogniser": recogniser}), lattices, source)
+    parts[0] = with_loss_warning(parts[0], audio, name)
+    return cut_sound(parts, lattices, audio, name, call)
+
+
 def _recognised(turn: Turn, audio: bytes, name: str) -> Turn:
     recogniser, samples = choose_recogniser(turn), read_speech(audio, name)
+    turn = with_loss_warning(turn, audio, name)
     if recogniser == "none":
         return with_sound(samples, name, turn.model_copy(update={"recogniser": recogniser}))
-    before = turn.memory.language if turn.memory else None
-    source = Source(name, "", turn.language, turn.options, dialogue_language=before)
+    source = _sound_source(turn, name)
     turn = _with_graph(turn, replace(recognise(recogniser, samples, source), marks="redo"), source)
-    turn = turn.model_copy(update={"recogniser": recogniser})
+    warnings = [*turn.warnings, _CALL] if find_call(audio, name) else turn.warnings
+    turn = turn.model_copy(update={"recogniser": recogniser, "warnings": warnings})
     return with_sound(samples, name, turn, realign=recogniser == "whisper")
+
+
+def _sound_source(turn: Turn, name: str) -> Source:
+    before = turn.memory.language if turn.memory else None
+    return Source(name, "", turn.language, turn.options, dialogue_language=before)
 
 
 def _finished(turn: Turn) -> Turn:

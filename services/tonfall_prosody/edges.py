@@ -28,7 +28,7 @@ def scored_edges(spoken: list[Edge], odds: Floats, evidence: FullEvidence, *, ke
     return [
         edge.model_copy(
             update={
-                "normal": normal,
+                "normal": edge.normal if edge.term else normal,
                 "punctuation": mark,
                 "boundary": row[0],
                 "accent": row[1],

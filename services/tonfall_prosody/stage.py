@@ -19,7 +19,8 @@ _UNTIMED = Notice(code="sound_unused", message="the words have no times, so the 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
     audio, model = attachments.audio, chosen_model(turn.options.model)
-    samples = None if audio is None else read_audio(audio, attachments.audio_name)
+    channel = turn.sound.channel if turn.sound else None
+    samples = None if audio is None else read_audio(audio, attachments.audio_name, channel=channel)
     if turn.recogniser == "none" and samples is not None:
         from tonfall_prosody.signal import cues_in
 
@@ -41,6 +42,7 @@ def score_turn(turn: Turn, samples: Samples | None, model: str) -> Turn:
     timed, origin = hypotheses.start is not None, turn.sound.start if turn.sound else 0.0
     heard = samples if timed else None
     evidence = FullEvidence(turn.language, hypotheses, turn.graph, heard, 0.0 if heard is None else origin)
+    evidence.sound = turn.sound
     if turn.marks == "redo":
         evidence.marks, evidence.cases = inner_marks(spoken, hypotheses), inner_capitals(spoken, hypotheses)
 

@@ -35,6 +35,7 @@ def test_the_public_names_are_these():
     assert " ".join(inspect.signature(tonfall.analyse).parameters) == (
         "audio lattice text language stop_after now density node_times encoding tier frame_length symbols"
         " trees recogniser dialogue speaker keep_scores contour model marks speaker_names offset rttm"
+        " vocabulary"
     )
 
 
@@ -43,7 +44,7 @@ PUBLIC = {
         Act Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag Decision
         Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Note Notice
         Options Parse PartOfDay Phone Presupposition Progress Proposal Reason Recogniser Referent Segment
-        Semantics Sound StageName Stance Time TonfallError Translation Tree Turn Word best_paths
+        Semantics Sound StageName Stance Time TonfallError Translation Tree Turn Voice Word best_paths
         best_words load_turn words_on
     """,
     tonfall.stage: """

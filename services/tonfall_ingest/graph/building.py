@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tonfall.turn import CycleError, Dag, Edge, Graph, Node
 from tonfall_ingest.graph.pruning import prune
+from tonfall_ingest.graph.vocabulary import respell_terms
 from tonfall_ingest.lattice import Arc, Lattice, Source
 from tonfall_ingest.text.spelling import standard_spelling
 
@@ -22,7 +23,16 @@ def build_graph(lattice: Lattice, source: Source) -> Graph:
         _edge(number, arc, posterior, source.language, cased=cased)
         for number, (arc, posterior) in enumerate(zip(arcs, posteriors, strict=True))
     ]
-    return Graph(nodes=[Node(id=node, time=time) for node, time in enumerate(times)], edges=edges)
+    graph = Graph(nodes=[Node(id=node, time=time) for node, time in enumerate(times)], edges=edges)
+    if source.options.vocabulary:
+        respell_terms(graph, source.options.vocabulary, source.language)
+    return graph
+
+
+def has_words(lattice: Lattice) -> bool:
+    """Whether the best path has. All that ranks a path must be in the arcs' weights."""
+    path = _dag(len(lattice.times), lattice.arcs).best_paths([arc.weight for arc in lattice.arcs]).path()
+    return any(lattice.arcs[edge].spoken for edge in path)
 
 
 def pruned(lattice: Lattice, source: Source) -> Lattice:

@@ -1,22 +1,25 @@
 """English through PocketSphinx: one lattice for each stretch of speech, pruned and joined."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tonfall.stage import RATE, Samples, report_progress
+from tonfall.stage import RATE, Samples, report_progress, to_samples
 from tonfall.turn import TonfallError
 from tonfall_ingest.alignment.model import NO_POCKETSPHINX
+from tonfall_ingest.alignment.pronouncing import pronounce
 from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 from tonfall_ingest.formats.lattices import slf
 from tonfall_ingest.graph.building import pruned
+from tonfall_ingest.graph.vocabulary import is_common_word
 from tonfall_ingest.lattice import Arc, Lattice, Source
+from tonfall_ingest.recognition.joining import append, pause
 
 _STEP = RATE // FRAMES_A_SECOND
 _MARGIN = FRAMES_A_SECOND // 2  # of silence, kept on both sides of speech
@@ -24,7 +27,8 @@ _MARGIN = FRAMES_A_SECOND // 2  # of silence, kept on both sides of speech
 _SHORTEST, _LONGEST = 5 * FRAMES_A_SECOND, 15 * FRAMES_A_SECOND
 _PAUSE = FRAMES_A_SECOND // 5  # the length of the quiet that a cut looks for
 _LOUD = 0.5  # of full scale, for the highest peaks: voice detection depends on the level
-_SILENCE = "<sil>"
+_TERM = "term_"
+_TERM_WEIGHT = 10.0  # how much likelier a term is than the average word of the dictionary
 
 
 def import_pocketsphinx() -> Any:
@@ -49,9 +53,19 @@ def recognise(samples: Samples, source: Source) -> Lattice:
     for first, last in _stretches(samples, _speech(sound)):
         report_progress(first * _STEP, len(samples))
         if part := _decode(sound[first * _STEP : last * _STEP], source):
-            _append(whole, part, first / FRAMES_A_SECOND)
-    _pause(whole, round(len(samples) / RATE, 2))
+            append(whole, part, first / FRAMES_A_SECOND)
+    pause(whole, round(len(samples) / RATE, 2))
     return whole
+
+
+def recognise_stretches(
+    samples: Samples, spans: Sequence[tuple[float, float]], source: Source
+) -> list[Lattice]:
+    """A lattice for each span of seconds."""
+    lattices = [Lattice([start], []) for start, _ in spans]
+    for lattice, (start, end) in zip(lattices, spans, strict=True):
+        append(lattice, recognise(samples[to_samples(start) : to_samples(end)], source), start)
+    return lattices
 
 
 def _speech(sound: NDArray[np.int16]) -> NDArray[np.bool_]:
@@ -76,7 +90,8 @@ def _stretches(samples: Samples, speech: NDArray[np.bool_]) -> Iterator[tuple[in
 
 
 def _decode(sound: NDArray[np.int16], source: Source) -> Lattice | None:
-    decoder = load_decoder()
+    terms = tuple(source.options.vocabulary or ())
+    decoder = _decoder_with(terms, source.language) if terms else load_decoder()
     decoder.reinit_feat()  # or it would adapt to what it heard before, from whomever
     decoder.start_utt()
     decoder.process_raw(sound.tobytes(), full_utt=True)
@@ -92,23 +107,42 @@ def _decode(sound: NDArray[np.int16], source: Source) -> Lattice | None:
     last = lattice.arcs[-1]
     if last.spoken and last.start == last.end:  # the sound ends within a word, whose end SLF cannot hold
         last.end = lattice.times[last.target] = round(len(sound) / RATE, 2)
-    return pruned(lattice, source)
+    lattice = pruned(lattice, source)
+    if not terms:
+        return lattice
+    _spell_out_terms(lattice, terms)
+    return pruned(lattice, source)  # which puts the new nodes in order
 
 
-def _append(whole: Lattice, part: Lattice, start: float) -> None:
-    """`part` has its nodes in order, and its times count from `start`."""
-    times = [round(start + (time or 0.0), 2) for time in part.times]
-    if times[0] != whole.times[-1]:
-        _pause(whole, times[0])
-    shift = len(whole.times) - 1
-    whole.times += times[1:]
-    for arc in part.arcs:
-        arc.start, arc.end = times[arc.source], times[arc.target]
-        arc.source, arc.target = arc.source + shift, arc.target + shift
-    whole.arcs += part.arcs
+@lru_cache(maxsize=1)
+def _decoder_with(terms: tuple[str, ...], language: str) -> Any:
+    """A decoder of its own, since it cannot forget a word. A term is one word to it, named by its place."""
+    decoder = load_decoder.__wrapped__()
+    known = {
+        f"{_TERM}{place}": [
+            decoder.lookup_word(word.lower()) or _phones(word, language) for word in term.split()
+        ]
+        for place, term in enumerate(terms)
+        if not is_common_word(term, language)
+    }
+    spoken = {name: " ".join(phones) for name, phones in known.items() if all(phones)}
+    for count, (name, phones) in enumerate(spoken.items(), 1):
+        decoder.get_lm().add_word(name, _TERM_WEIGHT)
+        decoder.add_word(name, phones, update=count == len(spoken))  # each update builds the search anew
+    return decoder
 
 
-def _pause(whole: Lattice, until: float) -> None:
-    last = len(whole.times) - 1
-    whole.arcs.append(Arc(last, last + 1, _SILENCE, spoken=False, start=whole.times[last], end=until))
-    whole.times.append(until)
+def _phones(word: str, language: str) -> str:
+    return " ".join(model for phone in pronounce(word, language) for model in phone.models)
+
+
+def _spell_out_terms(lattice: Lattice, terms: Sequence[str]) -> None:
+    """The words of a term share its time by their lengths."""
+    for arc in [arc for arc in lattice.arcs if arc.word.startswith(_TERM)]:
+        *words, arc.word = terms[int(arc.word.removeprefix(_TERM))].split()
+        step = ((arc.end or 0.0) - (arc.start or 0.0)) / len("".join([*words, arc.word]))
+        for word in words:
+            end = round((arc.start or 0.0) + step * len(word), 2)
+            lattice.arcs.append(Arc(arc.source, len(lattice.times), word, start=arc.start, end=end))
+            arc.source, arc.start = len(lattice.times), end
+            lattice.times.append(end)

@@ -1,12 +1,15 @@
 """Words through faster-whisper: one path, with punctuation and rough times."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from tonfall.stage import RATE, Samples, Settings, report_progress
+import numpy as np
+
+from tonfall.stage import RATE, Samples, Settings, report_progress, to_samples
 from tonfall.turn import TonfallError
 from tonfall_ingest.graph.transcript import Entry, path_lattice
 from tonfall_ingest.identification.choice import Choice, heard_language
@@ -38,6 +41,37 @@ def load_model(name: str) -> Any:
 
 
 def recognise(samples: Samples, source: Source) -> Lattice:
+    return _lattice(*_transcribe(samples, source), source)
+
+
+def recognise_stretches(
+    samples: Samples, spans: Sequence[tuple[float, float]], source: Source
+) -> list[Lattice]:
+    """A lattice for each span of seconds. All are heard at once, since 1 s takes as long as 30 s."""
+    muted = np.zeros_like(samples)
+    for start, end in spans:
+        muted[to_samples(start) : to_samples(end)] = samples[to_samples(start) : to_samples(end)]
+    entries, choice = _transcribe(muted, source)
+    starts, ends = np.array(spans).T
+    groups: list[list[Entry]] = [[] for _ in spans]
+    for entry in entries:
+        first, last = entry.start or 0.0, entry.end or 0.0
+        # A word may swallow the pause before it, so it goes to the span that it overlaps most, or is nearest.
+        place = int((np.minimum(ends, last) - np.maximum(starts, first)).argmax())
+        entry.start, entry.end = np.clip([first, last], *spans[place]).tolist()
+        groups[place].append(entry)
+    return [_lattice(group, choice, source) for group in groups]
+
+
+def _lattice(entries: list[Entry], choice: Choice, source: Source) -> Lattice:
+    lattice = path_lattice(entries, replace(source, language=choice.language))
+    # The lattice's own warnings are of times that the aligner will replace.
+    lattice.language, lattice.warnings = choice.language, [choice.doubt] if choice.doubt else []
+    return lattice
+
+
+def _transcribe(samples: Samples, source: Source) -> tuple[list[Entry], Choice]:
+    """The words, and their language."""
     model = load_model(Settings.from_environment("recogniser_model").recogniser_model)
     choice = _language(model, samples, source)
     language = choice.language
@@ -52,6 +86,7 @@ def recognise(samples: Samples, source: Source) -> Lattice:
         condition_on_previous_text=False,
         word_timestamps=True,
         vad_filter=True,
+        hotwords=", ".join(source.options.vocabulary or ()) or None,
     )
     entries: list[Entry] = []
     length = len(samples) / RATE
@@ -63,10 +98,7 @@ def recognise(samples: Samples, source: Source) -> Lattice:
             entries[-1].end = end
         elif label := word.word.strip():
             entries.append(Entry(label, min(float(word.start), end), end, round(float(word.probability), 4)))
-    lattice = path_lattice(entries, replace(source, language=language))
-    # The lattice's own warnings are of times that the aligner will replace.
-    lattice.language, lattice.warnings = language, [choice.doubt] if choice.doubt else []
-    return lattice
+    return entries, choice
 
 
 def _language(model: Any, samples: Samples, source: Source) -> Choice:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall_prosody.features.timing import usual_durations
-from tonfall_prosody.features.track import FRAMES_A_SECOND, Track, running_quantile
+from tonfall_prosody.features.track import FRAMES_A_SECOND, Track, register, running_quantile
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
 
 COUNT = 113
@@ -22,7 +22,7 @@ class Contours:
         self.size = len(track.pitch)
         self.voiced = ~np.isnan(track.pitch)
         frames, known = np.arange(self.size), np.flatnonzero(self.voiced)
-        pitch = np.clip(track.pitch - running_quantile(track.pitch, 0.5), -14, 16)
+        pitch = np.clip(track.pitch - register(track), -14, 16)
         self.pitch = _smooth(np.interp(frames, known, pitch[known]) if len(known) else 0.0 * frames, 3) / 4
         spread = running_quantile(pitch, 0.9) - running_quantile(pitch, 0.1)
         self.spread = np.clip(spread, 2, 16) / 6

@@ -1,6 +1,7 @@
 """What is measured in the sound, every 10 ms. Only the band up to 4 kHz is used, so telephone speech fits."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import soxr
@@ -8,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tonfall._numeric.arrays import Floats
 from tonfall.stage import RATE, Samples
+from tonfall.turn import Sound
 from tonfall_prosody.features import pitch
 
 FRAMES_A_SECOND = 100
@@ -15,6 +17,10 @@ _HOP = pitch.RATE // FRAMES_A_SECOND
 _BLOCK = 500  # frames at a time, so that the spectra stay in the cache
 _BINS = {"low": slice(4, 64), "high": slice(64, 218)}  # 60 to 1000 Hz, and on to 3400 Hz
 _MEMORY = 3000  # frames over which a speaker's level and register are judged
+# The voiced frames at which a turn's own pitch or level counts as much as the speaker's usual one.
+_PITCH_FRAMES, _LEVEL_FRAMES = 50, 100
+# Semitones and dB. A turn that lies further from the usual has another voice or microphone.
+_FURTHEST_PITCH, _FURTHEST_LEVEL = 4.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,8 @@ class Track:
 
     The live detector keeps a column for each of its bands here, which splicing carries along.
     """
+    usual_pitch: float | None = None
+    """The speaker's over the whole recording, in semitones, if this is one of several turns."""
 
 
 def measure(samples: Samples) -> Track:
@@ -45,6 +53,29 @@ def measure(samples: Samples) -> Track:
     # Pitch is heard in the low band, so that band's level says whether a periodicity matters.
     contour, periodicity = pitch.choose(pitches, strengths, _relative(_decibels(low)))
     return Track(contour, periodicity, _relative(_decibels(low + 2 * high)), _decibels(high) - _decibels(low))
+
+
+def in_voice(track: Track, sound: Sound | None) -> Track:
+    """The track of one turn, set against its speaker's `voice` in the whole recording."""
+    if sound is None or sound.voice is None or sound.level is None:
+        return track
+    louder = np.clip(sound.level - sound.voice.level, -_FURTHEST_LEVEL, _FURTHEST_LEVEL)
+    loudness = track.loudness + np.float32(_voice_share(track, _LEVEL_FRAMES) * louder)
+    return replace(track, loudness=loudness, usual_pitch=12 * math.log2(sound.voice.pitch))
+
+
+def register(track: Track) -> Floats:
+    """For each frame, the pitch that counts as neither high nor low."""
+    own = running_quantile(track.pitch, 0.5)
+    if track.usual_pitch is None:
+        return own
+    higher = np.clip(own - track.usual_pitch, -_FURTHEST_PITCH, _FURTHEST_PITCH)
+    return (own - _voice_share(track, _PITCH_FRAMES) * higher).astype(np.float32)
+
+
+def _voice_share(track: Track, frames: int) -> float:
+    """The more of the voice a turn holds, the more it is its own measure."""
+    return frames / (frames + int(np.count_nonzero(~np.isnan(track.pitch))) + 1e-9)
 
 
 def _analyse(frames: Floats) -> tuple[Floats, Floats, Floats, Floats]:

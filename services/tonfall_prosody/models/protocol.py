@@ -8,9 +8,9 @@ import numpy as np
 
 from tonfall._numeric.arrays import Floats, Indices, Times
 from tonfall.stage import ProsodyModel, Samples, Settings, load_plugin, plugin_names
-from tonfall.turn import Graph, TonfallError
+from tonfall.turn import Graph, Sound, TonfallError
 from tonfall_prosody.features.interference import interference
-from tonfall_prosody.features.track import Track, measure
+from tonfall_prosody.features.track import Track, in_voice, measure
 from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.odds import PROSODIC
 from tonfall_prosody.models.words import word_model
@@ -33,6 +33,8 @@ class FullEvidence:
     """A recogniser's `Mark` after each word, where they are to be weighed and not believed."""
     cases: Sequence[int] | None = None
     """Likewise each word's `Case`."""
+    sound: Sound | None = None
+    """The Turn's, which may tell what is usual for the speaker."""
     writing: Floats | None = field(default=None, init=False)
     """Set by a model that has weighed those two and chooses the marks to write: its word model's outputs."""
 
@@ -55,7 +57,7 @@ class FullEvidence:
 
     @cached_property
     def track(self) -> Track | None:
-        return None if self.samples is None else measure(self.samples)
+        return None if self.samples is None else in_voice(measure(self.samples), self.sound)
 
     @cached_property
     def interference(self) -> Floats | None:

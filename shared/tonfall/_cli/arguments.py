@@ -200,6 +200,11 @@ def _add_analysis_options(parser: ArgumentParser) -> None:
         choices=["pocketsphinx", "whisper", "none"],
         help="for sound alone; by default by language. none gives prosody without words, in any language",
     )
+    parser.add_argument(
+        "--vocabulary",
+        metavar="TERM,...",
+        help="names and terms to expect, spelt as the text should have them",
+    )
     _add_prosody_options(parser)
     parser.add_argument("--trees", metavar="N", help="keep the N best trees of each clause; 3 by default")
     parser.add_argument(

@@ -103,6 +103,15 @@ def new_turn(request: Request, attachments: Attachments) -> Turn:
     )
 
 
+def is_sound_alone(asked: Request | Turn, attachments: Attachments) -> bool:
+    return attachments.audio is not None and attachments.lattice is None and asked.text is None
+
+
+def as_requested(turns: list[Turn], dialogue: str | None) -> list[Turn]:
+    """Splitting makes a dialogue. If it gave just one Turn, that is only in the one that the caller named."""
+    return turns if len(turns) > 1 else [turn.model_copy(update={"dialogue": dialogue}) for turn in turns]
+
+
 def may_label_speakers(attachments: Attachments) -> bool:
     """Whether the lattice is worth a look for several speakers, before the costly steps take it as one."""
     suffix = Path(attachments.lattice_name.lower().removesuffix(".gz")).suffix

@@ -1,7 +1,7 @@
 """The arguments of `analyse` and `analyse_dialogue`, here and on the Client, written once."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import wraps
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
@@ -41,6 +41,7 @@ def _read_arguments(
     speaker_names: Mapping[str, str] | None = None,
     offset: float | None = None,
     rttm: File | None = None,
+    vocabulary: Sequence[str] | None = None,
 ) -> tuple[Request, Attachments]:
     given = locals()
     request = read_request({name: given[name] for name in Request.model_fields if name in given})

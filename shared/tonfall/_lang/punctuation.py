@@ -57,7 +57,7 @@ def _redone(words: Sequence[Word], marks: Sequence[str]) -> list[str]:
     for word, mark in zip(words, marks, strict=True):
         token = word.normal
         if opening and is_spoken_word(token):
-            token, opening = _opening(token), False
+            token, opening = token if word.term else _opening(token), False
         written.append(token if mark == "." and token.endswith(".") else token + mark)
         opening = opening or mark in SENTENCE_ENDS
     return written

@@ -2,13 +2,20 @@
 
 from dataclasses import replace
 
-from tonfall._formats.request import Request, may_label_speakers, needs_splitting, new_turn
+from tonfall._formats.request import (
+    Request,
+    as_requested,
+    is_sound_alone,
+    may_label_speakers,
+    needs_splitting,
+    new_turn,
+)
 from tonfall._formats.signature import takes_request
 from tonfall._lang.languages import sure_language
 from tonfall._pipeline.memories import locked_memory
 from tonfall._pipeline.running import run_stage, split_job, with_dialogue_language, with_memory
+from tonfall._sound.cache import caching_sound
 from tonfall.stage import Attachments
-from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, StageName, Turn
 from tonfall.turn._dialogue import Dialogue, dialogue_of, last_memory
 from tonfall.turn._document import STAGES
@@ -59,7 +66,9 @@ def run_turn(
 
 
 def run_file(turn: Turn, attachments: Attachments, memory: Memory | None = None) -> list[Turn]:
-    """One Turn for each utterance in the lattice, as `POST /v1/turns` and `/v1/dialogues` would give."""
+    """One Turn for each utterance in the files, as `POST /v1/turns` and `/v1/dialogues` would give."""
+    if is_sound_alone(turn, attachments):  # it may be a call, which is not to be recognised twice
+        return as_requested(_run_parts(turn, attachments, memory), turn.dialogue)
     silent = replace(attachments, audio=None)
     if not (may_label_speakers(attachments) and needs_splitting(run_stage("ingest", turn, silent))):
         result = run_turn(turn, attachments, memory)

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from tonfall._pipeline.added_fields import with_added_fields
 from tonfall._pipeline.stages import load_stage
 from tonfall._pipeline.stale_punctuation import without_stale_punctuation
+from tonfall._sound.cache import caching_sound
 from tonfall.stage import Attachments, Job, Stage
 from tonfall.stage._plugins import describe_stage
 from tonfall.stage._progress import report_stage
-from tonfall.stage._sound_cache import caching_sound
 from tonfall.turn import Memory, Notice, StageName, TonfallError, Turn
 from tonfall.turn._document import STAGES, new_id
 from tonfall.turn._errors import INTERNAL

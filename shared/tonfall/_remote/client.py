@@ -13,7 +13,14 @@ import httpx
 from pydantic import BaseModel, SecretStr, ValidationError
 
 from tonfall._formats.exports import ExportFormat
-from tonfall._formats.request import Request, may_label_speakers, needs_splitting, new_turn
+from tonfall._formats.request import (
+    Request,
+    as_requested,
+    is_sound_alone,
+    may_label_speakers,
+    needs_splitting,
+    new_turn,
+)
 from tonfall._formats.signature import method_takes_request
 from tonfall._remote.status import Status
 from tonfall.stage import Attachments, Settings
@@ -82,6 +89,8 @@ class Connection:
     def run_file(self, request: Request, attachments: Attachments, name: str | None = None) -> list[Turn]:
         """One finished Turn for each utterance. The gateway works on a file of the same `name` only once."""
         key = hashlib.sha256(name.encode()).hexdigest() if name else new_id()
+        if is_sound_alone(request, attachments):  # only the gateway can tell whether it is a call
+            return as_requested(self.run_dialogue(request, attachments, key), request.dialogue)
         try:
             if not (may_label_speakers(attachments) and self._needs_splitting(request, attachments)):
                 turn = self.run_turn(request, attachments, key)

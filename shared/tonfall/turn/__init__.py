@@ -11,6 +11,7 @@ from tonfall.turn._document import (
     Sound,
     StageName,
     Turn,
+    Voice,
 )
 from tonfall.turn._errors import TonfallError
 from tonfall.turn._layers.dialogue import Grain, Interval, PartOfDay, Segment, Time
@@ -77,6 +78,7 @@ __all__ = [
     "Translation",
     "Tree",
     "Turn",
+    "Voice",
     "Word",
     "best_paths",
     "best_words",

@@ -13,7 +13,7 @@ from tonfall.turn._layers.graph import Graph, Note, Word
 from tonfall.turn._layers.memory import Clarification, Memory
 from tonfall.turn._layers.signal import Cue
 from tonfall.turn._layers.syntax import Clause
-from tonfall.turn._option_values import read_pairs
+from tonfall.turn._option_values import read_items, read_pairs
 
 SCHEMA = 1
 StageName = Literal["ingest", "prosody", "syntax", "dialogue", "semantics", "transfer"]
@@ -22,6 +22,7 @@ Recogniser = Literal["pocketsphinx", "whisper", "none"]
 Marks = Literal["keep", "redo"]
 Status = Literal["queued", "running", "done", "failed"]
 _Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
+_Term = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
 
 
 def new_id() -> str:
@@ -71,6 +72,14 @@ class Options(BaseModel):
     """New names for the input's speakers. As text: `SPEAKER_00=Anna, SPEAKER_01=Ben`, or a JSON object."""
     offset: float | None = Field(None, ge=-1e7, le=1e10, exclude_if=is_absent)
     """Seconds to take from the input's times: the time in it at which the sound begins."""
+    vocabulary: list[_Term] | None = Field(None, max_length=1000, exclude_if=is_absent)
+    """Names and terms that the recogniser should expect, spelt as `text` should have them.
+    As text: parted by commas or line ends, or a JSON array."""
+
+    @field_validator("vocabulary", mode="before")
+    @classmethod
+    def _read_vocabulary(cls, value: object) -> object:
+        return read_items(value) if isinstance(value, str | bytes) else value
 
     @field_validator("speaker_names", mode="before")
     @classmethod
@@ -109,6 +118,15 @@ class Notice(Layer):
     """For people."""
 
 
+class Voice(Layer):
+    """What is usual for a speaker, over all their turns in a recording."""
+
+    pitch: float = Field(gt=0)
+    """The median fundamental frequency in hertz."""
+    level: float
+    """As a `Sound`'s."""
+
+
 class Sound(Layer):
     """The stretch of the recording that the turn's audio attachment holds."""
 
@@ -118,6 +136,10 @@ class Sound(Layer):
     """Of the loud stretches, in dB against full scale: the 95th percentile of 20 ms frames."""
     clipped: Probability | None = None
     """The share of the loud frames whose peaks are cut off."""
+    channel: int | None = Field(None, ge=0, exclude_if=is_absent)
+    """The speaker's own channel of the recording, counted from 0. Without it, the channels are mixed."""
+    voice: Voice | None = Field(None, exclude_if=is_absent)
+    """Where the recording has several turns of this speaker."""
 
 
 class Contour(Layer):

@@ -33,7 +33,7 @@ def has_long_sound(turn: Turn, attachments: Attachments) -> bool:
     """For ingest's workers, since the gateway cannot read sound."""
     if attachments.audio is None or turn.sound is not None:
         return False
-    from tonfall.stage._audio import lasts_longer
+    from tonfall._sound.decoding import lasts_longer
 
     try:
         return lasts_longer(attachments.audio, attachments.audio_name, _SECONDS)

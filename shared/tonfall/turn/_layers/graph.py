@@ -25,6 +25,8 @@ class Hypothesis(Layer):
     """As the input had it, less attached punctuation."""
     normal: str | None = None
     """The standard spelling, with its capitals."""
+    term: bool | None = Field(None, exclude_if=is_absent)
+    """True if `normal` is spelt as in the request's `vocabulary`. No later stage changes it."""
     mark: str | None = None
     """The punctuation that followed the word in the input, if any."""
     verbatim: str | None = Field(None, exclude_if=is_absent)

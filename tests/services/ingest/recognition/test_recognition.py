@@ -10,7 +10,8 @@ import pytest
 
 from builders import OUTSIDE, needs_outside_data
 from processes import DEMO, tonfall, without
-from tonfall import TonfallError, Turn, analyse
+from sounds import encoded
+from tonfall import TonfallError, Turn, analyse, export
 from tonfall.stage import RATE, read_audio, write_wav
 
 needs_whisper = pytest.mark.skipif(not find_spec("faster_whisper"), reason="needs the `whisper` extra")
@@ -135,3 +136,27 @@ def test_a_model_that_cannot_be_loaded_is_named(tmp_path, name, cause):
         True,
         True,
     )
+
+
+def test_pocketsphinx_finds_a_term_that_its_dictionary_lacks_and_forgets_it_afterwards():
+    speech = read_audio(
+        export(Turn(translation="Please ask Zorvanek Tilluby about the meeting."), "wav"), "speech"
+    )
+    turn = analyse(
+        write_wav(speech), language="en", vocabulary=["ZorVanek Tilluby", "日本"], stop_after="prosody"
+    )
+    assert "ZorVanek Tilluby" in turn.text
+    assert "zorvanek" not in {edge.word.lower() for edge in heard(speech, language="en").graph.edges}
+
+
+@needs_whisper
+def test_whisper_hears_a_call_channel_by_channel_and_with_the_vocabulary(cache):
+    answer = read_audio((DEMO / "samstag-question.flac").read_bytes(), "demo")
+    left, right = np.concatenate([SPEECH, hiss(1), 0 * answer]), np.concatenate([0 * SPEECH, hiss(1), answer])
+    (cache / "call.wav").write_bytes(encoded(np.column_stack([left + right / 8, right + left / 8]), RATE))
+    flags = ["--language", "de", "--vocabulary", "TerMin", "--stop-after", "prosody", "--format", "json"]
+    done = tonfall("analyse", cache / "call.wav", *flags, recogniser_model="openai/whisper-tiny")
+    first, second = map(Turn.model_validate_json, done.stdout.splitlines())
+    assert (first.speaker, "TerMin" in first.text, "geht" in first.text) == ("A", True, False)
+    assert (second.speaker, "TerMin" in second.text, "geht" in second.text) == ("B", False, True)
+    assert all(edge.phones for edge in second.graph.edges if edge.kind == "word")

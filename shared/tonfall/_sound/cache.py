@@ -12,10 +12,10 @@ class SoundCache:
     """One recording at most, since an hour of samples takes 230 MB."""
 
     data: bytes | None = None
-    samples: Any = None
+    decoded: Any = None
 
     def clear(self) -> None:
-        self.data = self.samples = None
+        self.data = self.decoded = None
 
 
 current_cache: ContextVar[SoundCache | None] = ContextVar("sound_cache", default=None)
