@@ -68,7 +68,7 @@ def by_speaker(turns: Sequence[Turn]) -> dict[str | None, list[Turn]]:
             which = f"turn {number}" if len(turns) > 1 else "the turn"
             message = (
                 f"the words of {which} have no times, which this format needs; "
-                "give the sound or a lattice with times, or export as csv, text, slf or svg"
+                "give the sound or a lattice with times, or export as markdown, csv, text, slf or svg"
             )
             raise TonfallError("no_times", message)
         if times := word_times(turn) or sorted(
@@ -84,7 +84,7 @@ def by_speaker(turns: Sequence[Turn]) -> dict[str | None, list[Turn]]:
                 message = (
                     f"turns {min(one, other)} and {max(one, other)} have one speaker and overlap in time, "
                     "so they are not from one recording; export each by itself, as `tonfall batch` does, "
-                    "or all as csv, text, slf or svg"
+                    "or all as markdown, csv, text, slf or svg"
                 )
                 raise TonfallError("several_recordings", message)
     return {speaker: [turns[number - 1] for _, number in own] for speaker, own in speakers.items()}
