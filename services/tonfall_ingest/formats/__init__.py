@@ -41,7 +41,7 @@ _FORMATS = (
 )
 _BY_SUFFIX = {
     ".slf": slf, ".lat": slf, ".htk": slf, ".ctm": ctm, ".textgrid": textgrid, ".json": json,
-    ".par": partitur, ".srt": subtitles, ".vtt": subtitles, ".eaf": eaf, ".stm": stm,
+    ".par": partitur, ".srt": subtitles, ".vtt": subtitles, ".eaf": eaf, ".stm": stm, ".jsonl": json,
 }  # fmt: skip
 
 

@@ -6,7 +6,7 @@ Files from cloud services hold account ids and signed URLs, which must not reach
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from tonfall.turn import TonfallError
@@ -23,6 +23,10 @@ _KNOWN = (
     "a Tonfall Turn, or a finished transcript from AssemblyAI, AWS, Azure, Deepgram, ElevenLabs, Gladia, "
     "Google, IBM Watson, NeMo, parakeet-mlx, Rev AI, sherpa-onnx, Speechmatics, Vosk or Whisper"
 )
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_OBJECT_LINE = re.compile(r'^[ \t]*(data: ?)?\{\s{0,20}"[^"\n]{1,50}" ?:', re.M)
+# Comments, a code fence, and the framing of server-sent events.
+_FRAMING = re.compile(r"^[ \t]*(?:(?://|#|```|event:|data: ?\[DONE\]).*|data:)", re.M)
 _DECIMAL_COMMA = re.compile(r'("[ \t]*:[ \t]*-?\d+),(?=\d)')
 
 
@@ -62,7 +66,9 @@ class JsonValue:
     def refuse_other_times(self) -> None:
         """For a word or segment in which no times were found: it must have none under other names."""
         for name, value in self.members():
-            if _TIME_FIELD.search(name) and value.raw not in (None, "", []) and not _is_nan(value.raw):
+            raw = value.raw
+            no_time = raw in (None, "", []) or isinstance(raw, bool) or _is_nan(raw)
+            if _TIME_FIELD.search(name) and not no_time and not (isinstance(raw, str) and _DATE.match(raw)):
                 raise self.unknown("has times that would be left unread")
 
     def has(self, *names: str) -> bool:
@@ -112,7 +118,8 @@ class JsonValue:
         ]
 
     def first(self) -> "JsonValue":
-        return next(iter(self.items()), JsonValue(None, self.source, self.line, f"{self.path}[0]"))
+        head = replace(self, raw=self.raw[:1]) if isinstance(self.raw, list) else self
+        return next(iter(head.items()), JsonValue(None, self.source, self.line, f"{self.path}[0]"))
 
     def text(self) -> str:
         """Numbers count too, since speakers and channels are named by either."""
@@ -172,6 +179,10 @@ def _is_nan(raw: object) -> bool:
 
 
 def is_json(text: str) -> bool:
+    """A log with other lines among its objects must not pass for plain text."""
+    if len(_OBJECT_LINE.findall(text[:5000])) > 1 and "-->" not in text[:5000]:
+        return True
+    text = _FRAMING.sub("", text[:5000]) + text[5000:20_000]
     return bool(re.match(r'\s*+(\[\s*+)*+\{\s*("|\}|$)|\s*\[\s*(\]\s*$|\[\s*\[)', text))
 
 
@@ -182,7 +193,7 @@ def read_documents(source: Source) -> list[JsonValue]:
     except json.JSONDecodeError:
         pass
     try:  # Vosk writes numbers as the locale has them
-        return _documents(_DECIMAL_COMMA.sub(r"\1.", source.text), source)
+        return _documents(_DECIMAL_COMMA.sub(r"\1.", _FRAMING.sub("", source.text)), source)
     except json.JSONDecodeError as error:
         reason = f"not valid JSON: {error.msg}, column {error.colno}; is it cut short or edited?"
         raise source.fault(reason, error.lineno) from None

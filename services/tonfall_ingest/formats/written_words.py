@@ -7,7 +7,7 @@ from dataclasses import replace
 from tonfall._formats.encoding import decode_text
 from tonfall_ingest.graph.transcript import Entry, fill_times, spread_times
 
-_SPECIAL = re.compile(r"\s*(\[_[A-Z]+_?\w*\]|<\|.*\|>)")
+_SPECIAL = re.compile(r"\s*(\[_[A-Z]\w*\]|<\|.*\|>)")
 _LETTER = re.compile(r"[^\W_]|[\udc80-\udcff]")  # a surrogate is a byte of a character that is split
 _UNSPACED_SCRIPT = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]")
 _LAST_MARKS = re.compile(r"[.,;:!?…]+$")

@@ -79,7 +79,7 @@ def read_request(fields: Mapping[str, Any]) -> Request:
         faults = invalid.errors()
     message = describe_invalid(faults)
     if any(fault["type"] == "extra_forbidden" for fault in faults):
-        message += f"; the fields are audio, lattice, {', '.join(sorted(Request.model_fields))}"
+        message += f"; the fields are audio, lattice, {', '.join(sorted([*Request.model_fields, 'rttm']))}"
     raise TonfallError("bad_option", printable(message))
 
 

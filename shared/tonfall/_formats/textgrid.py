@@ -117,8 +117,10 @@ def speech_tiers(tiers: list[Tier], independent: list[Tier]) -> list[Tier]:
 
     Those that are named for words or utterances, or else the `independent` ones that may hold speech.
     """
-    others = named(independent, "|".join(_OTHER_TIERS + _PHONE_TIERS))
-    return named(tiers, *_WORD_TIERS, *_SPEECH_TIERS) or [tier for tier in independent if tier not in others]
+    others = {tier.name for tier in named(independent, "|".join(_OTHER_TIERS + _PHONE_TIERS))}
+    return named(tiers, *_WORD_TIERS, *_SPEECH_TIERS) or [
+        tier for tier in independent if tier.name not in others
+    ]
 
 
 def phone_tiers(tiers: list[Tier]) -> list[Tier]:

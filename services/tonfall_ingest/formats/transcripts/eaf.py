@@ -3,6 +3,7 @@
 import bisect
 import itertools
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers.expat import ErrorString
@@ -38,8 +39,9 @@ def read(source: Source) -> list[Lattice]:
     tiers, facts = _tiers(document, source), _facts(document)
     chosen = chosen_tiers(list(tiers.values()), _guess(tiers, facts), source)
     participants = [facts[tier.name].participant for tier in chosen]
+    counts = Counter(participants)
     named = {
-        name if name and participants.count(name) == 1 else tier.name: tier
+        name if name and counts[name] == 1 else tier.name: tier
         for name, tier in zip(participants, chosen, strict=True)
     }
     words = {name: _words(tier, tiers.get(facts[tier.name].parent or "")) for name, tier in named.items()}

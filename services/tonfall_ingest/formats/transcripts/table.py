@@ -46,6 +46,9 @@ def read(source: Source) -> list[Lattice]:
         raise source.fault("the table has no words")
     texts = [row.get("text") or row["word"] for _, row in records]
     spans = [(_time(row, "start", line, source), _time(row, "end", line, source)) for line, row in records]
+    for (line, _), (start, end) in zip(records, spans, strict=True):
+        if end < start:
+            raise source.fault(f"the row starts at {start:g} and ends before, at {end:g}", line)
     whole = all(row[name].isdecimal() for _, row in records for name in ("start", "end"))
     lengths = [(end - start) / len(text.split()) for text, (start, end) in zip(texts, spans, strict=True)]
     usual = statistics.median(lengths)

@@ -296,6 +296,13 @@ ONE_EACH = {
         "words": words(["ja", "nein"]),
         "segments": [gladia("ja", 0, speaker="Anna"), gladia("nein", 0.25, speaker="Ben")],
     },
+    "insanely-fast-whisper": {
+        "chunks": [{"text": " ja nein", "timestamp": [0, 2]}],
+        "speakers": [
+            {"speaker": "Anna", "text": " ja", "timestamp": [0, 1]},
+            {"speaker": "Ben", "text": " nein", "timestamp": [1, 2]},
+        ],
+    },
     "stm": "call 1 Ben 1.0 2.0 nein\ncall 1 Anna 0.0 1.5 ja\n",
     "table": "Interview\nspeaker;start;end;text\nAnna;0,0;0,5;ja\n;;;\nBen;0:01;0:02;nein\n",
 }
@@ -352,6 +359,29 @@ def test_audio_events_are_notes_whatever_they_are_called():
         ("Nun gut.", ["(Möwe schreit)"]),
         ("Nun gut.", ["<affirmative>"]),
     ]
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        "// a call\n{}\n{}\n",
+        "```json\n[{},\n{}]\n```",
+        "event: result\ndata: {}\n\ndata: {}\n\ndata: [DONE]\n",
+    ],
+    ids=["comment", "fence", "server-sent events"],
+)
+def test_the_lines_round_a_streams_messages_are_no_words(frame):
+    messages = [json.dumps(deepgram(["ja"], final)) for final in (False, True)]
+    assert written(read(frame.format(*messages))) == "ja"
+    with pytest.raises(TonfallError, match="line 1: not valid JSON"):
+        read("connected to the server\n" + "\n".join(messages))
+
+
+def test_facts_about_a_recording_are_no_unread_times():
+    facts = {"started_at": "2024-05-01T10:00:00", "word_timestamps": False}
+    assert (
+        written(read({"text": "ja", **facts})) == written(read({"words": words(["ja"]), "offset": 7})) == "ja"
+    )
 
 
 def test_watsons_hesitation_is_a_hesitation():

@@ -96,8 +96,9 @@ GOOD = eaf(('TIER_ID="tx"', (0, 1000, "ja")))
         ("start\tend\ttext\n", "the table has no words"),
         ('start,end,text\n0,900,"ja\n', "is a quotation mark missing"),
         ("start,end,word\n0,900,ja,so\n", "line 2: the row has 4 columns"),
+        ("start\tend\ttext\n900\t2,200\tja\n", "line 2: the row starts at 900 and ends before, at 2.2"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_fault_is_refused_with_its_cause(content, message):
     with pytest.raises(TonfallError, match=message):

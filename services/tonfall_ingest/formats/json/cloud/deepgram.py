@@ -18,7 +18,9 @@ def _is_streamed(document: JsonValue) -> bool:
 
 
 def _is_flux(document: JsonValue) -> bool:
-    return document.field("type") == "TurnInfo" or document.has("audio_window_end")
+    return document.field("type") == "TurnInfo" or (
+        document.has("audio_window_end", "turn_index") and document.has("words")
+    )
 
 
 def recognises(document: JsonValue) -> bool:

@@ -18,11 +18,9 @@ def _transcripts(document: JsonValue) -> list[JsonValue]:
 
 
 def _is_transcript(part: JsonValue) -> bool:
-    words = part.field("words")
-    return (part.has("language_code") and part.has("language_probability")) or (
-        isinstance(words, list)
-        and (first := part.get("words").first()).has("text")
-        and first.field("type") in ("word", "spacing", "audio_event")
+    words = part.get("words").items() if isinstance(part.field("words"), list) else []
+    return (part.has("language_code") and part.has("language_probability")) or any(
+        word.has("text") and word.field("type") in ("word", "spacing", "audio_event") for word in words[:10]
     )
 
 

@@ -41,13 +41,19 @@ def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
         return speaker_lattices(_entries(documents), source)
     lattices = []
     for document in documents:
-        parts = document.get(*_PARTS).items()
+        parts = _diarised(document) or document.get(*_PARTS).items()
         if document.get("words").items() and not (parts and parts[0].has("words")):
             entries = _with_speakers(_entries([document]), parts)
         else:
             entries = _entries(parts or [document])
         lattices += in_language(speaker_lattices(entries, source), document.get("language").language())
     return lattices
+
+
+def _diarised(document: JsonValue) -> list[JsonValue]:
+    """insanely-fast-whisper has its chunks once more, with their speakers."""
+    chunks = document.get("speakers").items() if isinstance(document.field("speakers"), list) else []
+    return chunks if document.has("chunks") and all(chunk.has("text") for chunk in chunks) else []
 
 
 def _span(part: JsonValue) -> tuple[float | None, float | None]:
@@ -80,7 +86,7 @@ def _entries(parts: list[JsonValue]) -> list[Entry]:
 
 def _segment(part: JsonValue, text: str) -> list[Entry]:
     words = [_word(word) for word in ([part] if part.has("word") else part.get("words").items())]
-    span = _span(part)
+    span = part.span("start", "end") if any(word.start is not None for word in words) else _span(part)
     if not words and not part.has(*_TEXTS, "words", *_PARTS):
         raise part.unknown("has no `text` and no `words`")
     if not words and span[0] is None and {*part.lists()} - _WITHOUT_WORDS:
