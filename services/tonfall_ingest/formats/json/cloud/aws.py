@@ -35,7 +35,7 @@ def read(documents: list[JsonValue], source: Source) -> list[Lattice]:
         for entry in entries:
             entry.language = result.get("language_code").language()
         final = result.field("is_partial") is not True
-        stream.add(entries, final=final, channel=result.get("channel_id").text() or role or "")
+        stream.add(entries, final=final, channel=result.get("channel_id").text())
     return lattices + (stream.lattices(source) if results else [])
 
 
