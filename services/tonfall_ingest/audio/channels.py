@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from tonfall._sound.decoding import decode
-from tonfall.stage import Samples, read_audio
+from tonfall.stage import RATE, Samples, read_audio
 from tonfall.turn import Word
 from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 
@@ -17,6 +18,7 @@ Frames = NDArray[np.bool_]
 
 SPEAKERS = ("A", "B")
 """Of the left channel and the right."""
+_VOWEL_RATE = 2_000
 # In dB.
 _ABOVE_NOISE, _RANGE = 10.0, 30.0  # speech lies above a channel's quiet frames, and near its loud ones
 _QUIETEST = -65.0  # against full scale
@@ -66,7 +68,7 @@ class Call:
 
 
 def find_call(audio: bytes, name: str) -> Call | None:
-    """None for mono, and for stereo whose channels hold the same voices, whatever their gain or delay."""
+    """None for mono, and for stereo whose channels hold the same voices, whatever their gain, delay or tone."""
     if not decode(audio, name).channels_differ:
         return None
     tracks = read_audio(audio, name, channel=0), read_audio(audio, name, channel=1)
@@ -76,10 +78,9 @@ def find_call(audio: bytes, name: str) -> Call | None:
     loud = [_loud(level) for level in levels]
     if min(map(np.count_nonzero, loud)) < _ECHO:
         return None
-    peaks = [_around(level, _ECHO, _ECHO).max(axis=1) for level in levels]
-    leads = [peaks[channel] - peaks[1 - channel] for channel in (0, 1)]
-    most = [np.quantile(lead[frames], 1 - _LEAST_SHARE) for lead, frames in zip(leads, loud, strict=True)]
-    if sum(most) < _APART:
+    leads, most = _leads(levels, loud)
+    # One voice through a dull microphone and a bright one shifts the balance too, but not among the vowels.
+    if sum(most) < _APART or sum(_leads([_vowel_levels(track) for track in tracks], loud)[1]) < _APART:
         return None
 
     def speaking(own: int, other: int) -> Frames:
@@ -93,6 +94,20 @@ def find_call(audio: bytes, name: str) -> Call | None:
 
     call = Call(tracks, (speaking(0, 1), speaking(1, 0)))
     return call if all(own.any() for own in call.speaking) else None
+
+
+def _leads(levels: list[Samples], loud: list[Frames]) -> tuple[list[Samples], list[float]]:
+    """By how many dB each channel exceeds the other: round each frame, and at most in its speech."""
+    peaks = [_around(level[: len(loud[0])], _ECHO, _ECHO).max(axis=1) for level in levels]
+    leads = [peaks[0] - peaks[1], peaks[1] - peaks[0]]
+    return leads, [float(np.quantile(leads[side][loud[side]], 1 - _LEAST_SHARE)) for side in (0, 1)]
+
+
+def _vowel_levels(track: Samples) -> Samples:
+    """Each frame's dB below 1 kHz."""
+    low = soxr.resample(track, RATE, _VOWEL_RATE)
+    size = _VOWEL_RATE // FRAMES_A_SECOND
+    return decibels(np.pad(low, (0, size - len(low) % size)).reshape(-1, size))
 
 
 def _loud(levels: Samples) -> Frames:

@@ -68,6 +68,7 @@ def test_stereo_with_the_same_voices_on_both_channels_is_no_call():
         both / 10 + hiss,
         np.roll(both, 300),
         np.convolve(both, room)[:LENGTH],
+        np.diff(both, prepend=0),
         hiss,
         0 * both,
     ):
