@@ -126,6 +126,20 @@ def test_an_abbreviation_or_ordinal_ends_no_segment_or_subtitle(language, senten
     assert {last for segment in turn.segments if (last := segment.text.split()[-1]).endswith(".")} <= ends
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Wir wohnen in der Hauptstr. 5 beim Hbf. in Köln.",
+        "Das gilt in diesem 19. Bericht ab vollendetem 25. Lebensjahr.",
+        "We paid Maj. Lind Rs. 400 for 3 hrs. of work.",
+    ],
+)
+def test_an_abbreviation_or_ordinal_is_no_mark_in_the_language_that_is_found(text):
+    turn = analyse(text=text, stop_after="dialogue")
+    assert (turn.text, [word.mark for word in turn.words if word.mark]) == (text, ["."])
+    assert not any(segment.text.endswith(".") for segment in turn.segments[:-1])
+
+
 def test_a_full_subtitle_is_not_cut_after_an_abbreviation():
     turn = analyse(lattice=ctm("Wir fragen" + " dann noch Prof. Lang" * 8 + "."), stop_after="prosody")
     for word in turn.words:
@@ -156,7 +170,9 @@ PIECES = st.sampled_from(f"{GERMAN} {ENGLISH} {ODD}".split()) | st.text(
 SPACES = st.sampled_from([" ", " ", " ", "", "  ", "\n", " \n", "\t", "\u00a0"])
 
 
-@given(st.lists(st.tuples(PIECES, SPACES), max_size=12), st.sampled_from(["de", "en"]), st.integers(0, 12))
+@given(
+    st.lists(st.tuples(PIECES, SPACES), max_size=12), st.sampled_from(["de", "en", None]), st.integers(0, 12)
+)
 def test_any_text_of_a_request_comes_back_as_it_went_in(pieces, language, place):
     pieces.insert(place, (" Wort", " "))
     text = "".join(piece + space for piece, space in pieces).strip()

@@ -88,7 +88,7 @@ def form_schema() -> dict[str, Any]:
         "prompt": {"type": "string", "description": "Ignored."},
         "temperature": {"type": "number", "description": "Ignored."},
         "lattice": file | {"description": "Recogniser output for the sound, so that none is run."},
-        **{name: own[name] for name in ("language", "text", "marks", "now", "dialogue", "speaker")},
+        **{name: own[name] for name in ("language", "text", "marks", "offset", "now", "dialogue", "speaker")},
     }
     schema = {"type": "object", "required": ["file"], "properties": properties}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

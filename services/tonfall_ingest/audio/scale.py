@@ -10,11 +10,13 @@ from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 
 _FACTORS = (2, 3, 4)
 _FRAME = 0.01  # seconds that writers take a frame to last
-_FEWEST_WORDS = 4
-_USUAL = 17.0  # letters in a second of words, up to which the times are believed
+_FEWEST_WORDS = 5
+_USUAL = 18.0  # letters in a second of words, up to which the times are believed
 _SLOWEST = 6.0
-_IMPOSSIBLE = 30.0
-_BETTER = 0.25  # by which the words must follow the loudness better, as a correlation
+_FASTEST = 22.0  # over many words; a few may be faster
+_GAP = 0.1  # seconds; so much of a pause counts as speech, since some recognisers end words early
+_BETTER = 0.1  # by which the words must follow the loudness better, as a correlation
+_FITTING = 0.35  # and at least so well
 _UNCOVERED = 0.2  # of the loud frames may lie after the last word
 _TOLERANCE = 0.25  # seconds that words may run past the sound
 
@@ -23,9 +25,11 @@ def scale_warning(words: Sequence[Word], sound: Callable[[], Samples], name: str
     """A transcript of the start of a recording ends early too, but its words are not too fast."""
     timed = [word for word in words if word.start is not None and word.end is not None]
     spans = np.array([(word.start, word.end) for word in timed])
-    if len(timed) < _FEWEST_WORDS or (seconds := float(np.diff(spans).sum())) <= 0:
+    if len(timed) < _FEWEST_WORDS:
         return None
-    if (rate := sum(len(word.word) for word in timed) / seconds) <= _USUAL:
+    gaps = np.clip(spans[1:, 0] - spans[:-1, 1], 0, None)
+    seconds = float(np.diff(spans).sum() + np.minimum(gaps, _GAP).sum())
+    if seconds <= 0 or (rate := sum(len(word.word) for word in timed) / seconds) <= _USUAL:
         return None
     frames = in_frames(sound())
     length, end = len(frames) / FRAMES_A_SECOND, spans.max()
@@ -50,7 +54,8 @@ def scale_warning(words: Sequence[Word], sound: Callable[[], Samples], name: str
     if not factors:
         return None
     factor = max(factors, key=lambda factor: agreement(factor) - uncovered(factor))
-    if rate < _IMPOSSIBLE and agreement(factor) < agreement(1) + _BETTER:
+    possible = rate < _FASTEST * (1 + len(timed) ** -0.5)
+    if possible and agreement(factor) < max(_FITTING, agreement(1) + _BETTER):
         return None
     message = (
         f"the words' times fit {name} only when multiplied by {factor}: the recogniser's frames probably "

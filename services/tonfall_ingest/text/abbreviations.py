@@ -25,6 +25,7 @@ def read_dot(before: str, word: str, mark: str, after: str, spelling: Spelling) 
         return Dot.WORD
     if mark.startswith("..") or not (
         lower in spelling.closing_abbreviations
+        or any(lower.endswith(end[1:]) for end in spelling.closing_abbreviations if end[0] == "-")
         or mark[1:2] in (",", ";")
         or _is_initial(before, word, after, spelling)
         or _is_ordinal(before, word, after, spelling)

@@ -152,7 +152,9 @@ def _add_stream_options(parser: ArgumentParser) -> None:
     words.add_argument("--lattice", type=Path, metavar="FILE", help="words to send, each when it has ended")
     words.add_argument("--text", help="the same, for words without times")
     words.add_argument("--recogniser", choices=["pocketsphinx"], help="find English words while listening")
-    parser.add_argument("--language", help="de (the default) or en; any, where there are no words")
+    parser.add_argument(
+        "--language", help="de or en, by default that of given words, else de; any without words"
+    )
     parser.add_argument("--rate", default=16000, metavar="HZ", help="of bare PCM; 16000 by default")
     parser.add_argument("--fast", action="store_true", help="do not play a file in real time")
     parser.add_argument("--format", choices=["summary", "json"], default="summary")

@@ -46,6 +46,11 @@ def ask(route, **options):
     return route.create(**{"model": "whisper-1", "file": SOUND, "extra_body": WORDS, **options})
 
 
+def test_the_language_of_given_words_is_found(audio):
+    words = {"text": "Yes, we can also meet on Saturday."}
+    assert ask(audio.transcriptions, extra_body=words, response_format="verbose_json").language == "english"
+
+
 @pytest.mark.parametrize(("name", "expected"), [("transcriptions", GERMAN), ("translations", ENGLISH)])
 def test_each_format_holds_the_words(audio, name, expected):
     route = getattr(audio, name)

@@ -6,6 +6,7 @@ import pytest
 
 import tonfall
 from processes import DEMO
+from tonfall._cli import main
 
 FILES = {"audio": DEMO / "termin-still.flac", "lattice": DEMO / "termin-still.slf"}
 
@@ -61,3 +62,25 @@ def test_a_gateway_that_is_not_there_is_unavailable():
         unheard.bind(("127.0.0.1", 0))
         with tonfall.Client(f"127.0.0.1:{unheard.getsockname()[1]}") as client:
             assert code_of(client.analyse, text="ja") == "unavailable"
+
+
+def test_a_short_turn_follows_its_dialogue_as_in_one_process(client):
+    texts = ["we will see you at the station tomorrow", "okay", "wir sehen uns dann am Bahnhof", "thank you"]
+    for stop_after in ("ingest", "dialogue"):
+        options = {"dialogue": f"two languages, {stop_after}", "stop_after": stop_after, "now": "2026-12-21"}
+        there = [client.analyse(text=text, **options) for text in texts]
+        assert [(turn.language, turn.warnings) for turn in there] == [("en", [])] * 2 + [("de", [])] * 2
+        assert [turn.memory for turn in there] == [
+            tonfall.analyse(text=text, **options).memory for text in texts
+        ]
+
+
+def test_labelled_speakers_give_one_turn_or_each_their_own(client, running, tmp_path):
+    path = tmp_path / "call.txt"
+    path.write_text("[00:11] Anna: Shall we meet on Monday? [rustling]\n[00:14] Ben: Okay.")
+    assert "several_speakers" in [warning.code for warning in client.analyse(lattice=path).warnings]
+    options = ["--dialogue", "labelled", "--offset", "10", "--server", running.address]
+    assert main(["analyse", "--lattice", str(path), *options]) == 0
+    turns = client.get_dialogue("labelled").turns
+    found = [(turn.speaker, turn.language, turn.words[0].start, len(turn.notes)) for turn in turns]
+    assert (found, turns[-1].memory.turns) == ([("Anna", "en", 1, 1), ("Ben", "en", 4, 0)], 2)

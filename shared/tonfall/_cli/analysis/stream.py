@@ -22,13 +22,21 @@ from tonfall.turn import Cue, Mood, TonfallError, Turn
 
 def run(arguments: Namespace) -> int:
     names = ("language", "recogniser", "stop_after", "now", "dialogue", "speaker", "model", "marks")
-    start = read_start({name: getattr(arguments, name) for name in names})
+    fields = {name: getattr(arguments, name) for name in names}
+    start = read_start(fields | {"language": arguments.language or _found_language(arguments)})
     rate, source = _source(arguments, start)
     turns = asyncio.run(_stream(read_start({**dict(start), "rate": rate}), source, arguments))
     if arguments.format == "json":
         return int(any(turn.error for turn in turns))
     print()
     return report(turns, "summary")
+
+
+def _found_language(arguments: Namespace) -> str | None:
+    """A stream needs its language at the start, so only words that are known beforehand can tell it."""
+    if arguments.audio == "-" or (arguments.lattice is None and arguments.text is None):
+        return None
+    return analyse(lattice=arguments.lattice, text=arguments.text, stop_after="ingest").language
 
 
 def _source(arguments: Namespace, start: Start) -> tuple[int | str, Source]:
