@@ -11,9 +11,10 @@ from tonfall_ingest.audio.levels import FRAMES_A_SECOND, decibels, in_frames
 _FACTORS = (2, 3, 4)
 _FRAME = 0.01  # seconds that writers take a frame to last
 _FEWEST_WORDS = 5
-_USUAL = 18.0  # letters in a second of words, up to which the times are believed
+# Letters in a second of words. These hold over many words; a few may be faster.
+_USUAL = 16.0  # up to which the times are believed
 _SLOWEST = 6.0
-_FASTEST = 22.0  # over many words; a few may be faster
+_FASTEST = 22.0
 _GAP = 0.1  # seconds; so much of a pause counts as speech, since some recognisers end words early
 _BETTER = 0.1  # by which the words must follow the loudness better, as a correlation
 _FITTING = 0.35  # and at least so well
@@ -29,7 +30,8 @@ def scale_warning(words: Sequence[Word], sound: Callable[[], Samples], name: str
         return None
     gaps = np.clip(spans[1:, 0] - spans[:-1, 1], 0, None)
     seconds = float(np.diff(spans).sum() + np.minimum(gaps, _GAP).sum())
-    if seconds <= 0 or (rate := sum(len(word.word) for word in timed) / seconds) <= _USUAL:
+    leeway = 1 + len(timed) ** -0.5
+    if seconds <= 0 or (rate := sum(len(word.word) for word in timed) / seconds) <= _USUAL * leeway:
         return None
     frames = in_frames(sound())
     length, end = len(frames) / FRAMES_A_SECOND, spans.max()
@@ -54,8 +56,7 @@ def scale_warning(words: Sequence[Word], sound: Callable[[], Samples], name: str
     if not factors:
         return None
     factor = max(factors, key=lambda factor: agreement(factor) - uncovered(factor))
-    possible = rate < _FASTEST * (1 + len(timed) ** -0.5)
-    if possible and agreement(factor) < max(_FITTING, agreement(1) + _BETTER):
+    if rate < _FASTEST * leeway and agreement(factor) < max(_FITTING, agreement(1) + _BETTER):
         return None
     message = (
         f"the words' times fit {name} only when multiplied by {factor}: the recogniser's frames probably "
