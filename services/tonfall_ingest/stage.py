@@ -107,7 +107,7 @@ def _finished(turn: Turn) -> Turn:
     silent = Notice(code="no_words", message="the best path has only silence and noise")
     if turn.recogniser == "none":
         return turn
-    if turn.recogniser is None:  # or its noises are no transcript's notes
+    if turn.recogniser != "pocketsphinx":  # whose [NOISE] tells a reader nothing
         turn = turn.model_copy(update={"notes": notes_of(turn.graph)})
     return turn if turn.words else turn.model_copy(update={"warnings": [*turn.warnings, silent]})
 
