@@ -6,6 +6,7 @@ python scripts/make_language_model.py CORPORA
 import argparse
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +74,7 @@ def main() -> None:
         for word, _ in language.most_common(OWN_WORDS if place < len(own) else OTHER_WORDS)
     }
     keys = sorted(listed)
-    arrays = {
+    arrays: dict[str, NDArray[Any]] = {
         "keys": np.array(keys, np.uint32),
         "words": word_table(languages, [listed[one] for one in keys]),
         "trigrams": np.stack([trigram_column(language) for language in languages], axis=1),
