@@ -54,7 +54,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("file", type=Path)
     parser.add_argument("--recogniser", choices=["pocketsphinx", "whisper"], required=True)
-    parser.add_argument("--minutes", type=float, default=1.5)
+    parser.add_argument("--minutes", type=float, default=3)
     options = parser.parse_args()
     clips = sample(options.file, options.minutes)
     language, call = clips[0].language, call_of(clips)

@@ -68,7 +68,7 @@ class Call:
 
 
 def find_call(audio: bytes, name: str) -> Call | None:
-    """None for mono, and for stereo whose channels hold the same voices, whatever their gain, delay or tone."""
+    """None for mono, and for the same voices on both channels, whatever their gain, delay or tone."""
     if not decode(audio, name).channels_differ:
         return None
     tracks = read_audio(audio, name, channel=0), read_audio(audio, name, channel=1)
@@ -79,7 +79,7 @@ def find_call(audio: bytes, name: str) -> Call | None:
     if min(map(np.count_nonzero, loud)) < _ECHO:
         return None
     leads, most = _leads(levels, loud)
-    # One voice through a dull microphone and a bright one shifts the balance too, but not among the vowels.
+    # One voice through a dull and a bright microphone shifts the balance too, but not among vowels.
     if sum(most) < _APART or sum(_leads([_vowel_levels(track) for track in tracks], loud)[1]) < _APART:
         return None
 
