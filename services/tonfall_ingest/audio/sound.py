@@ -149,7 +149,9 @@ def cut_sound(
             jobs.append((turn, Attachments(audio=audio, audio_name=name)))
             continue
         start = round(max(0.0, span[0] - _MARGIN), 2)
-        clip = samples[to_samples(start) : to_samples(span[1] + _MARGIN)]
+        # Stamps are cut to whole seconds, so speech goes on after the next one.
+        after = 2 * _MARGIN if any(one.code == "times_estimated" for one in turn.warnings) else _MARGIN
+        clip = samples[to_samples(start) : to_samples(span[1] + after)]
         voice = voices.get((turn.speaker, channel))
         sound = Sound(start=start, end=start + len(clip) / RATE, channel=channel, voice=voice)
         turn = turn.model_copy(update={"sound": sound})

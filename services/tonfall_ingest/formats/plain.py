@@ -8,12 +8,13 @@ from tonfall_ingest.graph.transcript import fill_times
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.text.markup.entities import decode_entities
 from tonfall_ingest.text.markup.lists import listed
-from tonfall_ingest.text.markup.speakers import Line, ends_sentence, take_labels
+from tonfall_ingest.text.markup.speakers import Line, ends_sentence, split_at_labels, take_labels
 from tonfall_ingest.text.markup.stamps import CLOCK, INLINE, Stamp, passages, seconds, take_stamps
 from tonfall_ingest.text.tokens import read_text, token_arc
 
 _MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|File type)|.*-->", re.I | re.S)
 _LONGEST_HEADING = 12  # lines
+_ROUNDING = 1.0  # seconds by which a stamp may be off
 
 
 def recognises(text: str) -> bool:
@@ -46,10 +47,11 @@ def read_request_text(source: Source) -> Lattice:
 
 def _lines(text: str) -> list[tuple[int, Line, Stamp | None]]:
     """Those that are not blank, each with its number and its stamp."""
-    texts = [line.strip() for line in decode_entities(text).strip().split("\n")]
+    given = enumerate(decode_entities(text).rstrip().split("\n"), 1)
+    numbered = [(number, part) for number, line in given for part in split_at_labels(line)]
+    texts = [part for _, part in numbered]
     if len(texts) > 1 and "_".join(texts[-1].lower().split()[:2]) in listed("credits"):
         texts[-1] = f"[{texts[-1]}]"
-    blank = text[: len(text) - len(text.lstrip())].count("\n")
     stamped = take_stamps(texts)
     lines = []
     for place, (rest, stamp) in enumerate(stamped):
@@ -57,7 +59,7 @@ def _lines(text: str) -> list[tuple[int, Line, Stamp | None]]:
             # A label may have its stamp on the line before, or on the next.
             beside = any(other and not words for words, other in stamped[max(0, place - 1) : place + 2])
             opens = place == 0 or not stamped[place - 1][0] or bool(INLINE.search(texts[place - 1][-20:]))
-            lines.append((blank + place + 1, Line(rest, opens or bool(stamp), bool(stamp), beside), stamp))
+            lines.append((numbered[place][0], Line(rest, opens or bool(stamp), bool(stamp), beside), stamp))
     take_labels([line for _, line, _ in lines if line.text])
     return lines
 
@@ -113,13 +115,15 @@ def _time_by_stamps(entries: list[Entry], source: Source) -> str | None:
     if not stamps:
         return None
     length = source.sound_length()
-    if length is not None and source.options.offset is None and stamps[0][1] > length + 1:
+    if length is not None and source.options.offset is None and stamps[0][1] > length + _ROUNDING:
         return (
             f"its time stamps begin at {stamps[0][1]:g} s, past the end of the sound, and were left out; "
             "if they are times of day, or count from an earlier start, set `offset`"
         )
     letters = [0 if entry.note else len(entry.label) for entry in entries]
     sound_end = None if length is None else length + (source.options.offset or 0.0)
+    if sound_end is not None and stamps[-1][1] <= sound_end + _ROUNDING:
+        stamps = [(place, min(time, sound_end)) for place, time in stamps]
     for first, last, start, end in passages(stamps, letters, source.options.offset or 0.0, sound_end):
         fill_times(entries[first:last], start, end)
     return None

@@ -9,7 +9,7 @@ from tonfall_ingest.graph.marked_up import labelled_lattices, pieces
 from tonfall_ingest.graph.transcript import fill_times
 from tonfall_ingest.lattice import Lattice, Source
 from tonfall_ingest.text.markup.entities import decode_entities
-from tonfall_ingest.text.markup.speakers import Line, take_labels
+from tonfall_ingest.text.markup.speakers import Line, split_at_labels, take_labels
 from tonfall_ingest.text.markup.stamps import CLOCK, seconds
 
 _TIMING = re.compile(rf"^[ \t]*\[?({CLOCK})[ \t]*-->[ \t]*({CLOCK})(?:\](.*)|[ \t].*)?$", re.M)
@@ -72,7 +72,7 @@ def _subtitles(source: Source) -> list[_Subtitle]:
         ):
             inside = False
         if inside and text.strip():
-            subtitles[-1].texts.append(_MARKUP.sub("", text).strip())
+            subtitles[-1].texts += split_at_labels(_MARKUP.sub("", text))
             subtitles[-1].highlighted |= "<u>" in text
     return subtitles
 

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 
 from tonfall._lang.languages import LANGUAGES
 from tonfall._lang.morphology import word_classes
 from tonfall_ingest.language import load_spelling
 from tonfall_ingest.text.markup.lists import listed
+from tonfall_ingest.text.markup.notes import find_notes
 
 _NAME = r"[^\W_][^:\[\]!?;\n]{0,60}?"
 _LEAD = r"(?:>>+ ?|[-–] ?)?"
@@ -17,6 +19,7 @@ _COLON = re.compile(rf"{_LEAD}(?:\*\*)?[\[(]?(?P<name>{_NAME})\]?(?:\*\*)? ?:(?:
 _BRACKETS = re.compile(rf"{_LEAD}(?:\[(?P<name>{_NAME})\]|\((?P<round>{_NAME})\))(?:\s+|$)")
 _ALONE = re.compile(rf"{_LEAD}(?:\*\*)?(?P<name>{_NAME})(?:\*\*)?$")
 _AFFILIATION = re.compile(r" (?:\(.*\)|[|–-] .*)$")  # Anna (she/her), Ben | Sales
+_NUMBERED = re.compile(r"(?<=[.!?…]) +(?=\[?([^\W\d_]{3,14})[ _](?:\d{1,3}|[A-Z])\]?: )")
 _CODE = re.compile(r"[A-Z]{1,2}\d{0,3}")  # I, B2, S01
 _ENDED = re.compile(r"[.!?…][\"'“”’«»)]*$|[\])#]$")
 _MOST_WORDS = 5
@@ -72,6 +75,12 @@ def take_labels(lines: Sequence[Line]) -> None:
             lines[label.place].speaker, lines[label.place].text = label.name, label.rest
 
 
+def split_at_labels(line: str) -> list[str]:
+    """Within a line, only a label as sure as "Speaker 2:" starts a stretch, and only after a sentence."""
+    cuts = [found.end() for found in _NUMBERED.finditer(line) if found[1].lower() in listed("roles")]
+    return [line[start:end].strip() for start, end in pairwise([0, *cuts, len(line)])]
+
+
 def ends_sentence(text: str) -> bool:
     """Or a note, or a stamp."""
     return bool(_ENDED.search(text[-10:]))
@@ -98,7 +107,12 @@ def _label(place: int, line: Line) -> _Label | None:
             continue
         name = " ".join((found["name"] or found["round"]).split())
         name = name.removesuffix(")") if "(" not in name else name
-        likeness, rest = _likeness(name), line.text[found.end() :]
+        rest = line.text[found.end() :]
+        if name.endswith(")") and (notes := find_notes(name)) and notes[-1][1] == len(name):  # Anna (laughs):
+            name, rest = name[: notes[-1][0]].strip(), f"{name[notes[-1][0] :]} {rest}".strip()
+            if pattern is not _COLON:
+                return None
+        likeness = _likeness(name)
         if pattern is _BRACKETS and likeness < _Likeness.PERSON and not _CODE.fullmatch(name):
             noise = name.lower() in listed("noises")
             likeness = (
@@ -118,7 +132,7 @@ def _likeness(name: str) -> _Likeness:
     words = _AFFILIATION.sub("", name).replace(",", " ").split()
     if not 0 < len(words) <= _MOST_WORDS or not words[0][0].isalpha():
         return _Likeness.NONE
-    first, *others = re.split(r"[\W_]+|(?<=\D)(?=\d)", " ".join(words).lower().rstrip("."))
+    first, *others = re.findall(r"[^\W\d_]+|\d+", " ".join(words).lower())
     if first in listed("roles") and all(o.isdigit() or len(o) == 1 or o in listed("roles") for o in others):
         return _Likeness.ROLE if others or name[0].isupper() else _Likeness.ANY
     if first in listed("no speakers") and not (len(first) == 1 and words[0].endswith(".")):
@@ -184,6 +198,8 @@ def _speakers(labels: list[_Label], lines: Sequence[Line]) -> set[str]:
 
     def is_speaker(label: _Label) -> bool:
         stamped, again = lines[label.place].stamped, counts[label.name] > 1
+        if label.place == 0 and stamped and not label.rest and " " in label.name:
+            return True
         match label.likeness:
             case _Likeness.ROLE:
                 return True

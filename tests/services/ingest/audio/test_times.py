@@ -1,5 +1,7 @@
 """Times that count from another start than the sound's, or in other frames."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -68,6 +70,12 @@ def test_a_transcript_is_aligned_from_its_stamps_or_else_without_them(words, sta
     turn = read(text.encode(), offset=offset)
     assert [word.start for word in turn.words] == pytest.approx([word.start for word in words], abs=0.1)
     assert (turn.speaker, codes(turn), turn.notes[0].end) == ("Anna", expected, turn.words[0].start)
+
+
+def test_a_last_stamp_that_was_rounded_up_is_not_past_the_sound(words):
+    seconds = math.ceil(len(read_audio(SOUND.read_bytes(), "sound")) / RATE)
+    turn = read(f"I: {' '.join(word.normal for word in words)} #00:00:{seconds:02}-0#".encode())
+    assert [word.start for word in turn.words] == pytest.approx([word.start for word in words], abs=0.1)
 
 
 @pytest.mark.parametrize("factor", [2, 3, 4])
