@@ -47,8 +47,9 @@ def ask(route, **options):
 
 
 def test_the_language_of_given_words_is_found(audio):
-    words = {"text": "Yes, we can also meet on Saturday."}
-    assert ask(audio.transcriptions, extra_body=words, response_format="verbose_json").language == "english"
+    words = {"text": "i think the station is closed on saturday"}
+    text = ask(audio.transcriptions, extra_body=words).text
+    assert text.startswith("I think the station is closed on Saturday")  # with English capitals
 
 
 @pytest.mark.parametrize(("name", "expected"), [("transcriptions", GERMAN), ("translations", ENGLISH)])

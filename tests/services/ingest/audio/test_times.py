@@ -74,7 +74,7 @@ def test_a_transcript_is_aligned_from_its_stamps_or_else_without_them(words, sta
 
 def test_a_last_stamp_that_was_rounded_up_is_not_past_the_sound(words):
     seconds = math.ceil(len(read_audio(SOUND.read_bytes(), "sound")) / RATE)
-    turn = read(f"I: {' '.join(word.normal for word in words)} #00:00:{seconds:02}-0#".encode())
+    turn = read(f"Anna: {' '.join(word.normal for word in words)} #00:00:{seconds:02}-0#".encode())
     assert [word.start for word in turn.words] == pytest.approx([word.start for word in words], abs=0.1)
 
 
