@@ -8,11 +8,18 @@ from typing import Any
 
 from tonfall._formats.views.decisions import is_accented, sentence_ends, spelling, written_text, written_words
 from tonfall._formats.views.timeline import SECOND, by_speaker, recording_end, word_times
-from tonfall.turn import Turn
+from tonfall.turn import Notice, Turn
 from tonfall_gateway.openai.languages import language_name
 
 Fields = dict[str, Any]
 _LEAST = 1e-10  # a probability, so that its logarithm is finite
+_SEGMENT = "transcript.text.segment"
+_SPEAKER = "A"  # OpenAI's name for the first
+_ONE_SPEAKER = Notice(
+    code="one_speaker",
+    message="voices are not told apart, so all speech is given to one speaker; "
+    "send a call with each speaker on a channel, or a lattice that names them",
+)
 
 
 def plain_text(turn: Turn, *, translated: bool) -> str:
@@ -33,6 +40,36 @@ def verbose(turn: Turn, granularities: Collection[str], *, task: str, translated
     if "word" in granularities and not translated:
         reply["words"] = words
     return reply | {"turn": turn.id} | turn.model_dump(mode="json", include={"warnings", "clarification"})
+
+
+def diarized(turns: list[Turn]) -> Fields:
+    """The turns of one recording, with their segments in order of time."""
+    if not any(turn.speaker for turn in turns):
+        turns[0].warnings.append(_ONE_SPEAKER)
+    by_speaker(turns)  # refuses words without times
+    own = ("start", "end", "text", "mood", "act", "times", "boundary", "accented")
+    segments = [
+        {name: segment[name] for name in own if name in segment}
+        | {"type": _SEGMENT, "speaker": turn.speaker or _SPEAKER, "turn": turn.id}
+        for turn in turns
+        for segment in _segments(turn, _words(turn), translated=False)
+    ]
+    segments.sort(key=lambda segment: segment["start"])
+    return {
+        "task": "transcribe",
+        "duration": max(map(recording_end, turns)) / SECOND,
+        "text": "".join(segment["text"] for segment in segments).strip(),
+        "segments": [{"id": f"seg_{number}"} | segment for number, segment in enumerate(segments)],
+        "dialogue": turns[0].dialogue,
+        "warnings": [warning.model_dump(mode="json") for turn in turns for warning in turn.warnings],
+    }
+
+
+def events(reply: Fields) -> list[Fields]:
+    """A reply as a stream: the text, the speakers' segments if it has such, and last all of its fields."""
+    segments = [segment for segment in reply.get("segments", ()) if segment.get("type") == _SEGMENT]
+    delta = {"type": "transcript.text.delta", "delta": reply["text"]}
+    return [delta, *segments, {"type": "transcript.text.done"} | reply]
 
 
 def _words(turn: Turn) -> list[Fields]:
