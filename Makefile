@@ -47,6 +47,10 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/with-test: .venv/with-default
+	@$(BIN)/python -c 'import pocketsphinx' 2>/dev/null || \
+		{ echo >&2 "The tests need PocketSphinx. Delete .venv, and install a C compiler or run make PYTHON=python3.13."; exit 1; }
+	$(PIP) --editable '.[test]'
+	@touch $@
 
 # On Linux, torch's CPU build comes from where pip is set up to look, or else from PyTorch's own index.
 .venv/with-train: pyproject.toml | $(BIN)/pip
