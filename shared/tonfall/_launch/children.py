@@ -98,8 +98,8 @@ class _Forked(Child):
             [kept] = self.descriptors
             os.closerange(3, kept)
             os.closerange(kept + 1, os.sysconf("SC_OPEN_MAX"))
+            setproctitle(f"tonfall serve {self.name}")  # first: it looks for the arguments beside `environ`
             os.environ.update(self.environment)
-            setproctitle(f"tonfall serve {self.name}")
             logging.getLogger().handlers.clear()
             logging.basicConfig(format="%(message)s")
             logging.getLogger("tonfall").setLevel(logging.INFO)
