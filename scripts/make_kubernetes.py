@@ -8,7 +8,8 @@ from tonfall.turn._document import STAGES
 FOLDER = Path(__file__).parent.parent / "deploy" / "kubernetes"
 _HEAD = "# Written by scripts/make_kubernetes.py. Change it there, or patch it in kustomization.yaml.\n"
 
-# The limit has room for an hour-long turn.
+# Four hours of sound take 3.5 GB in a stage that decodes it.
+_MEMORY = {"ingest": "6Gi", "prosody": "6Gi"}
 _DEPLOYMENT = """\
 apiVersion: apps/v1
 kind: Deployment
@@ -57,7 +58,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: MEMORY}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -100,7 +101,10 @@ spec:
 def manifests() -> dict[str, str]:
     # A gateway that lacks a stage's worker should still take turns and give out results.
     ready = [("gateway", "/healthz"), *((stage, "/readyz") for stage in STAGES)]
-    services = [_DEPLOYMENT.replace("NAME", name).replace("READY", path) for name, path in ready]
+    services = [
+        _DEPLOYMENT.replace("NAME", name).replace("READY", path).replace("MEMORY", _MEMORY.get(name, "3Gi"))
+        for name, path in ready
+    ]
     scalers = [_SCALER.replace("NAME", stage).replace("STREAM", layout.stream(stage)) for stage in STAGES]
     return {"services.yaml": _HEAD + "---\n".join(services), "scaling.yaml": _HEAD + "---\n".join(scalers)}
 

@@ -46,7 +46,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 3Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -107,7 +107,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 6Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -168,7 +168,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 6Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -229,7 +229,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 3Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -290,7 +290,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 3Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -351,7 +351,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 3Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -412,7 +412,7 @@ spec:
             timeoutSeconds: 10
           resources:
             requests: {cpu: 500m, memory: 256Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 3Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

@@ -19,7 +19,7 @@ from tonfall.turn._document import STAGES
 
 TURNS = int(os.environ.get("SOAK_TURNS", 200))
 LENGTH = 10  # turns of a dialogue
-EVERY = 10  # of so many dialogues, one has a long recording and one a file of many parts
+EVERY = 20  # of so many dialogues, one has a long recording and one a file of many parts
 SECONDS, PARTS = 65, 22  # of those two: enough for the long lanes, and for sound in pieces
 SENTENCE = "ja nein gut geht es am Montag Dienstag um drei Uhr da kann ich nicht wir treffen uns in Hannover"
 

@@ -46,7 +46,8 @@ def add_turn_routes(app: FastAPI, queue: QueueClient, settings: Settings) -> Non
         else:
             document = await fetch(turn_id)
         if progress := await queue.progress(turn_id):  # read last, so that no finished Turn gets one
-            return b'%b,"progress":%b}' % (memoryview(document)[:-1], progress.model_dump_json().encode())
+            added = b',"progress":%b}' % progress.model_dump_json().encode()
+            return b"".join((memoryview(document)[:-1], added))
         return document
 
     @app.post(

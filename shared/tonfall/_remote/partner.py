@@ -14,7 +14,7 @@ from tonfall.stage._settings import variable
 from tonfall.turn import StageName, TonfallError, Turn, load_turn
 
 _PAUSES = (0.5, 2.0)  # seconds before the second try and the third
-_LARGEST = 500 << 20  # bytes of a reply; Redis holds no value over 512 MB
+_LARGEST = 500 << 20  # bytes of a reply
 _REFUSALS = (413, 422)  # the turn's fault, as the partner sees it
 
 # What the stages after it rely on. English turns get neither a meaning nor a translation.

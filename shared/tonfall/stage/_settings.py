@@ -44,7 +44,7 @@ class Settings(BaseModel):
     step_seconds: float = Field(14_400, ge=1, le=10**9)
     """How long a stage may compute on one turn before its worker ends itself."""
     max_upload_mb: float = Field(250, gt=0, le=500)
-    """The largest request. Redis holds no value over 512 MB."""
+    """The largest request. The gateway holds it in memory."""
     max_backlog: int = Field(10_000, ge=1, le=10**9)
     """With this many turns unfinished, new ones are refused."""
     max_streams: int = Field(100, ge=0, le=10**6)

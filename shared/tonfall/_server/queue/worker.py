@@ -32,9 +32,8 @@ logger = logging.getLogger("tonfall")
 Outcome = Literal["done", "failed", "set_aside", "moved"]
 _MOST_DELIVERIES = 3
 _MOST_REFUSALS = 3  # of one commit, by a Redis that takes others
-_LONG_LEASE = (
-    4  # times the lease; reading a long Turn can hold Python's lock, and so the renewal, for seconds
-)
+# Reading a long Turn can hold Python's lock, and so the renewal of the lease, for seconds.
+_LONG_LEASE = 4  # times the usual one
 
 
 @dataclass(frozen=True)
@@ -59,9 +58,8 @@ class Worker:
         long: bool = False,
     ) -> None:
         self._stage, self._run, self._settings, self._long = stage, run, settings, long
-        self._consumer = Consumer(
-            stage, url, settings.lease_seconds * (_LONG_LEASE if long else 1), long=long
-        )
+        lease = settings.lease_seconds * (_LONG_LEASE if long else 1)
+        self._consumer = Consumer(stage, url, lease, long=long)
         self._entry: Entry | None = None
         self._began, self._meter = 0.0, Meter(stage)
         self.stopping, self._stopped = threading.Event(), threading.Event()
@@ -150,16 +148,14 @@ class Worker:
         if isinstance(error, TonfallError):
             return Notice(code=error.code, message=error.message)
         logger.error("the result cannot be stored", exc_info=error, extra=self._facts())
-        cause = (
-            "it holds a lone surrogate" if "surrogates not allowed" in str(error) else type(error).__name__
-        )
+        surrogate = "surrogates not allowed" in str(error)  # its text can quote the turn
+        cause = "it holds a lone surrogate" if surrogate else type(error).__name__
         return Notice(code=INTERNAL, message=f"the {self._stage} stage's result cannot be stored: {cause}")
 
     def _check_room(self, step: Step) -> None:
         """A worker writes to a full Redis too, but not more than it could hold if it were empty."""
-        if (size := size_of(step)) > PIECE and 0 < self._consumer.redis.info("memory").get(
-            "maxmemory", 0
-        ) < size:
+        size = size_of(step)
+        if size > PIECE and 0 < self._consumer.redis.info("memory").get("maxmemory", 0) < size:
             reason = f"has {size >> 20} MB, which is more than Redis's maxmemory"
             message = f"the {self._stage} stage's result {reason}; raise that, or send the recording in parts"
             raise TonfallError("too_large", message)
@@ -172,10 +168,8 @@ class Worker:
             step.append(("HINCRBY", counts, result.outcome, 1))
         verdict = self._insist(entry, step, result.guards)
         if verdict == "overloaded":
-            reason = (
-                f"the file's turns would bring the backlog over {entry.split_within} (TONFALL_MAX_BACKLOG)"
-            )
-            raise TonfallError("overloaded", f"{reason}; try again shortly, or add workers")
+            reason = f"the file's turns would overfill the backlog of {entry.split_within}"
+            raise TonfallError("overloaded", f"{reason} (TONFALL_MAX_BACKLOG); try again shortly")
         if verdict == "taken":
             logger.warning("the result was dropped: the turn is no longer this worker's", extra=self._facts())
         else:
