@@ -53,8 +53,17 @@ def chain(tmp_path_factory):
         redis.config_set("proto-max-bulk-len", "1mb")
         with up(path=folder, redis_url=url, lease_seconds=1, max_backlog=60) as process:
             process.hold, process.redis = lambda stage, name: Hold(folder, stage, name), redis
-            process.folder, process.url = folder, url
+            process.folder = folder
             yield process
+
+
+@pytest.fixture(autouse=True)
+def release_holds(request):
+    """Or one failure would keep every later test waiting."""
+    chain = request.getfixturevalue("chain") if "chain" in request.fixturenames else None
+    yield
+    for hold in chain.folder.glob("hold.*") if chain else ():
+        hold.unlink()
 
 
 def state(chain, turn_id):
@@ -101,12 +110,9 @@ def test_a_small_file_of_long_sound_keeps_only_its_own_dialogue_waiting(chain):
         chain.hold("ingest", "quiet"),
         clip("termin-still") | {"audio": recording(70, format="FLAC")},
     )
-    turn_ids = [
-        submit(chain.http, "", files, id="quiet", dialogue="own"),
-        submit(chain.http, dialogue="own"),
-        submit(chain.http, LONG_TEXT, dialogue="own"),
-    ]
+    turn_ids = [submit(chain.http, "", files, id="quiet", dialogue="own")]
     eventually(hold.worker)
+    turn_ids += [submit(chain.http, text, dialogue="own") for text in ("ja", LONG_TEXT)]
     with socket_to(chain) as socket:
         begin(socket)
         send(socket, *interleaved(*speech("termin-another")), {"type": "end"})
