@@ -60,7 +60,12 @@ def main() -> None:
     language, call = clips[0].language, call_of(clips)
     said = Counter(plain(word) for clip in clips for word in clip.words)
     terms = sorted(
-        {w for clip in clips for w in clip.words if all(p < RARE for _, p in word_classes(w, language))}
+        {
+            w
+            for clip in clips
+            for w in clip.words
+            if w.isalpha() and all(p < RARE for _, p in word_classes(w, language))
+        }
     )
     rare = Counter({plain(term): said[plain(term)] for term in terms})
     asked = {"language": language, "recogniser": options.recogniser, "stop_after": "ingest"}

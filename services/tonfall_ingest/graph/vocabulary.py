@@ -43,8 +43,8 @@ def respell_terms(graph: Graph, terms: Sequence[str], language: str) -> None:
         for run in runs([_key(word) for word in words]):
             if not exact or run[0].word == term:
                 for edge, word in zip(run, words, strict=True):
-                    ending = "" if _parts(word)[1] else _parts(edge.word)[1]
-                    edge.normal, edge.term = word.rstrip(",") + ending, True
+                    # The possessive ending is as it was heard, whether the term has one or not.
+                    edge.normal, edge.term = _parts(word.rstrip(","))[0] + _parts(edge.word)[1], True
 
 
 def _parts(word: str) -> tuple[str, str]:

@@ -16,6 +16,7 @@ def text(words, vocabulary, **options):
         ("kubectl is the tool we use", ["kubectl"], "kubectl is"),
         ("we ask anna van der berg about it", "Anna van der Berg\nQ", "ask Anna van der Berg about"),
         ("this is openshifts rival and openshift's end", '["OpenShift"]', "OpenShift's end"),
+        ("we met mcdougal at mcdougal's", ["McDougal's"], "McDougal at McDougal's"),
         ("we use wifi here", "Wi-Fi, eSIM", "use Wi-Fi here"),
         ("we think it will work", ["IT", "Will"], "think it will work"),
     ],
