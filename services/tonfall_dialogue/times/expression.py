@@ -9,8 +9,9 @@ from tonfall.turn import Grain, PartOfDay
 Relation = Literal["from", "after", "until", "before"]
 Section = Literal["early", "middle", "late", "first_half", "second_half"]
 
-CLOCK_SLOTS = {"part", "hour", "minute", "past", "to", "meridiem", "earliest", "number"}
-_REPEATABLE = {"month", "year", "part", "origin"}
+CLOCK_SLOTS = {"part", "hour", "minute", "past", "to", "meridiem", "earliest", "number", "zone", "same_time"}
+REPETITION_SLOTS = {"every", "stride", "workdays"}
+_REPEATABLE = {"month", "year", "part", "origin", "zone", "every"}
 _RIVALS = (
     ({"feast"}, {"day", "days", "weeks", "months"}),
     ({"days"}, {"weeks", "months", "years", "week", "section"}),
@@ -64,11 +65,21 @@ class Expression(BaseModel):
     """An hour below this is in the afternoon, unless something else tells."""
     number: int | None = None
     """A bare number: an hour, or a day if it is one end of a range of days."""
+    zone: str | None = None
+    same_time: bool | None = None
+    """The clock time is the one under discussion."""
+
+    every: Grain | None = None
+    stride: int | None = None
+    """It repeats after so many of those units, if not after each."""
+    workdays: bool | None = None
+    """It repeats from Monday to Friday."""
 
     count: float | None = None
     unit: Grain | None = None
-    use: Literal["ahead", "ago", "coming", "recent"] | None = None
-    """Of the count: in two weeks, two weeks ago, the next two weeks, the last two. None is a duration."""
+    use: Literal["ahead", "ago", "coming", "recent", "later", "earlier"] | None = None
+    """Of the count: in two weeks, two weeks ago, the next two weeks, the last two, two weeks later or
+    earlier than the time under discussion. None is a duration."""
 
     @property
     def slots(self) -> dict[str, Any]:
@@ -76,11 +87,28 @@ class Expression(BaseModel):
 
     @property
     def is_duration(self) -> bool:
+        """It has no place in the calendar: "two hours", and also a bare "every week"."""
+        return self.is_length or (self.every is not None and self.slots.keys() <= REPETITION_SLOTS)
+
+    @property
+    def is_length(self) -> bool:
         return self.count is not None and self.use is None
 
     @property
+    def is_shift(self) -> bool:
+        return self.use in ("later", "earlier")
+
+    @property
+    def moves_clock(self) -> bool:
+        """Its clock time comes from the one under discussion: "an hour later", "the same time"."""
+        return bool(self.same_time) or (self.is_shift and self.unit in ("minute", "hour"))
+
+    @property
     def names_date(self) -> bool:
-        return not self.slots.keys() <= CLOCK_SLOTS
+        dating = self.slots.keys() - CLOCK_SLOTS - REPETITION_SLOTS
+        return bool(
+            dating - {"count", "unit", "use"} if self.unit in ("minute", "hour") and self.is_shift else dating
+        )
 
     @property
     def names_clock(self) -> bool:
@@ -92,7 +120,11 @@ class Expression(BaseModel):
     def joined(self, other: "Expression") -> "Expression | None":
         """Both at once; None if they are two different times."""
         mine, theirs = self.slots, other.slots
-        if self.is_duration or other.is_duration or (self.names_clock and other.names_clock):
+        if self.is_length or other.is_length or (self.names_clock and other.names_clock):
+            return None
+        if any(
+            two.keys() == {"zone"} and not one.names_clock for one, two in ((self, theirs), (other, mine))
+        ):
             return None
         if any(name not in _REPEATABLE or mine[name] != theirs[name] for name in mine.keys() & theirs.keys()):
             return None

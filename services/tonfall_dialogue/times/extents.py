@@ -65,7 +65,7 @@ def first_day(time: Interval) -> Interval:
 
 def bare(time: Interval) -> Interval:
     """Without what ties it to one turn's words."""
-    return Interval(start=time.start, end=time.end, grain=time.grain, part_of_day=time.part_of_day)
+    return Interval(**{name: getattr(time, name) for name in Interval.model_fields})
 
 
 def at_hour_of(day: Interval, other: Interval) -> Interval:

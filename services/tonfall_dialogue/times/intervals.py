@@ -7,8 +7,10 @@ from typing import get_args
 from tonfall.turn import Grain, Interval, PartOfDay, Time
 from tonfall_dialogue.times.days import DAY, Calendar, Period, add_months, days_from, on_or_after
 from tonfall_dialogue.times.expression import Expression
-from tonfall_dialogue.times.extents import days_of, written
+from tonfall_dialogue.times.extents import days_of, has_clock, written
 from tonfall_dialogue.times.mentions import Mention
+from tonfall_dialogue.times.recurrence import recurrence
+from tonfall_dialogue.times.zones import converted, local_zone, zone_name
 
 _OFFICE_OPENS = 7  # so "um sechs" is 18:00
 _DAWN = 5
@@ -65,6 +67,9 @@ class Resolver:
         self._now = now.replace(second=0, microsecond=0, tzinfo=None)
         self._calendar = Calendar(now.date(), days_of(focus) if focus else None)
         self._part = focus.part_of_day if focus else None
+        self._zoned_now = now
+        self._timed = focus if focus and _starts_on_the_clock(focus) else None
+        """The clock time under discussion. It outlasts dates that are named without one."""
 
     @property
     def focus(self) -> Interval | None:
@@ -78,22 +83,21 @@ class Resolver:
     def resolve(self, mention: Mention) -> Time:
         """Raises ValueError or OverflowError for a date that does not exist."""
         said, span = mention.expression, mention.span
-        if said.is_duration and said.count is not None and said.unit is not None:
-            return Time(
-                span=span, grain=said.unit, duration=_DESIGNATORS[said.unit].format(f"{said.count:g}")
-            )
+        if said.is_duration:
+            grain = said.unit or said.every or "day"
+            return Time(span=span, grain=grain, duration=_iso(said), recurrence=recurrence(said))
         if said.names_date or said.part:
             self._part = said.part
         start: date | None
         end: date | None
         if mention.until is not None:
-            point, far = self._range(said, mention.until)
+            point, far = (self._local(bound, said) for bound in self._range(said, mention.until))
             if self._is_gone(said, point) and not mention.until.names_date:
                 point, far = point.next_day(), far.next_day()
             start, end = point.start, far.limit
             grain = min(point.grain, far.grain, key=get_args(Grain).index)
         else:
-            point = self._point(said, self._calendar)
+            point = self._local(self._point(said, self._calendar), said)
             if mention.step is not None:
                 point = _stepped(point, mention.step, forward=mention.relation == "after")
             elif self._is_gone(said, point):
@@ -101,17 +105,46 @@ class Resolver:
             (start, end), grain = _bounds(point, mention), point.grain
         self._calendar = replace(self._calendar, focus=point.period)
         part = None if point.clock or mention.until else said.part
-        return Time(span=span, start=written(start), end=written(end), grain=grain, part_of_day=part)
+        said_zone = said.zone and zone_name(said.zone)
+        found = Time(
+            span=span,
+            start=written(start),
+            end=written(end),
+            grain=grain,
+            part_of_day=part,
+            zone=self._zone(said, said_zone) if point.clock else None,
+            length=mention.length and _iso(mention.length),
+            recurrence=recurrence(said, point.period.first),
+            said_zone=said_zone,
+            shift=_shift(said),
+            relation=mention.relation if _is_bound(point, mention) else None,
+        )
+        if _starts_on_the_clock(found):
+            self._timed = found
+        return found
+
+    def _zone(self, said: Expression, said_zone: str | None) -> str | None:
+        kept = self._timed.zone if self._timed and said.moves_clock else None
+        return local_zone(self._zoned_now, offset_too=said_zone is not None) or said_zone or kept
+
+    def _local(self, point: _Point, said: Expression) -> _Point:
+        """On the clock of `now`, if both that and the words have a zone."""
+        if not (point.clock and said.zone and self._zoned_now.tzinfo):
+            return point
+        clock = converted(point.clock, zone_name(said.zone), self._zoned_now.tzinfo)
+        return _Point(days_from(clock.date()), clock, "minute" if clock.minute else point.grain)
 
     def _is_gone(self, said: Expression, point: _Point) -> bool:
         """A clock time with no date at all, that is over for today."""
-        undated = not said.names_date and self._calendar.focus is None
+        undated = not (said.names_date or said.moves_clock) and self._calendar.focus is None
         return undated and point.clock is not None and point.clock < self._now
 
     def _point(self, said: Expression, calendar: Calendar) -> _Point:
         period = calendar.period(said)
-        if said.count is not None and said.unit is not None:
-            count = said.count if said.use in ("ahead", "coming") else -said.count
+        count = (said.count or 0) * (1 if said.use in ("ahead", "coming", "later") else -1)
+        if said.moves_clock and not said.names_clock:
+            return self._moved_clock(said, period, count)
+        if said.unit is not None and not said.moves_clock:
             if said.unit in ("minute", "hour"):
                 moved = _moved(self._now, count, said.unit)
                 if said.use in ("ahead", "ago"):
@@ -126,9 +159,42 @@ class Resolver:
         exact = any(minutes is not None for minutes in (said.minute, said.past, said.to))
         return _Point(period, clock, "minute" if exact else "hour")
 
+    def _moved_clock(self, said: Expression, period: Period | None, count: float) -> _Point:
+        """The clock time under discussion, shifted, and on another day if one was said."""
+        focus, unit = self._calendar.focus, said.unit or "minute"
+        if unit not in ("minute", "hour"):  # "the same time a week later"
+            period, count, unit = self._counted(said, period, count, unit), 0, "minute"
+        if self._timed is None or self._timed.start is None:
+            if said.same_time or period or focus:
+                period = period or focus or days_from(self._calendar.today)
+                return _Point(period, grain=period.grain)
+            moved = _moved(self._now, count, unit)
+            return _Point(days_from(moved.date()), moved, "minute")
+        start, end = datetime.fromisoformat(self._timed.start), self._timed.end or ""
+        period = period or focus or days_from(start.date())
+        day = on_or_after(period.first, start.isoweekday()) if period.grain == "week" else period.first
+        moved = _moved(datetime.combine(day, start.time()), count, unit)
+        grain = "minute" if moved.minute else self._timed.grain
+        length = datetime.fromisoformat(end) - start if "T" in end else timedelta()
+        is_range = length > timedelta(minutes=_MINUTES.get(self._timed.grain, 0))
+        return _Point(days_from(moved.date()), moved, grain, moved + length if is_range else None)
+
     def _counted(self, said: Expression, period: Period | None, count: float, unit: Grain) -> Period:
         """So many days, weeks, months or years from now, or from the `period` that was said with them."""
-        today = self._calendar.today
+        today, focus = self._calendar.today, self._calendar.focus
+        if said.is_shift and focus:
+            today = focus.first
+            if period is None:
+                first = _moved(_moment(focus.first), count, unit).date()
+                if focus.grain == "day" or focus.grain == unit:
+                    length = focus.end - focus.first
+                    return Period(
+                        first,
+                        first + length
+                        if focus.grain in ("day", "week")
+                        else _moved(_moment(focus.end), count, unit).date(),
+                        focus.grain,
+                    )
         then = _moved(_moment(today), count, unit).date()
         if said.use in ("coming", "recent"):
             return period or Period(min(today, then), max(today, then) + DAY)
@@ -186,8 +252,28 @@ def _in_order(
     return first, first + ((last - first) % cycle or cycle)
 
 
+def _iso(said: Expression) -> str | None:
+    return said.unit and _DESIGNATORS[said.unit].format(f"{said.count:g}")
+
+
+def _shift(said: Expression) -> str | None:
+    if said.is_shift:
+        if said.unit == "hour" and said.count and said.count % 1:
+            said = said.but(count=60 * said.count, unit="minute")
+        return f"{'-' if said.use == 'earlier' else ''}{_iso(said)}"
+    return "PT0M" if said.same_time else None
+
+
+def _starts_on_the_clock(time: Interval) -> bool:
+    return has_clock(time) and "T" in (time.start or "")
+
+
+def _is_bound(point: _Point, mention: Mention) -> bool:
+    return not (mention.relation is None or mention.step or (mention.within_day and not point.clock))
+
+
 def _bounds(point: _Point, mention: Mention) -> tuple[date | None, date | None]:
-    if mention.relation is None or mention.step or (mention.within_day and not point.clock):
+    if mention.relation is None or not _is_bound(point, mention):
         return point.start, point.end
     first = end = None
     if mention.within_day and point.clock:  # which may be midnight, at either end of the day

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import cast
 
-from tonfall_dialogue.times.expression import CLOCK_SLOTS, Expression, Relation
+from tonfall_dialogue.times.expression import CLOCK_SLOTS, REPETITION_SLOTS, Expression, Relation
 from tonfall_dialogue.times.rules import TimeGrammar
-from tonfall_dialogue.times.scanning import NormalisedText, RuleMatch, scan
+from tonfall_dialogue.times.scanning import STOP, NormalisedText, RuleMatch, scan
 
 _FRAME = ("year", "years", "month", "months", "week", "weeks", "origin")
+_LENGTH_REACH = 6  # words
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Mention:
     """The far end of a range."""
     step: Expression | None = None
     """The weekday or the duration in "Montag nach Ostern" and "two days before Christmas"."""
+    length: Expression | None = None
+    """A duration near it that tells how long it lasts. That duration is a mention of its own too."""
     span: tuple[int, int] = (0, 0)
     """Its words, once it is whole."""
 
@@ -38,7 +41,29 @@ def find_mentions(normalised: NormalisedText, grammar: TimeGrammar) -> list[Ment
     assembler = _Assembler(normalised, grammar)
     points = _merged(assembler.points(scan(normalised, grammar)), assembler.extended)
     mentions = assembler.share_in_lists(_merged(points, assembler.ranged))
-    return [_finished(mention, normalised) for mention in mentions if mention.sure and _is_possible(mention)]
+    whole = [_finished(mention, normalised) for mention in mentions if mention.sure and _is_possible(mention)]
+    return with_lengths(whole, normalised, grammar)
+
+
+def with_lengths(mentions: list[Mention], normalised: NormalisedText, grammar: TimeGrammar) -> list[Mention]:
+    """Gives "for two hours" or "a two-hour meeting" to a time beside it, by preference a clock time."""
+    for place, duration in enumerate(mentions):
+        if not duration.expression.is_length:
+            continue
+        marked = grammar.ends_in("before_length", normalised.before(duration.core)) or grammar.starts_with(
+            "after_length", normalised.after(duration.end)
+        )
+        near = []
+        for other in (place - 1, place + 1):
+            if 0 <= other < len(mentions) and not mentions[other].expression.is_duration:
+                left, right = sorted((duration, mentions[other]), key=lambda mention: mention.first)
+                between = normalised.text[left.end : right.first].split()
+                if STOP not in between and len(between) <= (_LENGTH_REACH if marked else 0):
+                    near.append((not mentions[other].expression.names_clock, len(between), other))
+        if near:
+            other = min(near)[-1]
+            mentions[other] = replace(mentions[other], length=duration.expression)
+    return mentions
 
 
 class _Assembler:
@@ -77,7 +102,7 @@ class _Assembler:
             return None
         if (both := left.expression.joined(right.expression)) is None:
             return None
-        sure = left.sure or right.sure or both.weekday is not None
+        sure = left.sure or right.sure or both.weekday is not None or both.zone is not None
         return replace(
             right if right.relation else left,
             first=left.first,
@@ -100,7 +125,7 @@ class _Assembler:
         linking = [word for word in link if self._all([word], table, "until")]
         if not linking or not self._all(link, table, "until", "lead", "article", "glue"):
             return None
-        opened = self._grammar.opener.search(self._normalised.before(left.core)) is not None
+        opened = self._grammar.ends_in("opener", self._normalised.before(left.core))
         start, until = _complete(left.expression, right.expression)
         return Mention(
             left.first, left.core, right.end, start, left.sure or right.sure or opened, until=until
@@ -116,8 +141,11 @@ class _Assembler:
                     left, sure=True, expression=_framed(left.expression, right.expression)
                 )
         for place in listed:
-            if mentions[place].sure:
-                mentions[place + 1] = replace(mentions[place + 1], sure=True)
+            left, right = mentions[place : place + 2]
+            if left.sure:
+                shared = {slot: left.expression.slots.get(slot) for slot in REPETITION_SLOTS}
+                said = right.expression if right.expression.every else right.expression.but(**shared)
+                mentions[place + 1] = replace(right, sure=True, expression=said)
         return mentions
 
     def _listed(self, left: Mention, right: Mention) -> bool:
@@ -154,11 +182,11 @@ def _merged(mentions: Iterable[Mention], join: Callable[[Mention, Mention], Ment
 
 
 def _is_step(expression: Expression) -> bool:
-    return expression.is_duration or expression.slots.keys() - {"length"} == {"weekday"}
+    return expression.is_length or expression.slots.keys() - {"length"} == {"weekday"}
 
 
 def _takes_clock(expression: Expression) -> bool:
-    return bool(expression.slots.keys() & {"day", "days", "weekday", "part", "feast"})
+    return bool(expression.slots.keys() & {"day", "days", "weekday", "part", "feast", "every", "zone"})
 
 
 def _framed(inner: Expression, outer: Expression) -> Expression:
@@ -187,6 +215,7 @@ def _complete(start: Expression, until: Expression) -> tuple[Expression, Express
         start = Expression(day=start.number)
     elif until.number is not None and start.day is not None and not start.names_clock:
         until = until.but(day=until.number, number=None)
+    start = start.but(zone=start.zone or until.zone)
     if start.names_clock and until.names_clock and not start.names_date:
         dated = {slot: value for slot, value in until.slots.items() if slot not in CLOCK_SLOTS}
         return start.but(**dated), until.but(**dict.fromkeys(dated))

@@ -53,6 +53,7 @@ class TimeGrammar:
         lines = sections.pop("rules")
         self.numbers = number_reader(language)
         self.tables = {name: Table(entries) for name, entries in sections.items()}
+        self._endings: dict[str, re.Pattern[str]] = {}
         self.rules = [self._rule(line) for line in lines]
         unnamed = (re.sub(r"\(\?P<\w+>", "(?:", rule.pattern.pattern) for rule in self.rules)
         self.starts = re.compile(rf"(?<![^ (/–-])(?=[^ ])(?={'|'.join(unnamed)})")
@@ -60,13 +61,21 @@ class TimeGrammar:
         relation, lead, article = (self.tables[name].pattern for name in ("relation", "lead", "article"))
         self.lead = re.compile(rf"(?<![^ ])(?:{relation} )*(?:{lead} )?(?:{article} )*$")
         """The prepositions and articles at the end of a stretch of text."""
-        self.opener = self._context_pattern("opener")
 
     def has(self, table: str, text: str) -> bool:
         return self.tables[table].value(text) is not None
 
+    def ends_in(self, table: str, text: str) -> bool:
+        return self._context_pattern(table).search(text) is not None
+
+    def starts_with(self, table: str, text: str) -> bool:
+        """`text` begins with the space before its first word."""
+        return re.match(rf" {self.tables[table].pattern}(?!\w)", text) is not None
+
     def _context_pattern(self, table: str) -> re.Pattern[str]:
-        return re.compile(rf"(?<![^ ]){self.tables[table].pattern} $")
+        if table not in self._endings:
+            self._endings[table] = re.compile(rf"(?<![^ ]){self.tables[table].pattern} $")
+        return self._endings[table]
 
     def _rule(self, line: str) -> Rule:
         notation, _, settings = line.partition(" => ")

@@ -12,7 +12,7 @@ from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.numbers import ORDINAL, in_digits
 from tonfall_dialogue.times.rules import Rule, TimeGrammar
 
-_STOP = "‖"
+STOP = "‖"
 _LONGEST_NUMBER = 5  # words
 _BARE_COMMA = re.compile(r"(?<=[^\W\d])\.?,|(?<=\.),|;|,(?!\d\d?(?![\d:.]))")  # not a decimal one
 _DAY_LIST = re.compile(r"(?<=\d\.)[/+&](?=\d)")  # 22./23.3.
@@ -44,11 +44,11 @@ class NormalisedText:
         }
         parts, length = [], 0
         for text, span in self._tokens(stops):
-            parts.append(f"{text} {_STOP} " if span[1] - 1 in stops else f"{text} ")
+            parts.append(f"{text} {STOP} " if span[1] - 1 in stops else f"{text} ")
             self._offsets.append(length)
             self._spans.append(span)
             length += len(parts[-1])
-        self.text = "".join(parts).removesuffix(f"{_STOP} ")
+        self.text = "".join(parts).removesuffix(f"{STOP} ")
 
     def span(self, first: int, end: int) -> tuple[int, int]:
         """From characters to words."""
@@ -56,6 +56,9 @@ class NormalisedText:
 
     def before(self, offset: int, floor: int = 0) -> str:
         return self.text[max(floor, offset - _CONTEXT_LENGTH) : offset]
+
+    def after(self, offset: int) -> str:
+        return self.text[offset : offset + _CONTEXT_LENGTH]
 
     def noun_follows(self, end: int) -> bool:
         place = self._span_at(end - 1)[1]

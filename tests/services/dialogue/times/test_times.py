@@ -26,13 +26,16 @@ def find(text, language="de", now=NOW):
 
 
 def brief(time):
-    interval = f"{time.start or ''}..{time.end or ''}".replace("1997-", "")
-    return time.duration or " ".join(filter(None, [interval, time.part_of_day]))
+    interval = f"{time.start or ''}..{time.end or ''}".replace("1997-", "").removeprefix(
+        ".." * (not time.end)
+    )
+    more = [f"{name}={value}" for name in ("zone", "length", "shift") if (value := getattr(time, name))]
+    return time.duration or " ".join(filter(None, [interval, time.part_of_day, *more, time.recurrence]))
 
 
 def cases(language):
     lines = (Path(__file__).parent / f"times-{language}.txt").read_text(encoding="utf-8").splitlines()
-    pairs = (line.split(" =") for line in lines if line and not line.startswith("#"))
+    pairs = (line.split(" =", 1) for line in lines if line and not line.startswith("#"))
     return [pytest.param(language, text, expected.strip(), id=text) for text, expected in pairs]
 
 
@@ -138,6 +141,6 @@ def test_shuffled_time_words_give_ordered_spans_and_intervals(language):
         assert spans == sorted(spans), said
         assert all(first < end <= len(said) + 1 for first, end in spans), said
         for time in times:
-            assert time.start or time.end or time.duration, said
+            assert time.start or time.end or time.duration or time.recurrence, said
             if time.start and time.end:
                 assert datetime.fromisoformat(time.start) < datetime.fromisoformat(time.end), said
