@@ -20,7 +20,7 @@ from tonfall_dialogue.lang import languages
 from tonfall_dialogue.segmentation.segments import with_segments
 from tonfall_dialogue.state.focus import focus_for
 from tonfall_dialogue.state.memory import remember
-from tonfall_dialogue.times import load_time_grammar, mentions_in, resolve
+from tonfall_dialogue.times import load_time_grammar, mentions_in, occasion_after, resolve
 
 
 def process(turn: Turn, attachments: Attachments) -> Turn:
@@ -33,19 +33,23 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     unintelligible = why_unintelligible(turn, posteriors)
 
     # 2. Find its dates and times. They may answer the stage's last question, and the focus completes them.
-    mentions = mentions_in(turn.words, turn.language)
-    answer = read_answer(memory.doubt, turn, mentions, now) if memory.doubt and not unintelligible else None
-    dates = resolve(mentions, now, focus_for(mentions, memory, answer.time if answer else None, now))
+    mentions = mentions_in(turn.words, turn.language, memory.occasion)
+    named = [mention for mention in mentions if not mention.expression.is_present]
+    answer = read_answer(memory.doubt, turn, named, now) if memory.doubt and not unintelligible else None
+    dates = resolve(mentions, now, focus_for(named, memory, answer.time if answer else None, now))
 
     # 3. Cut it into units, and give each its act.
     turn = with_segments(turn, [date.time for date in dates if date.time])
     turn.warnings = [*turn.warnings, *impossible_dates(dates, turn.words)]
+    # The present is no appointment: "I have to go now" proposes nothing.
+    dates = [date for date in dates if not date.mention.expression.is_present]
 
     # 4. Ask back. A turn that must be said again takes effect only then.
     if unintelligible:
         turn.clarification = ask_again(unintelligible, turn.language)
         turn.memory = memory.model_copy(update={"turns": memory.turns + 1})
         return turn
+    memory.occasion = occasion_after(turn.words, turn.language, memory.occasion)
     uncertain = first_uncertain_date(turn, dates, posteriors, now)
     turn.clarification = ask_which(uncertain, turn, now.date()) if uncertain else None
 

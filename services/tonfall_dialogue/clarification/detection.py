@@ -158,6 +158,8 @@ def _is_in_list(before: Mention, mention: Mention) -> bool:
 
 def _wrong_weekday(resolved: ResolvedMention, now: datetime) -> UncertainDate | None:
     assert resolved.time and resolved.after
+    if resolved.time.said_zone not in (None, resolved.time.zone):  # converted, and perhaps over midnight
+        return None
     for end, said in _ends(resolved.mention).items():
         if not (said.weekday and said.day) or said.length or said.whole or resolved.mention.step:
             continue

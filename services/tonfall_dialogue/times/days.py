@@ -79,7 +79,8 @@ class Calendar:
         if said.days is not None:
             return days_from(self._origin(said) + said.days * DAY)
         if said.weekday is not None:
-            return self._weekday(said, said.weekday)
+            days = (self._weekday(said, weekday) for weekday in (said.weekday, *(said.other_weekdays or ())))
+            return min(days, key=lambda day: day.first)
         return self._frame(said)
 
     def _origin(self, said: Expression) -> date:
@@ -96,12 +97,20 @@ class Calendar:
         """In the year that was said; else the next that is not over, or the one near a far focus."""
         if (year := self._year(said)) is not None:
             return make(year)
+        if said.which in ("last", "begun"):
+            return self._latest(said, _valid(make, range(self.today.year, self.today.year - 9, -1)))
+        if said.which == "next":
+            coming = _valid(make, range(self.today.year, self.today.year + 9))
+            return _first(period for period in coming if period.first > self.today)
         floor = self.today
         if self.focus and not -60 < (self.focus.first - self.today).days < 365:
             floor = self.focus.first - (0 if self.focus.grain == "year" else 180) * DAY
-        return _first(
-            period for period in _valid(make, range(floor.year, floor.year + 9)) if period.end > floor
-        )
+        years = range(floor.year - (said.season is not None), floor.year + 9)  # a winter spans two
+        return _first(period for period in _valid(make, years) if period.end > floor)
+
+    def _latest(self, said: Expression, backwards: Iterable[Period]) -> Period:
+        begun = said.which == "begun"
+        return _first(period for period in backwards if (period.first if begun else period.end) <= self.today)
 
     def _monthly(self, said: Expression, make: Callable[[date], Period]) -> Period:
         """`make` gets the first of a month: the one said, the one in focus, or the next that fits."""
@@ -109,6 +118,9 @@ class Calendar:
             return self._yearly(said, lambda year: make(date(year, month, 1)))
         if said.months is not None:
             return make(add_months(self._origin(said).replace(day=1), said.months))
+        if said.which in ("last", "begun"):
+            gone = (add_months(self.today.replace(day=1), -back) for back in range(_MONTHS_AHEAD + 1))
+            return self._latest(said, _valid(make, gone))
         first, floor = self.today, self.today
         if self.focus and self.focus.grain != "year":
             # "The thirtieth or the second" runs on into the next month.
@@ -130,6 +142,8 @@ class Calendar:
             for other in (week.first + ahead * DAY for ahead in range(7)) if week else ():
                 if other.day == day:
                     return days_from(other)
+        if day == -1:
+            return self._monthly(said, lambda month: days_from(add_months(month, 1) - DAY))
         found = self._monthly(said, lambda month: days_from(month.replace(day=day)))
         if (
             said.month
@@ -147,7 +161,10 @@ class Calendar:
         length = said.length or 1
         if (nth := said.nth) is not None:
             return self._monthly(said, lambda month: days_from(_nth_weekday(month, weekday, nth), length))
-        if said.which == "last":
+        if (weeks := said.occurrence) is not None:
+            first = self.today - 7 * weeks * DAY if said.which else self.today + (7 * weeks - 6) * DAY
+            return days_from(on_or_after(first, weekday))
+        if said.which in ("last", "begun"):
             return days_from(on_or_after(self.today - (6 + length) * DAY, weekday), length)
         if frame := self._frame(said):
             first = (
@@ -173,6 +190,8 @@ class Calendar:
         if (week := said.week) is not None:
             return self._yearly(said, lambda year: _week_of(date.fromisocalendar(year, week, 1)))
         if (nth := said.week_of_month) is not None:
+            if said.month is None and self._year(said) is not None:  # the first or last week of a year
+                said = said.but(month=1 if nth > 0 else 12)
             return self._monthly(said, lambda month: _week_of(_nth_weekday(month, _THURSDAY, nth)))
         return None
 
@@ -183,6 +202,8 @@ class Calendar:
             return _section(Period(week.first, week.first + longer * DAY, "week"), said.section)
         if said.month is not None or said.months is not None:
             return self._monthly(said, lambda month: _section(_months(month, 1), said.section))
+        if (season := said.season) is not None:
+            return self._yearly(said, lambda year: _season(date(year, season, 1), said.section))
         if (quarter := said.quarter) is not None:
             return self._yearly(said, lambda year: _months(date(year, 3 * quarter - 2, 1), 3))
         if self._year(said) is not None:
@@ -216,6 +237,11 @@ def _week_of(day: date) -> Period:
 
 def _months(first: date, count: int) -> Period:
     return Period(first, add_months(first, count), "month")
+
+
+def _season(first: date, section: Section | None) -> Period:
+    thirds = {"early": 0, "middle": 1, "late": 2}
+    return _months(add_months(first, thirds[section]), 1) if section in thirds else _months(first, 3)
 
 
 def _nth_weekday(month: date, weekday: int, nth: int) -> date:

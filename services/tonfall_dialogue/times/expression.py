@@ -16,7 +16,8 @@ _RIVALS = (
     ({"feast"}, {"day", "days", "weeks", "months"}),
     ({"days"}, {"weeks", "months", "years", "week", "section"}),
     ({"weeks"}, {"months", "years", "week", "week_of_month"}),
-    ({"use"}, {"weeks", "months", "years", "month", "feast"}),
+    ({"use"}, {"weeks", "months", "years", "month", "feast", "year", "every"}),
+    ({"season"}, {"day", "days", "weekday", "week", "weeks", "month", "months", "feast", "quarter", "use"}),
 )
 
 
@@ -27,6 +28,8 @@ class Expression(BaseModel):
 
     year: int | None = None
     quarter: int | None = None
+    season: int | None = None
+    """Its first month of three."""
     month: int | None = None
     week: int | None = None
     """The calendar week, by ISO 8601."""
@@ -35,12 +38,18 @@ class Expression(BaseModel):
     section: Section | None = None
     feast: str | None = None
     day: int | None = None
+    """-1 is the last of the month."""
     weekday: int | None = None
     """Monday is 1."""
+    other_weekdays: tuple[int, ...] | None = None
+    """Those on which it repeats as well."""
+    occurrence: int | None = None
+    """Which such weekday from today: "two Sundays from now"."""
     nth: int | None = None
     """Which such weekday of the month; -1 is the last."""
-    which: Literal["this", "last"] | None = None
-    """Of a weekday: today counts, or the latest before today."""
+    which: Literal["this", "last", "next", "begun"] | None = None
+    """Of a name that recurs: today counts; the latest that is over; the first that has not begun; the latest
+    that has."""
     length: int | None = None
     """In days, from the weekday or the week on: a weekend is Saturday, with length 2."""
     whole: Literal["week"] | None = None
@@ -77,6 +86,8 @@ class Expression(BaseModel):
 
     count: float | None = None
     unit: Grain | None = None
+    working: bool | None = None
+    """The count is of working days."""
     use: Literal["ahead", "ago", "coming", "recent", "later", "earlier"] | None = None
     """Of the count: in two weeks, two weeks ago, the next two weeks, the last two, two weeks later or
     earlier than the time under discussion. None is a duration."""
@@ -99,16 +110,22 @@ class Expression(BaseModel):
         return self.use in ("later", "earlier")
 
     @property
+    def is_present(self) -> bool:
+        return self.count == 0 and self.use == "ahead"
+
+    @property
+    def counts_on_the_clock(self) -> bool:
+        return self.unit in ("minute", "hour")
+
+    @property
     def moves_clock(self) -> bool:
         """Its clock time comes from the one under discussion: "an hour later", "the same time"."""
-        return bool(self.same_time) or (self.is_shift and self.unit in ("minute", "hour"))
+        return bool(self.same_time) or (self.is_shift and self.counts_on_the_clock)
 
     @property
     def names_date(self) -> bool:
-        dating = self.slots.keys() - CLOCK_SLOTS - REPETITION_SLOTS
-        return bool(
-            dating - {"count", "unit", "use"} if self.unit in ("minute", "hour") and self.is_shift else dating
-        )
+        shifting = {"count", "unit", "use"} if self.is_shift and self.counts_on_the_clock else set()
+        return bool(self.slots.keys() - CLOCK_SLOTS - REPETITION_SLOTS - shifting)
 
     @property
     def names_clock(self) -> bool:
@@ -122,8 +139,11 @@ class Expression(BaseModel):
         mine, theirs = self.slots, other.slots
         if self.is_length or other.is_length or (self.names_clock and other.names_clock):
             return None
+        if mine.keys() == {"zone"} or (theirs.keys() == {"zone"} and not self.names_clock):
+            return None
         if any(
-            two.keys() == {"zone"} and not one.names_clock for one, two in ((self, theirs), (other, mine))
+            one.counts_on_the_clock and not one.is_shift and (two.names_date or two.names_clock)
+            for one, two in ((self, other), (other, self))
         ):
             return None
         if any(name not in _REPEATABLE or mine[name] != theirs[name] for name in mine.keys() & theirs.keys()):

@@ -1,36 +1,18 @@
-"""From mentions to intervals: clock times, ranges, open ends and durations."""
+"""From mentions to intervals: clock times, ranges, open ends, shifts and durations."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import get_args
 
 from tonfall.turn import Grain, Interval, PartOfDay, Time
-from tonfall_dialogue.times.days import DAY, Calendar, Period, add_months, days_from, on_or_after
+from tonfall_dialogue.times.days import DAY, Calendar, Period, days_from, on_or_after
+from tonfall_dialogue.times.durations import MINUTES, iso_duration, iso_shift, moved, moved_by_workdays
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.extents import days_of, has_clock, written
+from tonfall_dialogue.times.hours import Hints, in_order, since_midnight
 from tonfall_dialogue.times.mentions import Mention
 from tonfall_dialogue.times.recurrence import recurrence
 from tonfall_dialogue.times.zones import converted, local_zone, zone_name
-
-_OFFICE_OPENS = 7  # so "um sechs" is 18:00
-_DAWN = 5
-_TWELVE_LATER: dict[PartOfDay, range] = {
-    "morning": range(0),
-    "noon": range(1, 10),
-    "afternoon": range(1, 12),
-    "evening": range(1, 13),
-    "night": range(6, 13),
-}
-"""The hours that mean twelve hours later in that part of the day."""
-_MINUTES: dict[Grain, int] = {"minute": 1, "hour": 60, "day": 1440, "week": 10080}
-_DESIGNATORS: dict[Grain, str] = {
-    "minute": "PT{}M",
-    "hour": "PT{}H",
-    "day": "P{}D",
-    "week": "P{}W",
-    "month": "P{}M",
-    "year": "P{}Y",
-}
 
 
 @dataclass(frozen=True)
@@ -40,9 +22,15 @@ class _Point:
     grain: Grain = "day"
     stop: datetime | None = None
     """Of a stretch such as "the next two hours"."""
+    days_on: int = 0
+    """By how many days the change to the local zone has moved it."""
+
+    @classmethod
+    def at(cls, clock: datetime, grain: Grain = "minute", stop: datetime | None = None) -> "_Point":
+        return cls(days_from(clock.date()), clock, "minute" if clock.minute else grain, stop)
 
     def next_day(self) -> "_Point":
-        return _Point(days_from(self.period.first + DAY), self.clock and self.clock + DAY, self.grain)
+        return replace(self, period=days_from(self.period.first + DAY), clock=self.clock and self.clock + DAY)
 
     @property
     def start(self) -> date:
@@ -57,18 +45,19 @@ class _Point:
     def end(self) -> date:
         if self.clock is None:
             return self.period.end
-        return self.stop or self.clock + timedelta(minutes=_MINUTES[self.grain])
+        return self.stop or self.clock + timedelta(minutes=MINUTES[self.grain])
 
 
 class Resolver:
     """Takes a turn's mentions in order, and lets each complete the next."""
 
     def __init__(self, now: datetime, focus: Interval | None = None) -> None:
+        self._zoned_now = now
         self._now = now.replace(second=0, microsecond=0, tzinfo=None)
         self._calendar = Calendar(now.date(), days_of(focus) if focus else None)
         self._part = focus.part_of_day if focus else None
-        self._zoned_now = now
-        self._timed = focus if focus and _starts_on_the_clock(focus) else None
+        self._occasion: PartOfDay | None = None
+        self._timed = focus if focus and _clock_of(focus) else None
         """The clock time under discussion. It outlasts dates that are named without one."""
 
     @property
@@ -85,54 +74,58 @@ class Resolver:
         said, span = mention.expression, mention.span
         if said.is_duration:
             grain = said.unit or said.every or "day"
-            return Time(span=span, grain=grain, duration=_iso(said), recurrence=recurrence(said))
-        if said.names_date or said.part:
+            return Time(span=span, grain=grain, duration=iso_duration(said), recurrence=recurrence(said))
+        if (said.names_date or said.part) and not (said.is_present or said.is_shift):
             self._part = said.part
-        start: date | None
-        end: date | None
-        if mention.until is not None:
-            point, far = (self._local(bound, said) for bound in self._range(said, mention.until))
-            if self._is_gone(said, point) and not mention.until.names_date:
-                point, far = point.next_day(), far.next_day()
-            start, end = point.start, far.limit
-            grain = min(point.grain, far.grain, key=get_args(Grain).index)
-        else:
-            point = self._local(self._point(said, self._calendar), said)
-            if mention.step is not None:
-                point = _stepped(point, mention.step, forward=mention.relation == "after")
-            elif self._is_gone(said, point):
-                point = point.next_day()
-            (start, end), grain = _bounds(point, mention), point.grain
-        self._calendar = replace(self._calendar, focus=point.period)
-        part = None if point.clock or mention.until else said.part
+        self._occasion = mention.occasion
+        point, (start, end), grain = self._placed(mention)
         said_zone = said.zone and zone_name(said.zone)
         found = Time(
             span=span,
             start=written(start),
             end=written(end),
             grain=grain,
-            part_of_day=part,
-            zone=self._zone(said, said_zone) if point.clock else None,
-            length=mention.length and _iso(mention.length),
-            recurrence=recurrence(said, point.period.first),
+            part_of_day=None if point.clock or mention.until else said.part,
+            zone=self._zone(said_zone) if point.clock else None,
+            length=mention.length and iso_duration(mention.length),
+            recurrence=recurrence(said, point.days_on),
             said_zone=said_zone,
-            shift=_shift(said),
+            shift=iso_shift(said),
             relation=mention.relation if _is_bound(point, mention) else None,
         )
-        if _starts_on_the_clock(found):
-            self._timed = found
+        if not said.is_present:  # "I am busy right now" does not take the talk to today
+            self._calendar = replace(self._calendar, focus=point.period)
+            self._timed = found if _clock_of(found) else self._timed
         return found
 
-    def _zone(self, said: Expression, said_zone: str | None) -> str | None:
-        kept = self._timed.zone if self._timed and said.moves_clock else None
-        return local_zone(self._zoned_now, offset_too=said_zone is not None) or said_zone or kept
+    def _placed(self, mention: Mention) -> tuple[_Point, tuple[date | None, date | None], Grain]:
+        """The point, or the near end of a range; the bounds; and their grain."""
+        said = mention.expression
+        if mention.until is not None:
+            point, far = (self._local(bound, said) for bound in self._range(said, mention.until))
+            if self._is_gone(said, point) and not mention.until.names_date:
+                point, far = point.next_day(), far.next_day()
+            return point, (point.start, far.limit), min(point.grain, far.grain, key=get_args(Grain).index)
+        point = self._local(self._point(said, self._calendar), said)
+        if mention.step is not None:
+            point = _stepped(point, mention, mention.step)
+        elif self._is_gone(said, point):
+            point = point.next_day()
+        while said.workdays and (point.period.first - point.days_on * DAY).isoweekday() > 5:
+            point = point.next_day()
+        return point, _bounds(point, mention), point.grain
+
+    def _zone(self, said_zone: str | None) -> str | None:
+        """Where `now` has none, a zone that was said holds for the clock times after it too."""
+        kept = self._timed.zone if self._timed else None
+        return local_zone(self._zoned_now, offset_too=bool(said_zone or kept)) or said_zone or kept
 
     def _local(self, point: _Point, said: Expression) -> _Point:
         """On the clock of `now`, if both that and the words have a zone."""
         if not (point.clock and said.zone and self._zoned_now.tzinfo):
             return point
         clock = converted(point.clock, zone_name(said.zone), self._zoned_now.tzinfo)
-        return _Point(days_from(clock.date()), clock, "minute" if clock.minute else point.grain)
+        return replace(_Point.at(clock, point.grain), days_on=(clock.date() - point.clock.date()).days)
 
     def _is_gone(self, said: Expression, point: _Point) -> bool:
         """A clock time with no date at all, that is over for today."""
@@ -142,79 +135,59 @@ class Resolver:
     def _point(self, said: Expression, calendar: Calendar) -> _Point:
         period = calendar.period(said)
         count = (said.count or 0) * (1 if said.use in ("ahead", "coming", "later") else -1)
-        if said.moves_clock and not said.names_clock:
-            return self._moved_clock(said, period, count)
-        if said.unit is not None and not said.moves_clock:
-            if said.unit in ("minute", "hour"):
-                moved = _moved(self._now, count, said.unit)
-                if said.use in ("ahead", "ago"):
-                    return _Point(days_from(moved.date()), moved, "minute")
-                first, last = sorted((self._now, moved))
-                return _Point(days_from(first.date()), first, "minute", last)
+        if said.unit is not None and not said.counts_on_the_clock:
             period = self._counted(said, period, count, said.unit)
+        elif said.unit is not None and not said.is_shift:
+            then = moved(self._now, count, said.unit).replace(second=0, microsecond=0)
+            if said.use in ("ahead", "ago"):
+                return _Point.at(then)
+            return _Point.at(min(self._now, then), stop=max(self._now, then))
+        if said.moves_clock and not said.names_clock and (point := self._moved_clock(said, period, count)):
+            return point
         period = period or calendar.focus or days_from(calendar.today)
         if said.hour is None or not period.is_short:
             return _Point(period, grain=period.grain)
-        clock = datetime.combine(period.first, time()) + self._since_midnight(said, said.hour)
+        discussed = self._timed and _clock_of(self._timed)
+        hints = Hints(self._part, self._occasion, discussed.hour if discussed else None)
+        clock = _moment(period.first) + since_midnight(said, said.hour, hints)
         exact = any(minutes is not None for minutes in (said.minute, said.past, said.to))
         return _Point(period, clock, "minute" if exact else "hour")
 
-    def _moved_clock(self, said: Expression, period: Period | None, count: float) -> _Point:
-        """The clock time under discussion, shifted, and on another day if one was said."""
-        focus, unit = self._calendar.focus, said.unit or "minute"
-        if unit not in ("minute", "hour"):  # "the same time a week later"
-            period, count, unit = self._counted(said, period, count, unit), 0, "minute"
-        if self._timed is None or self._timed.start is None:
-            if said.same_time or period or focus:
-                period = period or focus or days_from(self._calendar.today)
-                return _Point(period, grain=period.grain)
-            moved = _moved(self._now, count, unit)
-            return _Point(days_from(moved.date()), moved, "minute")
-        start, end = datetime.fromisoformat(self._timed.start), self._timed.end or ""
-        period = period or focus or days_from(start.date())
+    def _moved_clock(self, said: Expression, period: Period | None, count: float) -> _Point | None:
+        """The clock time under discussion, shifted, and on another day if one was said. None without one."""
+        by = timedelta(minutes=count * MINUTES[said.unit] if said.unit and said.counts_on_the_clock else 0)
+        period = period or self._calendar.focus
+        if self._timed is None or (start := _clock_of(self._timed)) is None:
+            return None if period or said.same_time else _Point.at(self._now + by)
+        period = period or days_from(start.date())
         day = on_or_after(period.first, start.isoweekday()) if period.grain == "week" else period.first
-        moved = _moved(datetime.combine(day, start.time()), count, unit)
-        grain = "minute" if moved.minute else self._timed.grain
+        if period.grain in ("month", "year"):
+            return None
+        clock, end = datetime.combine(day, start.time()) + by, self._timed.end or ""
         length = datetime.fromisoformat(end) - start if "T" in end else timedelta()
-        is_range = length > timedelta(minutes=_MINUTES.get(self._timed.grain, 0))
-        return _Point(days_from(moved.date()), moved, grain, moved + length if is_range else None)
+        is_range = length > timedelta(minutes=MINUTES[self._timed.grain])
+        return _Point.at(clock, self._timed.grain, clock + length if is_range else None)
 
     def _counted(self, said: Expression, period: Period | None, count: float, unit: Grain) -> Period:
-        """So many days, weeks, months or years from now, or from the `period` that was said with them."""
-        today, focus = self._calendar.today, self._calendar.focus
-        if said.is_shift and focus:
-            today = focus.first
-            if period is None:
-                first = _moved(_moment(focus.first), count, unit).date()
-                if focus.grain == "day" or focus.grain == unit:
-                    length = focus.end - focus.first
-                    return Period(
-                        first,
-                        first + length
-                        if focus.grain in ("day", "week")
-                        else _moved(_moment(focus.end), count, unit).date(),
-                        focus.grain,
-                    )
-        then = _moved(_moment(today), count, unit).date()
+        """So many days, weeks, months or years from the `period` said with them, the focus or today."""
+        focus = self._calendar.focus if said.is_shift else None
+        origin = focus.first if focus else self._calendar.today
+
+        def onward(day: date) -> date:
+            start = _moment(day)
+            return (moved_by_workdays(start, count) if said.working else moved(start, count, unit)).date()
+
+        then = onward(origin)
         if said.use in ("coming", "recent"):
-            return period or Period(min(today, then), max(today, then) + DAY)
+            return period or Period(min(origin, then), max(origin, then) + DAY)
         if said.weekday is not None:  # "Montag in zwei Wochen" is in the week that lies two weeks ahead
             return days_from(then + (said.weekday - then.isoweekday()) * DAY, said.length or 1)
-        return days_from(_moved(_moment(period.first), count, unit).date() if period else then)
-
-    def _since_midnight(self, said: Expression, hour: int) -> timedelta:
-        part = said.part or (self._part if said.earliest != 0 else None)
-        if part == "morning" and not said.part and hour < _DAWN:
-            part = None  # "vormittags? lieber um drei" has left the morning
-        if said.meridiem and hour <= 12:
-            hour = hour % 12 + (12 if said.meridiem == "pm" else 0)
-        elif part:
-            if part == "night" and said.names_date and hour < _TWELVE_LATER[part].start:
-                hour += 24  # Friday night at two is on Saturday
-            hour += 12 if hour in _TWELVE_LATER[part] else 0
-        elif 0 < hour < (_OFFICE_OPENS if said.earliest is None else said.earliest):
-            hour += 12
-        return timedelta(hours=hour, minutes=(said.minute or 0) + (said.past or 0) - (said.to or 0))
+        if period:
+            return days_from(onward(period.first))
+        if focus and focus.grain in ("day", unit):
+            end = then + (focus.end - focus.first) if focus.grain == "day" else onward(focus.end)
+            return Period(then, end, focus.grain)
+        return days_from(then)
 
     def _range(self, said: Expression, until: Expression) -> tuple[_Point, _Point]:
         near = self._point(said, self._calendar)
@@ -231,41 +204,18 @@ class Resolver:
             near = self._point(said, replace(self._calendar, today=begun))
             far = self._point(until, Calendar(near.period.first))
         if near.clock and far.clock and not until.names_date:
-            first, last = _in_order(near.clock, far.clock, said, until)
+            first, last = in_order(near.clock, far.clock, said, until)
             near, far = replace(near, clock=first), replace(far, clock=last)
         if _moment(far.limit) <= _moment(near.start):
             raise ValueError("the range ends before it starts")
         return near, far
 
 
-def _in_order(
-    first: datetime, last: datetime, said: Expression, until: Expression
-) -> tuple[datetime, datetime]:
-    """Chooses the halves of the day for the two clock times of a range."""
-    half_day, told = DAY / 2, until.meridiem or until.part
-    if told and not (said.meridiem or said.part):
-        if first + half_day < last:  # "eight to ten in the evening"
-            return first + half_day, last
-        if first >= last and 12 < first.hour != said.hour:  # "six to nine in the morning"
-            return first - half_day, last
-    cycle = DAY if told or until.earliest == 0 or (until.hour or 0) > 12 else half_day
-    return first, first + ((last - first) % cycle or cycle)
-
-
-def _iso(said: Expression) -> str | None:
-    return said.unit and _DESIGNATORS[said.unit].format(f"{said.count:g}")
-
-
-def _shift(said: Expression) -> str | None:
-    if said.is_shift:
-        if said.unit == "hour" and said.count and said.count % 1:
-            said = said.but(count=60 * said.count, unit="minute")
-        return f"{'-' if said.use == 'earlier' else ''}{_iso(said)}"
-    return "PT0M" if said.same_time else None
-
-
-def _starts_on_the_clock(time: Interval) -> bool:
-    return has_clock(time) and "T" in (time.start or "")
+def _clock_of(time: Interval) -> datetime | None:
+    """Its start, if that is a clock time."""
+    return (
+        datetime.fromisoformat(time.start) if has_clock(time) and time.start and "T" in time.start else None
+    )
 
 
 def _is_bound(point: _Point, mention: Mention) -> bool:
@@ -287,26 +237,23 @@ def _bounds(point: _Point, mention: Mention) -> tuple[date | None, date | None]:
     }[mention.relation]
 
 
-def _stepped(point: _Point, step: Expression, *, forward: bool) -> _Point:
-    period = point.period
+def _stepped(point: _Point, mention: Mention, step: Expression) -> _Point:
+    """Days after a feast of several days count from its last, and all else from its first."""
+    period, said, forward = point.period, mention.expression, mention.relation != "before"
     if step.count is not None and step.unit is not None:
-        origin = point.clock or _moment(period.end - DAY if forward else period.first)
-        moved = _moved(origin, step.count if forward else -step.count, step.unit)
-        period = days_from(moved.date())
+        from_last = mention.relation == "after" and (step.unit == "day" or said.feast is None)
+        origin = point.clock or _moment(period.end - DAY if from_last else period.first)
+        count = step.count if forward else -step.count
+        then = moved_by_workdays(origin, count) if step.working else moved(origin, count, step.unit)
+        if said.feast and said.weekday and step.unit == "week":  # "two weeks after Easter, on the Friday"
+            then += (said.weekday - then.isoweekday()) * DAY
+        period = days_from(then.date())
     else:
         length = step.length or 1
         first = period.end if forward else period.first - (6 + length) * DAY
         period = days_from(on_or_after(first, step.weekday or 1), length)
-        moved = datetime.combine(period.first, _moment(point.start).time())
-    return _Point(period, moved, point.grain) if point.clock else _Point(period)
-
-
-def _moved(origin: datetime, count: float, unit: Grain) -> datetime:
-    if unit in _MINUTES:
-        return origin + timedelta(minutes=count * _MINUTES[unit])
-    months = count * (12 if unit == "year" else 1)
-    whole = datetime.combine(add_months(origin.date(), int(months)), origin.time())
-    return whole + round(30 * (months - int(months))) * DAY
+        then = datetime.combine(period.first, _moment(point.start).time())
+    return _Point.at(then, point.grain) if point.clock else _Point(period)
 
 
 def _moment(bound: date) -> datetime:

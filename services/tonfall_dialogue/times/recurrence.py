@@ -1,7 +1,5 @@
 """Repetition, as an RRULE of RFC 5545."""
 
-from datetime import date
-
 from tonfall.turn import Grain
 from tonfall_dialogue.times.expression import Expression
 
@@ -16,19 +14,19 @@ _FREQUENCIES: dict[Grain, str] = {
 }
 
 
-def recurrence(said: Expression, first: date | None = None) -> str | None:
-    """`first` is the day of the first occurrence, which another zone may have moved off the weekday said."""
+def recurrence(said: Expression, days_on: int = 0) -> str | None:
+    """`days_on` is 1 or -1 where the change to another zone has crossed midnight."""
     if said.every is None:
         return None
     parts = [f"FREQ={_FREQUENCIES[said.every]}"]
     if said.stride and said.stride > 1:
         parts.append(f"INTERVAL={said.stride}")
-    if said.workdays:
-        parts.append(f"BYDAY={','.join(_WEEKDAYS[:5])}")
-    elif first and said.weekday is not None and said.every == "week":
-        parts.append(f"BYDAY={_WEEKDAYS[first.weekday()]}")
-    elif first and said.nth is not None and said.every == "month":
-        parts.append(f"BYDAY={said.nth}{_WEEKDAYS[first.weekday()]}")
-    elif first and said.day is not None and said.every == "month":
-        parts.append(f"BYMONTHDAY={first.day}")
+    weekdays = range(1, 6) if said.workdays else filter(None, (said.weekday, *(said.other_weekdays or ())))
+    names = [_WEEKDAYS[place] for place in sorted({(weekday - 1 + days_on) % 7 for weekday in weekdays})]
+    if names and said.every == "week":
+        parts.append(f"BYDAY={','.join(names)}")
+    elif names and said.nth is not None and said.every == "month":
+        parts.append(f"BYDAY={said.nth}{names[0]}")
+    elif said.day is not None and said.every == "month":
+        parts.append(f"BYMONTHDAY={said.day + days_on or -1}")
     return ";".join(parts)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from tonfall._lang.numbers import number_reader
 from tonfall_dialogue.lang import language_file
@@ -42,7 +43,12 @@ class Rule:
 
     def expression(self, match: re.Match[str]) -> Expression:
         said = {slot: self.tables[slot].value(text) for slot, text in match.groupdict().items() if text}
-        return Expression.model_validate(self.fixed | said)
+        slots: dict[str, Any] = self.fixed | said
+        if "times" in slots:
+            slots["count"] = float(slots.get("count", 1)) * float(slots.pop("times"))
+        if "plus" in slots:
+            slots["count"] = float(slots["count"]) + float(slots.pop("plus"))
+        return Expression.model_validate(slots)
 
 
 class TimeGrammar:
@@ -51,6 +57,7 @@ class TimeGrammar:
         for path in (_WRITTEN, language_file(language, "times.txt"), language_file(language, "feasts.txt")):
             _read(path, sections)
         lines = sections.pop("rules")
+        sections["any_month"] = sections["month"] + sections["short_month"]
         self.numbers = number_reader(language)
         self.tables = {name: Table(entries) for name, entries in sections.items()}
         self._endings: dict[str, re.Pattern[str]] = {}
@@ -69,8 +76,12 @@ class TimeGrammar:
         return self._context_pattern(table).search(text) is not None
 
     def starts_with(self, table: str, text: str) -> bool:
-        """`text` begins with the space before its first word."""
-        return re.match(rf" {self.tables[table].pattern}(?!\w)", text) is not None
+        return self.opening(table, text) is not None
+
+    def opening(self, table: str, text: str) -> str | None:
+        """The form of the table with which `text` goes on, after its first space."""
+        found = re.match(rf" ({self.tables[table].pattern})(?![\w'])", text)
+        return found[1] if found else None
 
     def _context_pattern(self, table: str) -> re.Pattern[str]:
         if table not in self._endings:

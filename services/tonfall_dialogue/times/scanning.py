@@ -64,10 +64,17 @@ class NormalisedText:
         place = self._span_at(end - 1)[1]
         if place == len(self._words) or (self._words[place - 1].boundary or 0) >= 0.8:
             return False
-        word = self._words[place].normal.lower()
-        if not word.isalpha() or self._grammar.has("no_noun", word):
+        return self._is_in("noun_class", "no_noun", place)
+
+    def noun_precedes(self, first: int) -> bool:
+        place = self._span_at(first)[0] - 1
+        return place >= 0 and not self._words[place].mark and self._is_in("label_class", "no_label", place)
+
+    def _is_in(self, classes: str, exceptions: str, place: int) -> bool:
+        word = self._words[place].normal.lower().rpartition("-")[2]
+        if not word.isalpha() or self._grammar.has(exceptions, word):
             return False
-        return any(self._grammar.has("noun_class", tag) for tag, _ in word_classes(word, self._language)[:1])
+        return any(self._grammar.has(classes, tag) for tag, _ in word_classes(word, self._language)[:1])
 
     def _span_at(self, offset: int) -> tuple[int, int]:
         return self._spans[bisect_right(self._offsets, offset) - 1]
@@ -108,10 +115,11 @@ class NormalisedText:
         word = self._words[place]
         mark = word.mark or ""
         form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
+        form = re.sub(r"^@(?=\d)", "@ ", form.replace("’", "'"))
         form = _DAY_LIST.sub(r" \g<0> ", _BARE_COMMA.sub(" ", form))
         head, hyphen, rest = form.partition("-")
-        if hyphen and (digits := in_digits(self._grammar.numbers, [head])):  # "two-hour"
-            form = f"{digits}-{rest}"
+        if hyphen and (digits := in_digits(self._grammar.numbers, [head])):  # "two-hour", "five-thirty"
+            form = f"{digits}-{in_digits(self._grammar.numbers, rest.split('-')) or rest}"
         if not form[:1].isdigit():
             form = form.rstrip(".")
         elif form[-1].isdigit() and mark.startswith("."):
@@ -130,17 +138,34 @@ def scan(normalised: NormalisedText, grammar: TimeGrammar) -> Iterator[RuleMatch
     }
 
     def stands(match: re.Match[str], rule: Rule) -> bool:
-        if not rule.no_noun or text[match.end()] != " ":
+        if not rule.no_noun:
+            return True
+        if grammar.ends_in("before_amount", normalised.before(match.start())) or grammar.starts_with(
+            "after_amount", f" {normalised.after(match.end()).lstrip()}"
+        ):
+            return False
+        if text[match.end()] != " ":
             return True
         return bool(matches.get(match.end() + 1)) or not normalised.noun_follows(match.end())
+
+    def opens_amounts(match: re.Match[str], rule: Rule) -> bool:
+        """As the ten does in "ten to twelve tons"."""
+        link = rule.no_noun and grammar.opening("until", normalised.after(match.end()))
+        rivals = matches.get(match.end() + len(link) + 2) if link else None
+        return bool(rivals) and not any(stands(*pair) for pair in rivals or ())
 
     def has_context(match: re.Match[str], rule: Rule) -> bool:
         return rule.needs is None or rule.needs.search(normalised.before(match.start())) is not None
 
     done = 0
     for start, found in matches.items():
-        if start >= done and (standing := [pair for pair in found if stands(*pair)]):
+        if start >= done and (
+            standing := [pair for pair in found if stands(*pair) and not opens_amounts(*pair)]
+        ):
             match, rule = max(standing, key=lambda pair: (pair[0].end(), has_context(*pair)))
+            expression, sure = rule.expression(match), has_context(match, rule)
+            # "Gleis 2 am Montag": a bare number belongs to the noun before it, unless that is a time.
+            label = expression.number and not sure and start > done + 1 and normalised.noun_precedes(start)
             done = match.end()
-            if (expression := rule.expression(match)).slots:
-                yield RuleMatch(start, done, expression, has_context(match, rule))
+            if expression.slots and not label:
+                yield RuleMatch(start, done, expression, sure)

@@ -17,7 +17,7 @@ from tonfall._formats.files import printable
 from tonfall._lang.languages import LANGUAGES
 from tonfall.turn import Marks, Options, StageName, TonfallError, Turn
 from tonfall.turn._errors import describe_invalid
-from tonfall.turn._layers.base import Probability, Seconds, read_moment
+from tonfall.turn._layers.base import Moment, Probability, Seconds, read_moment
 
 MAX_MESSAGE_BYTES = 1 << 20
 """Bytes of one message."""
@@ -38,7 +38,7 @@ class Start(_Message):
     language: str = Field("de", max_length=35)
     recogniser: Literal["pocketsphinx", "none"] = "none"
     stop_after: StageName = "transfer"
-    now: Annotated[datetime | None, BeforeValidator(read_moment)] = None
+    now: Annotated[Moment | None, BeforeValidator(read_moment)] = None
     id: _Name | None = None
     dialogue: _Name | None = None
     speaker: _Name | None = None

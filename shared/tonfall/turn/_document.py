@@ -2,12 +2,11 @@
 
 import codecs
 import secrets
-from datetime import datetime
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, field_validator, model_validator
 
-from tonfall.turn._layers.base import Layer, Probability, Seconds, is_absent, read_moment
+from tonfall.turn._layers.base import Layer, Moment, Probability, Seconds, is_absent, read_moment
 from tonfall.turn._layers.dialogue import Segment
 from tonfall.turn._layers.graph import Graph, Note, Word
 from tonfall.turn._layers.memory import Clarification, Memory
@@ -38,8 +37,8 @@ class Options(BaseModel):
     """The language that the request named. Without one, it is found from the words or the sound."""
     stop_after: StageName = "transfer"
     """The last stage to run."""
-    now: datetime | None = None
-    """The moment at which the turn was spoken."""
+    now: Moment | None = None
+    """The moment at which the turn was spoken. It may carry a zone: `2026-12-21T09:30[Europe/Berlin]`."""
     density: float = Field(13.0, ge=1, le=1000)
     """Pruning keeps this many edges for each word of the best path."""
     node_times: Literal["start", "end"] | None = None

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from tonfall.turn._layers.base import Layer, Span, is_absent
-from tonfall.turn._layers.dialogue import Interval
+from tonfall.turn._layers.dialogue import Interval, PartOfDay
 
 Reason = Literal["too_quiet", "clipped", "not_understood", "impossible_date", "wrong_weekday", "unsure_date"]
 Standing = Literal["open", "accepted", "rejected"]
@@ -79,3 +79,5 @@ class Memory(Layer):
     doubt: Doubt | None = None
     language: str | None = Field(None, exclude_if=is_absent)
     """That of the latest turn whose language was not in doubt. A short or mixed turn follows it."""
+    occasion: PartOfDay | None = Field(None, exclude_if=is_absent)
+    """When that which is being arranged takes place: after "Shall we have dinner?", seven is 19:00."""

@@ -3,13 +3,15 @@
 import random
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pytest
 
+import tonfall
 from builders import scored_turn
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
-from tonfall.turn import Mood, Options, Turn, load_turn
+from tonfall.turn import Mood, Options, TonfallError, Turn, load_turn
 from tonfall_dialogue.times import mentions_in, resolve
 from tonfall_dialogue.times.days import easter
 
@@ -26,9 +28,8 @@ def find(text, language="de", now=NOW):
 
 
 def brief(time):
-    interval = f"{time.start or ''}..{time.end or ''}".replace("1997-", "").removeprefix(
-        ".." * (not time.end)
-    )
+    bounds = f"{time.start or ''}..{time.end or ''}".replace("1997-", "")
+    interval = bounds if time.start or time.end else None
     more = [f"{name}={value}" for name in ("zone", "length", "shift") if (value := getattr(time, name))]
     return time.duration or " ".join(filter(None, [interval, time.part_of_day, *more, time.recurrence]))
 
@@ -101,6 +102,78 @@ def test_without_now_the_present_counts():
 def test_a_time_zone_keeps_its_own_wall_clock():
     (time,) = find("in zwei Stunden", now=datetime.fromisoformat("1997-05-05T23:30+09:00"))
     assert time.start == "1997-05-06T01:30"
+
+
+@pytest.mark.parametrize(
+    ("now", "text", "start", "zone"),
+    [
+        ("2027-03-01T09:00", "Friday at 3 pm Eastern", "2027-03-05T15:00", "America/New_York"),
+        ("2027-03-01T09:00+01:00", "Friday at 3 pm Eastern", "2027-03-05T21:00", "UTC+01:00"),
+        ("2027-03-01T09:00+01:00", "Friday at 3 pm", "2027-03-05T15:00", None),
+        ("2027-03-01T09:00Z", "Friday at 2 am UTC+5:30", "2027-03-04T20:30", "UTC"),
+        ("2027-03-01T09:00[Europe/Berlin]", "Friday at 3 pm", "2027-03-05T15:00", "Europe/Berlin"),
+        # New York's summer time begins on 14 March 2027, and Berlin's on the 28th.
+        ("2027-03-01T09:00[Europe/Berlin]", "March 19th at 3 pm EST", "2027-03-19T20:00", "Europe/Berlin"),
+        ("2027-03-01T08:00Z[Europe/Berlin]", "April 2nd at 3 pm EST", "2027-04-02T21:00", "Europe/Berlin"),
+    ],
+)
+def test_a_zone_that_is_said_is_converted_to_that_of_now(now, text, start, zone):
+    sent = Options.model_validate_json(Options(now=now).model_dump_json())
+    (time,) = find(text, "en", sent.now)
+    assert (time.start, time.zone) == (start, zone)
+
+
+def test_a_repetition_follows_its_conversion_over_midnight():
+    (time,) = find("every Monday at 6 pm Pacific", "en", Options(now="2027-03-02T09:00[Europe/Berlin]").now)
+    assert (time.start, time.recurrence, time.said_zone) == (
+        "2027-03-09T03:00",
+        "FREQ=WEEKLY;BYDAY=TU",
+        "America/Los_Angeles",
+    )
+
+
+@pytest.mark.parametrize("text", ["Can we talk now?", "Until now.", "Friday, 5 March at 6 pm Pacific"])
+def test_the_present_and_a_converted_day_raise_no_question(text):
+    turn = tonfall.analyse(text=text, language="en", now="2027-03-01T09:00Z", stop_after="dialogue")
+    assert (len(turn.segments[-1].times), turn.clarification) == (1, None)
+
+
+def test_the_present_takes_no_part_in_a_negotiation():
+    for text in ("How about Tuesday at ten?", "Yes.", "Shall I send the invitation now?", "Yes, please."):
+        turn = tonfall.analyse(
+            text=text, language="en", dialogue="present", now="2027-03-01T09:00", stop_after="dialogue"
+        )
+    assert [proposal.time.start for proposal in turn.memory.proposals] == ["2027-03-02T10:00"]
+
+
+@pytest.mark.parametrize("zone", ["Europe/Nowhere", "", "Europe", "../x", "zone.tab"])
+def test_an_unknown_zone_of_now_is_refused(zone):
+    with pytest.raises(TonfallError, match=r"now: .*no known time zone"):
+        tonfall.analyse(text="morgen", now=f"2027-03-01T09:00[{zone}]")
+
+
+def test_now_is_written_with_a_zones_name_only_if_it_came_with_brackets():
+    now = datetime(2027, 3, 1, 9, tzinfo=ZoneInfo("Europe/Berlin"))
+    assert Options(now=now).model_dump(mode="json")["now"] == "2027-03-01T09:00:00+01:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "relation"),
+    [("erst ab elf", "from"), ("nach drei", "after"), ("bis Freitag", "until"), ("von zehn bis zwei", None)],
+)
+def test_a_time_with_one_bound_says_which(text, relation):
+    assert [time.relation for time in find(text)] == [relation]
+
+
+@pytest.mark.parametrize(
+    ("between", "start"), [("Gladly.", "2027-03-05T19:00"), ("Let us have a call first.", "2027-03-05T07:00")]
+)
+def test_the_occasion_holds_for_later_turns_until_another_is_named(between, start):
+    for text in ("Shall we have dinner?", between, "How about Friday at seven?"):
+        turn = tonfall.analyse(
+            text=text, language="en", dialogue=f"occasion {between}", now="2027-03-01", stop_after="dialogue"
+        )
+    assert [time.start for segment in turn.segments for time in segment.times] == [start]
 
 
 @pytest.mark.parametrize(
