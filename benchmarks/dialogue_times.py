@@ -5,6 +5,7 @@ import sys
 import time
 from datetime import datetime
 from itertools import islice
+from pathlib import Path
 
 from tonfall.turn import Word
 from tonfall_dialogue.times import load_time_grammar, mentions_in, resolve
@@ -13,7 +14,7 @@ _TURNS = 500
 
 
 def main(path: str) -> None:
-    with open(path, encoding="utf-8") as lines:
+    with Path(path).open(encoding="utf-8") as lines:
         records = [json.loads(line) for line in islice(lines, _TURNS)]
     language = records[0]["language"]
     turns = [

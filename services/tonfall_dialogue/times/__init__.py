@@ -6,9 +6,9 @@ from datetime import datetime
 
 from tonfall.turn import Interval, PartOfDay, Time, Word
 from tonfall_dialogue.segmentation.units import sentence_ends
-from tonfall_dialogue.times.intervals import Resolver
 from tonfall_dialogue.times.mentions import Mention, find_mentions
 from tonfall_dialogue.times.occasions import last_occasion, with_occasions
+from tonfall_dialogue.times.resolving.intervals import Resolver
 from tonfall_dialogue.times.rules import load_time_grammar
 from tonfall_dialogue.times.scanning import NormalisedText
 

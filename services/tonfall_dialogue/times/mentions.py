@@ -70,8 +70,14 @@ def _with_lengths(mentions: list[Mention], normalised: NormalisedText, grammar: 
             if 0 <= other < len(mentions) and _may_last(mentions[other].expression):
                 left, right = sorted((duration, mentions[other]), key=lambda mention: mention.first)
                 between = normalised.text[left.end : right.first].split()
-                if STOP not in between and len(between) <= (_LENGTH_REACH if marked else 0):
-                    near.append((not mentions[other].expression.names_clock, len(between), other))
+                timed = mentions[other].expression.names_clock
+                # "At ten, I have been waiting for two weeks" tells no length.
+                reach = (
+                    _LENGTH_REACH if marked and (duration.expression.counts_on_the_clock or not timed) else 0
+                )
+                parted = any(word == STOP or grammar.has("conjunction", word) for word in between)
+                if len(between) <= reach and not parted:
+                    near.append((not timed, len(between), other))
         if near:
             other = min(near)[-1]
             mentions[other] = replace(mentions[other], length=duration.expression)
@@ -114,6 +120,9 @@ class _Assembler:
         glue = ("glue", "clock_glue") if right.sure and right.expression.names_clock else ("glue",)
         if not self._all(link, "lead", "article", "relation", *glue):
             return None
+        numbers = (left.expression.number, right.expression.number)
+        if not all(self._grammar.has("hour", str(number)) for number in numbers if number is not None):
+            return None  # or a number that is no hour would take the date with it
         if right.expression.number is not None and link and self._all(link, "until") and not right.sure:
             return None
         if right.relation and right.expression.names_date:

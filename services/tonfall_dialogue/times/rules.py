@@ -68,6 +68,9 @@ class TimeGrammar:
         relation, lead, article = (self.tables[name].pattern for name in ("relation", "lead", "article"))
         self.lead = re.compile(rf"(?<![^ ])(?:{relation} )*(?:{lead} )?(?:{article} )*$")
         """The prepositions and articles at the end of a stretch of text."""
+        glued = self.tables["glued"].pattern
+        self.glued = re.compile(rf"(?:^|(?<=[\d.])){glued}(?=\d)|(?<=\d\d){glued}$")
+        """A word that was typed without a space between it and a number."""
 
     def has(self, table: str, text: str) -> bool:
         return self.tables[table].value(text) is not None

@@ -115,7 +115,9 @@ class NormalisedText:
         word = self._words[place]
         mark = word.mark or ""
         form = re.sub(r"\d", lambda digit: str(int(digit[0])), word.normal.lower())  # of any script
-        form = re.sub(r"^@(?=\d)", "@ ", form.replace("’", "'"))
+        form = self._grammar.glued.sub(
+            lambda word: f" {word[0].rstrip('.')} ", form.replace("’", "'")
+        ).strip()
         form = _DAY_LIST.sub(r" \g<0> ", _BARE_COMMA.sub(" ", form))
         head, hyphen, rest = form.partition("-")
         if hyphen and (digits := in_digits(self._grammar.numbers, [head])):  # "two-hour", "five-thirty"

@@ -1,4 +1,4 @@
-// Dates and times in words. They carry no zone, so they are read and written as if in UTC.
+// Dates and times in words. They are on a wall clock, so they are read and written as if in UTC.
 
 const DAY = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
 const days = new Intl.DateTimeFormat("en-GB", DAY);
@@ -29,5 +29,14 @@ function lengthOfTime(duration) {
   return parts.flat().join(" ");
 }
 
-export const timeInWords = (time) =>
-  time.duration ? lengthOfTime(time.duration) : [stretch(time), time.part_of_day].filter(Boolean).join(", ");
+function repetition(rule) {
+  const { FREQ, INTERVAL, BYDAY } = Object.fromEntries(rule.split(";").map((part) => part.split("=")));
+  const unit = FREQ === "DAILY" ? "day" : FREQ.slice(0, -2).toLowerCase();
+  return `every ${INTERVAL ? `${INTERVAL} ${unit}s` : unit}${BYDAY?.includes(",") ? ` (${BYDAY})` : ""}`;
+}
+
+export function timeInWords(time) {
+  if (time.duration) return lengthOfTime(time.duration);
+  const parts = [stretch(time), time.part_of_day, time.zone, time.recurrence && repetition(time.recurrence)];
+  return parts.filter(Boolean).join(", ");
+}

@@ -16,7 +16,7 @@ from tonfall._formats.views.decisions import (
     written_words,
 )
 from tonfall._formats.views.emphasis import emphasised
-from tonfall.turn import Interval, Turn
+from tonfall.turn import Interval, Time, Turn
 
 _MOST_ROWS = 30  # of words; a longer table would push the text off the screen
 
@@ -43,7 +43,7 @@ def summarise(turn: Turn, width: int = sys.maxsize) -> str:
         widest = max(len(segment.act) for segment in turn.segments)
         lines.append("")
         for segment in turn.segments:
-            times = "".join(f"  [{time.duration or _period(time)}]" for time in segment.times)
+            times = "".join(f"  [{_time(time)}]" for time in segment.times)
             rows = list(
                 _marked(f"  {segment.act:<{widest}}  ", segment.text, accents[slice(*segment.span)], width)
             )
@@ -84,6 +84,11 @@ def _columns(text: str) -> int:
         for letter in text
         if not unicodedata.combining(letter)
     )
+
+
+def _time(time: Time) -> str:
+    period = _period(time) if time.start or time.end else time.duration
+    return " ".join(filter(None, (period, time.said_zone and time.zone, time.recurrence)))
 
 
 def _period(time: Interval) -> str:

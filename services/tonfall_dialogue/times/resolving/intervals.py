@@ -9,10 +9,10 @@ from tonfall_dialogue.times.days import DAY, Calendar, Period, days_from, on_or_
 from tonfall_dialogue.times.durations import MINUTES, iso_duration, iso_shift, moved, moved_by_workdays
 from tonfall_dialogue.times.expression import Expression
 from tonfall_dialogue.times.extents import days_of, has_clock, written
-from tonfall_dialogue.times.hours import Hints, in_order, since_midnight
 from tonfall_dialogue.times.mentions import Mention
-from tonfall_dialogue.times.recurrence import recurrence
-from tonfall_dialogue.times.zones import converted, local_zone, zone_name
+from tonfall_dialogue.times.resolving.hours import Hints, in_order, since_midnight
+from tonfall_dialogue.times.resolving.recurrence import recurrence
+from tonfall_dialogue.times.resolving.zones import converted, local_zone, zone_name
 
 
 @dataclass(frozen=True)

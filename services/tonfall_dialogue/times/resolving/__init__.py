@@ -1,0 +1,1 @@
+"""From mentions to times: intervals, the half of the day, zones and repetition."""
