@@ -23,7 +23,8 @@ def measure_live(samples: Samples) -> Track:
     padded, analyser = np.pad(samples, (WINDOW // 2, WINDOW // 2), mode="edge"), FrameAnalyser()
     padded = np.pad(padded, (0, -(len(padded) - span(BLOCK)) % (BLOCK * HOP)), mode="edge")
     starts = range(0, len(padded) - span(BLOCK) + 1, _AT_ONCE * HOP)
-    parts = [vars(analyser(padded[first : first + span(_AT_ONCE)])).values() for first in starts]
+    tracks = [analyser(padded[first : first + span(_AT_ONCE)]) for first in starts]
+    parts = [(track.pitch, track.periodicity, track.loudness, track.tilt) for track in tracks]
     pitch, periodicity, loudness, bands = (
         np.concatenate(column, dtype=np.float32)[: len(samples) // HOP + 1]
         for column in zip(*parts, strict=True)
