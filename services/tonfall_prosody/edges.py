@@ -10,8 +10,8 @@ from tonfall_prosody.hypotheses import NO_WORD
 from tonfall_prosody.models.odds import Odds
 from tonfall_prosody.models.protocol import FullEvidence
 from tonfall_prosody.models.words import word_model
-from tonfall_prosody.models.words.outputs import CASE, CLAUSE, MARK
-from tonfall_prosody.orthography import in_case, marks_to_write, with_written_capitals
+from tonfall_prosody.models.words.outputs import CASE, CLAUSE, MARK, marks_to_write
+from tonfall_prosody.orthography import in_case, with_written_capitals
 
 
 def scored_edges(spoken: list[Edge], odds: Floats, evidence: FullEvidence, *, keep_marks: bool) -> list[Edge]:

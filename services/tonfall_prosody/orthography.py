@@ -6,7 +6,6 @@ import numpy as np
 
 from tonfall._lang.punctuation import capitalise
 from tonfall._numeric.arrays import Floats
-from tonfall._numeric.odds import sigmoid
 from tonfall.turn import Edge
 from tonfall_prosody.features.lexical import is_hesitation
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
@@ -22,9 +21,6 @@ _RATIOS = {
     Mark.STOP: (_MARKED, -_MOOD, -_MOOD, 0),
     Mark.QUESTION: (_MARKED, -_MOOD, _MOOD, 0),
 }
-_SIGNS = np.array(["", ",", ".", "?"])
-# The probability from which a mark is written. On held-out lines, F1 is highest near it.
-_LIKELY_ENOUGH = 0.38
 
 
 def inner_marks(edges: Sequence[Edge], hypotheses: Hypotheses) -> list[Mark] | None:
@@ -54,15 +50,6 @@ def punctuation_odds(edges: Sequence[Edge], hypotheses: Hypotheses, language: st
     hesitates = np.array([*(is_hesitation(word, language) for word in hypotheses.words), False])
     odds[(marks == Mark.COMMA) & (hesitates[:-1] | hesitates[hypotheses.after]), Odds.BOUNDARY] = 0
     return odds
-
-
-def marks_to_write(odds: Floats) -> list[str]:
-    """From the three log odds of the word model's `MARK`."""
-    marked, goes_on, asks = sigmoid(odds).T
-    kind = np.where(goes_on > 0.5, Mark.COMMA, np.where(asks > 0.5, Mark.QUESTION, Mark.STOP))
-    likely = (marked * np.maximum(goes_on, 1 - goes_on) > _LIKELY_ENOUGH) | (marked > 0.5)
-    signs: list[str] = _SIGNS[kind * likely].tolist()
-    return signs
 
 
 def in_case(word: str, case: int, spellings: Mapping[str, str], language: str) -> str:

@@ -49,14 +49,17 @@ def run_network(weights: Weights, inputs: Floats, hypotheses: Hypotheses) -> Flo
 
 
 def run_tagger(weights: Weights, words: Floats, inputs: Floats, hypotheses: Hypotheses) -> Floats:
-    """Any number of layers. `training.words.networks.Tagger` is the same in torch."""
+    """Any number of layers; `inputs` may stack several. `training.words.networks.Tagger` is this in torch."""
     with one_thread():
-        first = states = np.hstack([words, np.maximum(linear(weights, "tagger.side", inputs), 0)])
+        side = np.maximum(linear(weights, "tagger.side", inputs), 0)
+        first = states = np.concatenate(
+            [np.broadcast_to(words, side.shape[:-2] + words.shape), side], axis=-1
+        )
         for layer in range(sum(name.startswith("tagger.ahead.") and "weight_ih" in name for name in weights)):
             forward, backward = _both_ways(
                 weights, f"tagger.ahead.{layer}", f"tagger.behind.{layer}", states, hypotheses
             )
-            states = np.hstack([forward[:-1], backward[:-1]])
+            states = np.concatenate([forward[..., :-1, :], backward[..., :-1, :]], axis=-1)
         return _classify(weights, "tagger.", first, forward, backward, hypotheses)
 
 

@@ -6,8 +6,9 @@ import pytest
 from tonfall import analyse
 from tonfall.turn import Edge
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.words.outputs import Case
-from tonfall_prosody.orthography import in_case, inner_capitals, marks_to_write
+from tonfall_prosody.models.words.inputs import side_inputs, weighing_marks
+from tonfall_prosody.models.words.outputs import OUTPUTS, Case, marks_to_write
+from tonfall_prosody.orthography import in_case, inner_capitals
 
 HESITANT = "we expect the um margin to improve"
 
@@ -100,3 +101,14 @@ def test_the_likeliest_mark_is_written_if_it_is_likely_enough():
         [[0.2, 0.9, 0.1], [0.9, 0.9, 0.9], [0.9, 0.1, 0.4], [0.9, 0.1, 0.6], [0.48, 0.45, 0.1]]
     )
     assert marks_to_write(np.log(chances / (1 - chances))) == ["", ",", ".", "?", ""]
+
+
+def test_a_recognisers_marks_count_half_and_its_capitals_whole():
+    words = Hypotheses.on_one_path(["ja", "gut"])
+
+    def tagger(inputs):
+        return np.repeat(inputs[..., 3:].sum(axis=-1, keepdims=True), OUTPUTS, axis=-1)
+
+    assert not weighing_marks(tagger, side_inputs(words)).any()
+    assert weighing_marks(tagger, side_inputs(words, None, [1, 0]))[0].tolist() == [1] * OUTPUTS
+    assert weighing_marks(tagger, side_inputs(words, [1, 2], [1, 0]))[0].tolist() == [1] * 7 + [2] * 4

@@ -12,7 +12,7 @@ from tonfall_prosody.hypotheses import Hypotheses
 from tonfall_prosody.models.files import model_path
 from tonfall_prosody.models.network import in_windows, run_tagger
 from tonfall_prosody.models.words.format_1 import FirstWordModel
-from tonfall_prosody.models.words.inputs import TIMED
+from tonfall_prosody.models.words.inputs import TIMED, weighing_marks
 from tonfall_prosody.models.words.outputs import ACCENT
 
 WORD_KIND, WORD_FORMAT = "prosody word", 2
@@ -47,7 +47,8 @@ class JointWordModel:
                 vectors[place] = self._rare(word)
 
         def run(part: slice, words: Hypotheses) -> Floats:
-            return run_tagger(self._weights, vectors[[places[w] for w in words.words]], inputs[part], words)
+            own = vectors[[places[word] for word in words.words]]
+            return weighing_marks(lambda given: run_tagger(self._weights, own, given, words), inputs[part])
 
         outputs = in_windows(run, hypotheses)
         # Corpora differ in how strong a stress must be to count. With times, the sound model sets the level.

@@ -1,6 +1,6 @@
 """What a word model is given beside the words: their times, and the input's own marks and capitals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from tonfall._numeric.arrays import Floats
 from tonfall_prosody.features import timing
 from tonfall_prosody.hypotheses import NO_WORD, Hypotheses
-from tonfall_prosody.models.words.outputs import Case, Mark
+from tonfall_prosody.models.words.outputs import CASE, Case, Mark
 
 TIMED = 2
 """The column that is 1 where the words have times."""
@@ -33,3 +33,18 @@ def side_inputs(
     if cases is not None:
         inputs[rows, _CASES + np.asarray(cases, np.intp)] = 1
     return inputs
+
+
+def weighing_marks(tagger: Callable[[Floats], Floats], inputs: Floats) -> Floats:
+    """The tagger's outputs. Where the inputs hold a recogniser's marks, they are halfway to those without.
+
+    A tagger that is given marks leans on them too much. On held-out calls the mean beats both answers.
+    """
+    if not inputs[:, _MARKS:_CASES].any():
+        return tagger(inputs)
+    both = np.stack([inputs, inputs])
+    both[1, :, _MARKS:] = 0
+    answers = tagger(both)
+    outputs: Floats = answers.mean(axis=0)
+    outputs[:, CASE] = answers[0, :, CASE]
+    return outputs
