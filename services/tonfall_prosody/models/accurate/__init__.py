@@ -1,4 +1,4 @@
-"""The accurate model: the default model, joined with pretrained encoders of text and of speech."""
+"""The accurate model: the default model, joined with a pretrained text encoder and with Whisper."""
 
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -21,7 +21,7 @@ _SAME_END = 0.03  # seconds
 
 
 def require_extra() -> None:
-    for module in ("huggingface_hub", "safetensors", "tokenizers"):
+    for module in ("huggingface_hub", "onnx", "onnxruntime", "safetensors", "tokenizers"):
         if find_spec(module) is None:
             message = (
                 f"the accurate model needs {module}; in Tonfall's folder, run: pip install '.[accurate]'"
@@ -31,7 +31,7 @@ def require_extra() -> None:
 
 def accurate(evidence: FullEvidence) -> Floats:
     require_extra()
-    from tonfall_prosody.models.accurate.probe import probe
+    from tonfall_prosody.models.accurate.probe import believed, probe, sources
     from tonfall_prosody.models.accurate.text import text_model
 
     by_words = with_encoder(
@@ -40,8 +40,11 @@ def accurate(evidence: FullEvidence) -> Floats:
     odds = corrected_by_sound(evidence, by_words)
     if evidence.times is None or evidence.samples is None or evidence.interference is None:
         return odds
-    probed = probe().odds(evidence.samples, *evidence.times, evidence.after, evidence.language)
-    return odds + sound_model().clarity(evidence.interference) * probe().change(probed, odds)
+    hypotheses, clarity = evidence.hypotheses, sound_model().clarity(evidence.interference)
+    probed, marks = probe().listen(evidence.samples, evidence.times, hypotheses, by_words, evidence.language)
+    decoded = _for_all(believed(marks, hypotheses.path)[hypotheses.path], hypotheses)
+    summed: Floats = (probe().combination[:, None] * sources(odds, decoded, probed, clarity)).sum(axis=0)
+    return summed
 
 
 def with_encoder(model: "TextModel", hypotheses: Hypotheses, inputs: Floats, by_words: Floats) -> Floats:
@@ -53,8 +56,15 @@ def with_encoder(model: "TextModel", hypotheses: Hypotheses, inputs: Floats, by_
         model.outputs([hypotheses.words[n] for n in path], inputs[path]) - by_words[path]
     )
     change[:, ACCENT] = 0  # the encoder has seen few accents, or none
+    return by_words + _for_all(change, hypotheses)
+
+
+def _for_all(rows: Floats, hypotheses: Hypotheses) -> Floats:
+    """From a row for each step of the best path to one for each word: its twin's, or zeros."""
+    if not len(rows):
+        return np.zeros((len(hypotheses.words), rows.shape[1]))
     twins = _twins(hypotheses)
-    return by_words + np.where(twins[:, None] == NO_WORD, 0, change[twins])
+    return np.where(twins[:, None] == NO_WORD, 0, rows[twins])
 
 
 def _twins(hypotheses: Hypotheses) -> Indices:

@@ -2,21 +2,29 @@
 
 import json
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from huggingface_hub import hf_hub_download
 from safetensors import SafetensorError, safe_open
+from tokenizers import Tokenizer
 
-from tonfall._numeric.arrays import Floats, Weights
+from tonfall._numeric.arrays import Floats
 from tonfall.stage import Settings
 from tonfall.turn import TonfallError
 
 PARTS = ("attend", "mix", "widen", "narrow")
 """A layer's linear maps: to queries, keys and values; from the heads; and the feed-forward two."""
-_NAMES = (*PARTS, "first_norm", "second_norm")
-# For each type of model: the prefix of its layers, and the arrays that make up each of _NAMES.
+_NAMES = (*PARTS, "first_norm", "second_norm", "ask", "sound", "sound_mix", "sound_norm")
+_WHISPER = (
+    "self_attn.q_proj+self_attn.k_proj+self_attn.v_proj self_attn.out_proj"
+    " fc1 fc2 self_attn_layer_norm final_layer_norm"
+)
+# For each stack of layers: its prefix, and the arrays that make up each of _NAMES.
+# Only a decoder has the last four, with which it attends to the sound.
 _LAYERS = {
     "roberta": (
         "roberta.encoder.layer",
@@ -28,10 +36,11 @@ _LAYERS = {
         "attention.q_lin+attention.k_lin+attention.v_lin attention.out_lin"
         " ffn.lin1 ffn.lin2 sa_layer_norm output_layer_norm",
     ),
-    "whisper": (
-        "model.encoder.layers",
-        "self_attn.q_proj+self_attn.k_proj+self_attn.v_proj self_attn.out_proj"
-        " fc1 fc2 self_attn_layer_norm final_layer_norm",
+    "whisper": ("model.encoder.layers", _WHISPER),
+    "whisper decoder": (
+        "model.decoder.layers",
+        f"{_WHISPER} encoder_attn.q_proj encoder_attn.k_proj+encoder_attn.v_proj encoder_attn.out_proj"
+        " encoder_attn_layer_norm",
     ),
 }
 
@@ -61,68 +70,81 @@ def unusable(encoder: str, reason: str) -> TonfallError:
     )
 
 
-def fingerprint(weights: Weights) -> int:
-    """Tells an encoder from another of the same shape, on which our adapters would give nonsense."""
-    return zlib.crc32(weights["0.mix.weight"].tobytes())
-
-
-def encoder_weights(encoder: str, layers: int, expected: int | None = None) -> dict[str, Floats]:
-    """All but a text encoder's `token_table`. `expected` is its `fingerprint`."""
+def tokenizer(encoder: str) -> Tokenizer:
+    path = encoder_file(encoder, "tokenizer.json")
     try:
-        kind = _kind(encoder)
-        with safe_open(encoder_file(encoder, "model.safetensors"), "numpy") as file:
-            weights = _speech_entry(file) if kind == "whisper" else _text_entry(file, kind)
-            for layer in range(layers):
-                weights |= _layer(file, kind, layer)
-    except (KeyError, ValueError, SafetensorError) as error:
-        raise unusable(encoder, f"its files cannot be read ({error})") from error
-    if expected not in (None, fingerprint(weights)):
+        return Tokenizer.from_file(str(path))
+    except Exception as error:  # the library raises nothing more exact
+        raise unusable(encoder, f"{path} cannot be read ({error})") from error
+
+
+def fingerprint(encoder: str, expected: int | None = None) -> int:
+    """Tells an encoder from another of the same shape, on which our adapters would give nonsense."""
+    found = zlib.crc32(layer_weights(encoder, 0)["mix.weight"].tobytes())
+    if expected not in (None, found):
         raise unusable(encoder, "the weights that were found are another model's")
-    return weights
+    return found
+
+
+def layer_weights(encoder: str, layer: int, *, decoder: bool = False) -> dict[str, Floats]:
+    with _opened(encoder) as file:
+        prefix, sources = _LAYERS[_kind(encoder) + " decoder" * decoder]
+        weights, present = dict[str, Floats](), set(file.keys())
+        for name, joined in zip(_NAMES, sources.split(), strict=False):
+            parts = [f"{prefix}.{layer}.{part}" for part in joined.split("+")]
+            matrices = [file.get_tensor(f"{part}.weight") for part in parts]
+            biases = [  # Whisper's keys have none
+                file.get_tensor(f"{part}.bias") if f"{part}.bias" in present else np.zeros_like(matrix[:, 0])
+                for part, matrix in zip(parts, matrices, strict=True)
+            ]
+            weights |= {f"{name}.weight": np.concatenate(matrices), f"{name}.bias": np.concatenate(biases)}
+        return weights
+
+
+def text_entry(encoder: str) -> dict[str, Floats]:
+    """What comes before a text encoder's layers, but for its `token_table`."""
+    with _opened(encoder) as file:
+        prefix = f"{_kind(encoder)}.embeddings"
+        positions = file.get_tensor(f"{prefix}.position_embeddings.weight")
+        if _kind(encoder) == "roberta":  # it counts from 2, and adds the one type of token
+            positions = positions[2:] + file.get_tensor(f"{prefix}.token_type_embeddings.weight")
+        norm = {
+            f"norm.{array}": file.get_tensor(f"{prefix}.LayerNorm.{array}") for array in ("weight", "bias")
+        }
+        return norm | {"positions": positions}
+
+
+def whisper_ends(encoder: str, stack: str) -> dict[str, Floats]:
+    """What Whisper's `encoder` or `decoder` has beside its layers and its tokens."""
+    with _opened(encoder) as file:
+        prefix = f"model.{stack}."
+        names = [name for name in list(file.keys()) if name.startswith(prefix) and name.count(".") == 3]
+        return {name.removeprefix(prefix): file.get_tensor(name) for name in names if "tokens" not in name}
 
 
 def token_table(encoder: str) -> Any:
     """The tokens' embeddings, of which a slice reads only its own rows from the file."""
     file: Any = safe_open(encoder_file(encoder, "model.safetensors"), "numpy")
-    return file.get_slice(f"{_kind(encoder)}.embeddings.word_embeddings.weight")
+    table = (
+        "model.decoder.embed_tokens"
+        if (kind := _kind(encoder)) == "whisper"
+        else f"{kind}.embeddings.word_embeddings"
+    )
+    return file.get_slice(f"{table}.weight")
+
+
+@contextmanager
+def _opened(encoder: str) -> Iterator[Any]:
+    """Opened anew for each part, since what has been read of an open file stays in memory."""
+    try:
+        with safe_open(encoder_file(encoder, "model.safetensors"), "numpy") as file:
+            yield file
+    except (KeyError, ValueError, SafetensorError) as error:
+        raise unusable(encoder, f"its files cannot be read ({error})") from error
 
 
 def _kind(encoder: str) -> str:
     kind: str = json.loads(encoder_file(encoder, "config.json").read_bytes())["model_type"]
     if kind not in _LAYERS:
-        raise unusable(encoder, f"that is a {kind} model, and not one of {', '.join(_LAYERS)}")
+        raise unusable(encoder, f"that is a {kind} model, and no RoBERTa, DistilBERT or Whisper")
     return kind
-
-
-def _layer(file: Any, kind: str, layer: int) -> dict[str, Floats]:
-    prefix, sources = _LAYERS[kind]
-    weights, present = dict[str, Floats](), set(file.keys())
-    for name, joined in zip(_NAMES, sources.split(), strict=True):
-        parts = [f"{prefix}.{layer}.{part}" for part in joined.split("+")]
-        matrices = [file.get_tensor(f"{part}.weight") for part in parts]
-        biases = [  # Whisper's keys have none
-            file.get_tensor(f"{part}.bias") if f"{part}.bias" in present else np.zeros_like(matrix[:, 0])
-            for part, matrix in zip(parts, matrices, strict=True)
-        ]
-        weights |= {
-            f"{layer}.{name}.weight": np.concatenate(matrices),
-            f"{layer}.{name}.bias": np.concatenate(biases),
-        }
-    return weights
-
-
-def _text_entry(file: Any, kind: str) -> dict[str, Floats]:
-    positions = file.get_tensor(f"{kind}.embeddings.position_embeddings.weight")
-    if kind == "roberta":  # it counts from 2, and adds the one type of token
-        positions = positions[2:] + file.get_tensor(f"{kind}.embeddings.token_type_embeddings.weight")
-    norm = {
-        f"norm.{array}": file.get_tensor(f"{kind}.embeddings.LayerNorm.{array}")
-        for array in ("weight", "bias")
-    }
-    return norm | {"positions": positions}
-
-
-def _speech_entry(file: Any) -> dict[str, Floats]:
-    names = ("conv1.weight", "conv1.bias", "conv2.weight", "conv2.bias")
-    weights = {name: file.get_tensor(f"model.encoder.{name}") for name in names}
-    return weights | {"positions": file.get_tensor("model.encoder.embed_positions.weight")}

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from tokenizers import Tokenizer
 
 from tonfall._numeric.arrays import Indices
-from tonfall_prosody.models.accurate.pretrained import encoder_file, unusable
+from tonfall_prosody.models.accurate.pretrained import tokenizer
 
 _MOST_TOKENS = 8  # of one word; the first and the last stand for a longer one
 _CAPITAL_COST, _UPPER_COST = 0.5, 1.5  # in nats
@@ -16,11 +15,7 @@ _CAPITAL_COST, _UPPER_COST = 0.5, 1.5  # in nats
 
 class Subwords:
     def __init__(self, encoder: str) -> None:
-        path = encoder_file(encoder, "tokenizer.json")
-        try:
-            self._tokenizer = Tokenizer.from_file(str(path))
-        except Exception as error:  # the library raises nothing more exact
-            raise unusable(encoder, f"{path} cannot be read ({error})") from error
+        self._tokenizer = tokenizer(encoder)
         self._opening, self._closing = self._tokenizer.encode("").ids
         self._tokens = lru_cache(maxsize=200_000)(self._likeliest_tokens)
 

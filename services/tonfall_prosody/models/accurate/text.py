@@ -11,11 +11,18 @@ from tonfall._numeric.arrays import Floats
 from tonfall._numeric.layers import linear
 from tonfall.stage import load_model
 from tonfall_prosody.hypotheses import Hypotheses
-from tonfall_prosody.models.accurate.pretrained import encoder_weights, token_table
+from tonfall_prosody.models.accurate.pretrained import (
+    PARTS,
+    fingerprint,
+    layer_weights,
+    text_entry,
+    token_table,
+)
 from tonfall_prosody.models.accurate.subwords import Subwords
-from tonfall_prosody.models.accurate.transformer import normalised, text_layer
+from tonfall_prosody.models.accurate.transformer import Layer, normalised
 from tonfall_prosody.models.files import FORMAT, model_path
 from tonfall_prosody.models.network import one_thread, run_tagger
+from tonfall_prosody.models.words.inputs import weighing_marks
 
 TEXT_KIND = "prosody text encoder"
 _WINDOW, _MARGIN = 100, 10  # words
@@ -37,31 +44,40 @@ def windows(size: int) -> Iterator[tuple[slice, slice]]:
 class TextModel:
     def __init__(self, path: Path) -> None:
         file = load_model(path, kind=TEXT_KIND, version=FORMAT)
-        encoder, self._layers = file.header["encoder"], file.header["layers"]
-        self._encoder = encoder_weights(encoder, self._layers, file.header["fingerprint"])
-        self._subwords, self._tokens = Subwords(encoder), token_table(encoder)
+        encoder = file.header["encoder"]
+        fingerprint(encoder, file.header["fingerprint"])
+        self._entry, self._subwords, self._tokens = (
+            text_entry(encoder),
+            Subwords(encoder),
+            token_table(encoder),
+        )
         self._own = {
             name: array for name, array in file.arrays.items() if not name.startswith(("up.", "down."))
         }
-        with one_thread():
-            for name in (name.removeprefix("up.") for name in file.arrays if name.startswith("up.")):
-                change = file.arrays[f"up.{name}"] @ file.arrays[f"down.{name}"]
-                self._encoder[f"{name.replace('_', '.')}.weight"] += change
+        self._layers = []
+        for layer in range(file.header["layers"]):
+            weights = layer_weights(encoder, layer)
+            with one_thread():
+                for part in (part for part in PARTS if f"up.{layer}_{part}" in file.arrays):
+                    up, down = (file.arrays[f"{half}.{layer}_{part}"] for half in ("up", "down"))
+                    weights[f"{part}.weight"] += up @ down
+            self._layers.append(Layer(weights))
 
     def outputs(self, words: list[str], inputs: Floats) -> Floats:
         """For one path, as the word model's `outputs`."""
         with one_thread():
             states = np.vstack([self._word_states(words[read])[kept] for read, kept in windows(len(words))])
-        return run_tagger(self._own, states, inputs, Hypotheses.on_one_path(words))
+        path = Hypotheses.on_one_path(words)
+        return weighing_marks(lambda given: run_tagger(self._own, states, given, path), inputs)
 
     def _word_states(self, words: Sequence[str]) -> Floats:
         tokens, spans = self._subwords.encode(words)
-        positions = self._encoder["positions"]
+        positions = self._entry["positions"]
         states = np.vstack([self._tokens[token : token + 1] for token in tokens.tolist()])
         states += positions[np.minimum(np.arange(len(tokens)), len(positions) - 1)]
-        states = normalised(self._encoder, "norm", states)
-        for layer in range(self._layers):
-            states = text_layer(self._encoder, layer, states)
+        states = normalised(self._entry, "norm", states)
+        for layer in self._layers:
+            states = layer.encode_text(states)
         return linear(self._own, "entry", states[spans].reshape(len(words), -1))
 
 

@@ -1,23 +1,57 @@
 """A transformer's layers in NumPy, on the weights that `pretrained` names."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from tonfall._numeric.arrays import Floats, Weights
 from tonfall._numeric.layers import linear
+from tonfall_prosody.models.accurate.quantised import QuantisedMap
 
 HEAD_SIZE = 64
 
 
-def text_layer(weights: Weights, layer: int, states: Floats) -> Floats:
-    """As in BERT, which normalises after each step."""
-    states = normalised(weights, f"{layer}.first_norm", states + _attention(weights, layer, states))
-    return normalised(weights, f"{layer}.second_norm", states + _feed_forward(weights, layer, states))
+class Layer:
+    """With `quantised`, it keeps its matrices as integers only."""
 
+    def __init__(self, weights: Weights, *, quantised: bool = False) -> None:
+        self._norms = {name: array for name, array in weights.items() if "norm" in name}
+        self._maps: dict[str, Callable[[Floats], Floats]] = {
+            name: QuantisedMap(weights[f"{name}.weight"], weights[f"{name}.bias"])
+            if quantised
+            else partial(linear, weights, name)
+            for name in {name.partition(".")[0] for name in weights if "norm" not in name}
+        }
 
-def speech_layer(weights: Weights, layer: int, states: Floats) -> Floats:
-    """As in Whisper, which normalises before each step."""
-    states = states + _attention(weights, layer, normalised(weights, f"{layer}.first_norm", states))
-    return states + _feed_forward(weights, layer, normalised(weights, f"{layer}.second_norm", states))
+    def encode_text(self, states: Floats) -> Floats:
+        """As in BERT, which normalises after each step."""
+        states = self._norm("first", states + self._self_attention(states))
+        return self._norm("second", states + self._feed_forward(states))
+
+    def encode_speech(self, states: Floats) -> Floats:
+        """As in Whisper's encoder, which normalises before each step."""
+        states = states + self._self_attention(self._norm("first", states))
+        return states + self._feed_forward(self._norm("second", states))
+
+    def decode(self, states: Floats, heard: Floats) -> Floats:
+        """As in Whisper's decoder: each token attends to those before it, and then to the sound."""
+        later = np.triu(np.full((len(states), len(states)), -np.inf, np.float32), 1)
+        states = states + self._self_attention(self._norm("first", states), later)
+        keys, values = np.hsplit(self._maps["sound"](heard), 2)
+        queries = self._maps["ask"](self._norm("sound", states))
+        states = states + self._maps["sound_mix"](_attention(queries, keys, values))
+        return states + self._feed_forward(self._norm("second", states))
+
+    def _norm(self, name: str, states: Floats) -> Floats:
+        return normalised(self._norms, f"{name}_norm", states)
+
+    def _self_attention(self, states: Floats, mask: Floats | None = None) -> Floats:
+        queries, keys, values = np.hsplit(self._maps["attend"](states), 3)
+        return self._maps["mix"](_attention(queries, keys, values, mask))
+
+    def _feed_forward(self, states: Floats) -> Floats:
+        return self._maps["narrow"](gelu(self._maps["widen"](states)))
 
 
 def standardised(states: Floats) -> Floats:
@@ -42,17 +76,15 @@ def gelu(values: Floats) -> Floats:
     return inner
 
 
-def _attention(weights: Weights, layer: int, states: Floats) -> Floats:
-    three = linear(weights, f"{layer}.attend", states).reshape(len(states), 3, -1, HEAD_SIZE)
-    mixed = np.empty_like(three[:, 0])
-    for head, (query, key, value) in enumerate(three.transpose(2, 1, 0, 3)):
-        shares = query * HEAD_SIZE**-0.5 @ key.T
+def _attention(queries: Floats, keys: Floats, values: Floats, mask: Floats | None = None) -> Floats:
+    mixed = np.empty(queries.shape, np.float32)
+    for first in range(0, queries.shape[1], HEAD_SIZE):
+        head = slice(first, first + HEAD_SIZE)
+        shares = queries[:, head] * HEAD_SIZE**-0.5 @ keys[:, head].T
+        if mask is not None:
+            shares += mask
         shares -= shares.max(axis=1, keepdims=True)
         # The floor keeps the results from being subnormal numbers, which are very slow to multiply.
         np.exp(np.maximum(shares, -40, out=shares), out=shares)
-        mixed[:, head] = shares @ value / shares.sum(axis=1, keepdims=True)
-    return linear(weights, f"{layer}.mix", mixed.reshape(states.shape))
-
-
-def _feed_forward(weights: Weights, layer: int, states: Floats) -> Floats:
-    return linear(weights, f"{layer}.narrow", gelu(linear(weights, f"{layer}.widen", states)))
+        mixed[:, head] = shares @ values[:, head] / shares.sum(axis=1, keepdims=True)
+    return mixed

@@ -41,7 +41,7 @@ class SoundCorpora:
     """Of all the languages, which share the models of sound."""
 
     def __init__(self, folder: Path, languages: Sequence[str]) -> None:
-        self.folder = folder
+        self.folder, self.languages = folder, languages
         self.records: dict[str, list[Record]] = {}
         self.shares: dict[str, float] = {}
         """How many times an epoch sees each."""

@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -47,6 +48,14 @@ class TrainingTurn(SoundInput):
     language: str
     targets: Floats
     speaker: str
+
+
+class Spoken(Protocol):
+    @property
+    def language(self) -> str: ...
+
+    @property
+    def speaker(self) -> str: ...
 
 
 def word_odds(model: WordModel, hypotheses: Hypotheses) -> Floats:
@@ -98,7 +107,7 @@ class TurnSampler:
                 wanted -= len(chosen)
 
     def turn(
-        self, source: Recording, example: Example, start: Times, end: Times, track: Track | None
+        self, source: Spoken, example: Example, start: Times, end: Times, track: Track | None
     ) -> TrainingTurn:
         """In the language and by the speaker of `source`."""
         language, times = source.language, (start, end) if self._timed_prior else ()

@@ -30,7 +30,9 @@ class Clip:
     language: str
     speaker: str
     places: list[int]
-    """Of its recordings in that corpus."""
+    """Of its recordings in that corpus; none if it is a resynthesised part of one."""
+    sizes: list[int]
+    """How many words each of its parts has."""
     example: Example
     start: Times
     end: Times
@@ -56,10 +58,8 @@ def make_clips(corpora: SoundCorpora) -> Iterator[tuple[Clip, Samples]]:
             [condition] = rng.choices(list(_CONDITIONS), list(_CONDITIONS.values()))
             samples = _disturbed(samples, condition, rng.choices(voices, k=3), numbers)
             source = name, records[places[0]]["language"], speaker_of(records[places[0]], name)
-            yield (
-                Clip(*source, places, example, *blur_times(start, end, rng), measure(samples), condition),
-                samples,
-            )
+            sizes, times = [len(records[place]["words"]) for place in places], blur_times(start, end, rng)
+            yield Clip(*source, places, sizes, example, *times, measure(samples), condition), samples
 
 
 def _groups(records: Sequence[Record], passes: float, rng: random.Random) -> Iterator[list[int]]:

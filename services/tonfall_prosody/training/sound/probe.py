@@ -11,13 +11,16 @@ from torch.nn import functional
 from tonfall._numeric.arrays import Floats
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import Samples
-from tonfall_prosody.models.accurate.speech import SpeechEncoder
+from tonfall_prosody.models.accurate.listening import Whisper
+from tonfall_prosody.models.accurate.pretrained import fingerprint
 from tonfall_prosody.models.odds import PROSODIC, Odds
+from tonfall_prosody.models.words import WordModel
+from tonfall_prosody.models.words.inputs import side_inputs
 from tonfall_prosody.training.data.turns import Recordings
 from tonfall_prosody.training.sound.clips import Clip
 from tonfall_prosody.training.sound.folds import ALWAYS_SEEN, FOLDS
 
-ENCODER, LAYERS = "openai/whisper-tiny", 3
+_WHISPER, _LAYERS, _PROBED = "openai/whisper-base", 6, 5
 _DECAY = 600.0  # against the summed loss
 _TEACHER_SHARE = 0.3  # of a label; under a half, so that the label still says which side it is on
 
@@ -28,27 +31,31 @@ class FittedProbe:
     header: dict[str, Any]
     unseen: Floats
     """For each word of the clips: the odds of a probe that has not heard its speaker."""
+    marks: Floats
+    """Likewise: what the decoder has `Heard`."""
 
 
-def train_probe(
-    clips: Iterable[tuple[Clip, Samples]], folds: Mapping[str, int]
-) -> tuple[list[Clip], FittedProbe]:
-    """Returns the clips too, without their samples."""
-    encoder = SpeechEncoder(ENCODER, LAYERS)
-    heard = [(clip, clip_states(encoder, clip, samples)) for clip, samples in clips]
-    kept = [clip for clip, _ in heard]
-    probe = fit_probe(np.vstack([states for _, states in heard]), kept, folds)
-    probe.header.update(encoder=ENCODER, layers=LAYERS, fingerprint=encoder.fingerprint)
-    return kept, probe
+def listen_to(
+    clips: Iterable[tuple[Clip, Samples]], words: Mapping[str, WordModel]
+) -> tuple[list[Clip], Floats, Floats]:
+    """The clips, and the `states` and `marks` that Whisper has `Heard` of all their words."""
+    whisper = Whisper(_WHISPER, _LAYERS, _PROBED)
+    kept, states, marks = [], [], []
+    for clip, samples in clips:
+        writing = words[clip.language].outputs(clip.hypotheses, side_inputs(clip.hypotheses))
+        windows = list(
+            whisper.listen(samples, (clip.start, clip.end), clip.hypotheses, writing, clip.language)
+        )
+        order = np.concatenate([heard.places for heard in windows]).argsort()
+        kept.append(clip)
+        states.append(np.vstack([heard.states for heard in windows])[order].astype(np.float16))
+        marks.append(np.vstack([heard.marks for heard in windows])[order])
+    return kept, np.vstack(states), np.vstack(marks)
 
 
-def clip_states(encoder: SpeechEncoder, clip: Clip, samples: Samples) -> Floats:
-    found = list(encoder.word_states(samples, clip.start, clip.end, clip.hypotheses.after))
-    order = np.concatenate([places for places, _ in found]).argsort()
-    return np.vstack([states for _, states in found])[order].astype(np.float16)
-
-
-def fit_probe(states: Floats, clips: Sequence[Clip], speakers: Mapping[str, int]) -> FittedProbe:
+def fit_probe(
+    clips: Sequence[Clip], states: Floats, marks: Floats, speakers: Mapping[str, int]
+) -> FittedProbe:
     """A logistic regression for each fold of `speakers` that is left out, and their mean."""
     sizes, codes = [len(clip.start) for clip in clips], sorted({clip.language for clip in clips})
     folds = np.repeat([speakers[clip.speaker] for clip in clips], sizes)
@@ -67,7 +74,13 @@ def fit_probe(states: Floats, clips: Sequence[Clip], speakers: Mapping[str, int]
     weights, shifts = (torch.stack(parts).mean(dim=0) for parts in zip(*fits, strict=True))
     weights = weights / deviation[:, None]
     by_language = dict(zip(codes, (shifts - mean @ weights).tolist(), strict=True))
-    return FittedProbe(weights.numpy(), {"shifts": by_language}, unseen)
+    whisper = {
+        "encoder": _WHISPER,
+        "layers": _LAYERS,
+        "probed": _PROBED,
+        "fingerprint": fingerprint(_WHISPER),
+    }
+    return FittedProbe(weights.numpy(), {"shifts": by_language, **whisper}, unseen, marks)
 
 
 def _regression(

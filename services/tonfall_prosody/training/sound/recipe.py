@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,13 +22,14 @@ from tonfall_prosody.training.data.turns import Recordings, TrainingTurn, TurnSa
 from tonfall_prosody.training.sound.clips import Clip, make_clips
 from tonfall_prosody.training.sound.folds import ALWAYS_SEEN, speaker_folds
 from tonfall_prosody.training.sound.model import sample_of, save_sound_model, train_networks, unseen_odds
-from tonfall_prosody.training.sound.trust import fit_probe_combination, fit_trust
+from tonfall_prosody.training.sound.trust import fit_combination, fit_trust
 
 if TYPE_CHECKING:
     from tonfall_prosody.training.sound.probe import FittedProbe
 
 logger = logging.getLogger("tonfall")
 _EPOCHS, _ROUNDS = 10, 2  # making the turns takes longer than learning from them, so each epoch is used twice
+_TUNE_WEIGHT = 0.03  # half of the resynthesised tunes are questions, and far fewer real sentences are
 
 
 def train_sound_models(
@@ -41,16 +43,20 @@ def train_sound_models(
     """The word models must be in `output`. With `accurate`, the probe is trained first, and teaches."""
     logger.info("making clips")
     folds = speaker_folds(sounds)
-    if accurate:
-        from tonfall_prosody.training.sound.probe import taught, train_probe
+    if not accurate:
+        train_sound_model(
+            [clip for clip, _ in make_clips(corpora)], sounds, folds, sampler, output / SOUND_FILE
+        )
+        return
+    from tonfall_prosody.training.sound.probe import fit_probe, listen_to, taught
+    from tonfall_prosody.training.sound.tunes import make_tunes
 
-        clips, probe = train_probe(make_clips(corpora), folds)
-        sounds = taught(sounds, clips, probe.unseen)
-    else:
-        clips = [clip for clip, _ in make_clips(corpora)]
-    members = train_sound_model(clips, sounds, folds, sampler, output / SOUND_FILE)
-    if accurate:
-        combine_probe(probe, clips, _turns(clips, sounds, sampler), members, folds, output)
+    words = {code: read_word_model(output / word_file(code)) for code in corpora.languages}
+    clips, states, marks = listen_to(chain(make_clips(corpora), make_tunes(corpora)), words)
+    probe = fit_probe(clips, states, marks, folds)
+    sounds, joined = taught(sounds, clips, probe.unseen), [clip for clip in clips if clip.places]
+    members = train_sound_model(joined, sounds, folds, sampler, output / SOUND_FILE)
+    combine_probe(probe, clips, _turns(clips, sounds, sampler), members, folds, output)
 
 
 def train_sound_model(
@@ -83,9 +89,9 @@ def combine_probe(
     folds: Mapping[str, int],
     output: Path,
 ) -> None:
-    """Weighs the probe against all else that `accurate` knows, and saves it."""
+    """Weighs the probe and the decoder against all else that `accurate` knows, and saves it."""
     from tonfall_prosody.models.accurate import with_encoder
-    from tonfall_prosody.models.accurate.probe import PROBE_FILE, PROBE_KIND
+    from tonfall_prosody.models.accurate.probe import PROBE_FILE, PROBE_KIND, believed, sources
     from tonfall_prosody.models.accurate.text import TextModel, text_file
 
     languages, sound = {turn.language for turn in turns}, SoundModel(output / SOUND_FILE)
@@ -105,8 +111,14 @@ def combine_probe(
         base, change, signs = _unseen(members, turn, folds)
         rows.append((base + (clarity := sound.clarity(signs)) * change * sound.header["trust"], clarity))
     odds, clarity = (np.vstack(part) for part in zip(*rows, strict=True))
-    combination = fit_probe_combination(odds, probe.unseen, clarity, _unseen_targets(clips, folds))
-    logger.info("probe: %s", combination.round(2).tolist())
+    sizes = [len(clip.start) for clip in clips]
+    decoded = [believed(own, np.arange(len(own))) for own in np.split(probe.marks, np.cumsum(sizes)[:-1])]
+    combination = fit_combination(
+        sources(odds, np.vstack(decoded), probe.unseen, clarity),
+        _unseen_targets(clips, folds),
+        np.repeat([1 if clip.places else _TUNE_WEIGHT for clip in clips], sizes),
+    )
+    logger.info("probe: %s", combination.astype(float).round(2).tolist())
     arrays = {"weights": probe.weights, "combination": combination}
     save_model(output / PROBE_FILE, kind=PROBE_KIND, version=FORMAT, header=probe.header, arrays=arrays)
 
@@ -117,9 +129,8 @@ def _turns(
     """With the labels that their recordings have in `sounds`."""
     turns = []
     for clip in clips:
-        first, *others = (sounds[clip.corpus].recordings[place] for place in clip.places)
-        example = sum((other.example for other in others), first.example)
-        turns.append(sampler.turn(first, example, clip.start, clip.end, clip.track))
+        examples = [sounds[clip.corpus].recordings[place].example for place in clip.places] or [clip.example]
+        turns.append(sampler.turn(clip, sum(examples[1:], examples[0]), clip.start, clip.end, clip.track))
     return turns
 
 
@@ -132,10 +143,13 @@ def _unseen(
 
 
 def _unseen_targets(clips: Sequence[Clip], folds: Mapping[str, int]) -> Floats:
-    """The corpora's own labels, for the speakers that some model has left out. A clip's end is no case."""
+    """The corpora's own labels, for the speakers that some model has left out.
+
+    A recording's end is no case of a boundary: there the sound was joined, and says more than in real speech.
+    """
     targets = [clip.example.targets.copy() for clip in clips]
     for clip, own in zip(clips, targets, strict=True):
-        own[-1, [Odds.BOUNDARY, Odds.CONTINUATION]] = np.nan
+        own[np.cumsum(clip.sizes) - 1, Odds.BOUNDARY] = own[-1, Odds.CONTINUATION] = np.nan
         if folds[clip.speaker] == ALWAYS_SEEN:
             own[:] = np.nan
     return np.vstack(targets)

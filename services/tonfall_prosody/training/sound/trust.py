@@ -8,10 +8,11 @@ from torch import Tensor
 from torch.nn import functional
 
 from tonfall._numeric.arrays import Floats
+from tonfall._numeric.odds import sigmoid
 from tonfall_prosody.features import interference as signs
 from tonfall_prosody.models.odds import PROSODIC, Odds
 
-_STEPS = 300
+_STEPS, _NEWTON_STEPS = 300, 25
 
 
 def fit_trust(base: Floats, change: Floats, interference: Floats, targets: Floats) -> dict[str, list[float]]:
@@ -39,19 +40,30 @@ def fit_trust(base: Floats, change: Floats, interference: Floats, targets: Float
     }
 
 
-def fit_probe_combination(odds: Floats, probed: Floats, clarity: Floats, targets: Floats) -> Floats:
-    """The gain, overlap and shift of `Probe.change`, which are 0 but for accents.
+def fit_combination(sources: Floats, targets: Floats, weights: Floats) -> Floats:
+    """How much each of `accurate`'s `sources` counts for each decision. `weights` are the words' own.
 
-    The probe knows nothing of questions. Its boundaries help on the training corpora's left-out speakers, but
-    do harm on other corpora, where the text encoder and the pauses already know what it hears.
+    The probe has learnt where clauses end from read speech alone, and the left-out speakers read too, which
+    flatters it. So for those two decisions the result is halfway to that of a fit without the probe.
     """
-    before, heard, clear = _tensors(odds, probed, clarity)
-    values = torch.zeros(3, PROSODIC, requires_grad=True)
-    _minimise(
-        lambda: before + clear * (values[0] * heard - values[1] * before + values[2]), [values], targets
-    )
-    values.data[:, : Odds.ACCENT] = 0
-    return values.detach().numpy()
+    combination = _regression(sources, targets, weights)
+    unprobed = _regression(sources * np.array([1, 1, 0, 1])[:, None, None], targets, weights)
+    combination[:, : Odds.QUESTION] = (combination + unprobed)[:, : Odds.QUESTION] / 2
+    return combination
+
+
+def _regression(sources: Floats, targets: Floats, weights: Floats) -> Floats:
+    """Logistic, for each decision, by Newton's method. A little decay keeps the weights finite."""
+    found = np.zeros((PROSODIC, len(sources)))
+    for values, inputs, labels in zip(found, sources.T, targets.T, strict=True):
+        known = weights * ~np.isnan(labels)
+        for _ in range(_NEWTON_STEPS):
+            shares = sigmoid(inputs @ values)
+            curvature = inputs.T * (known * shares * (1 - shares)) @ inputs + np.eye(len(values))
+            values -= np.linalg.solve(
+                curvature, inputs.T @ (known * (shares - np.nan_to_num(labels))) + values
+            )
+    return found.T.astype(np.float32)
 
 
 def _tensors(*arrays: Floats) -> list[Tensor]:

@@ -11,7 +11,13 @@ from torch.nn import functional
 
 from tonfall._numeric.arrays import Floats
 from tonfall.stage import save_model
-from tonfall_prosody.models.accurate.pretrained import PARTS, encoder_weights, fingerprint, token_table
+from tonfall_prosody.models.accurate.pretrained import (
+    PARTS,
+    fingerprint,
+    layer_weights,
+    text_entry,
+    token_table,
+)
 from tonfall_prosody.models.accurate.subwords import Subwords
 from tonfall_prosody.models.accurate.text import TEXT_KIND
 from tonfall_prosody.models.accurate.transformer import HEAD_SIZE
@@ -73,6 +79,13 @@ class EncoderNetwork(nn.Module):
         return functional.layer_norm(inputs, weight.shape, weight, bias)
 
 
+def frozen_weights(encoder: str) -> dict[str, Floats]:
+    weights = text_entry(encoder) | {"tokens": token_table(encoder)[:]}
+    for layer in range(_LAYERS):
+        weights |= {f"{layer}.{name}": array for name, array in layer_weights(encoder, layer).items()}
+    return weights
+
+
 def batch_outputs(network: EncoderNetwork, subwords: Subwords, batch: Sequence[Passage]) -> Tensor:
     tokens, spans = zip(*(subwords.encode(passage.words) for passage in batch), strict=True)
     lengths = torch.tensor([len(passage.inputs) for passage in batch])
@@ -91,8 +104,7 @@ def train_encoder_model(
     Those outputs cost nothing, and are no surer than on new text, so `default` is distilled from them.
     """
     torch.manual_seed(0)
-    subwords, weights = Subwords(encoder), encoder_weights(encoder, _LAYERS)
-    network = EncoderNetwork(weights | {"tokens": token_table(encoder)[:]}, _LAYERS, _ADAPTED, _RANK)
+    subwords, network = Subwords(encoder), EncoderNetwork(frozen_weights(encoder), _LAYERS, _ADAPTED, _RANK)
     groups = [
         {"params": network.down.parameters(), "lr": 3e-4},
         {"params": network.up.parameters(), "lr": 7e-4},
@@ -113,7 +125,7 @@ def train_encoder_model(
     steps = [partial(step, number) for number in range(len(batches))]
     fit(network, [optimiser], lambda _: steps, epochs=1, checkpoint=checkpoint, notes=said)
     arrays = {name: value.numpy().astype(np.float16) for name, value in network.state_dict().items()}
-    header = {"encoder": encoder, "layers": _LAYERS, "fingerprint": fingerprint(weights)}
+    header = {"encoder": encoder, "layers": _LAYERS, "fingerprint": fingerprint(encoder)}
     save_model(path, kind=TEXT_KIND, version=FORMAT, header=header, arrays=arrays)
     return [
         (passage, outputs[: len(passage.inputs)])

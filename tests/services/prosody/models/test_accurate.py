@@ -11,15 +11,21 @@ import pytest
 from processes import DEMO, tonfall
 from tonfall import analyse
 from tonfall.stage import RATE, read_audio, write_wav
+from tonfall_prosody.hypotheses import Hypotheses
+from tonfall_prosody.models.odds import Odds
+from tonfall_prosody.models.words import word_model
+from tonfall_prosody.models.words.inputs import side_inputs
 
-if not find_spec("tokenizers"):
+if not find_spec("onnx"):
     pytest.skip("the `accurate` extra is not installed", allow_module_level=True)
 
-from tonfall_prosody.models.accurate import speech, text, transformer
-from tonfall_prosody.models.accurate.pretrained import encoder_file
+from tonfall_prosody.models.accurate import decoder, speech, text
+from tonfall_prosody.models.accurate.pretrained import encoder_file, tokenizer
+from tonfall_prosody.models.accurate.probe import believed, probe
+from tonfall_prosody.models.accurate.quantised import QuantisedMap
 from tonfall_prosody.models.accurate.subwords import Subwords
 
-GERMAN = "distilbert/distilbert-base-german-cased"
+GERMAN, WHISPER = "distilbert/distilbert-base-german-cased", "openai/whisper-base"
 FILES = DEMO / "samstag-question.flac", DEMO / "samstag-question.slf"
 
 
@@ -79,10 +85,19 @@ def test_windows_give_each_word_once_and_with_its_context(size):
 
 
 @pytest.mark.parametrize(
-    "rows", [["0 0.01 ja"], ["0 0 ja", "0 0.05 " + "x" * 300], ["0 40 ja", "40 0.2 <unk>"]]
+    "rows",
+    [
+        ["0 0.01 ja"],
+        ["0 0 ja", "0 0.05 " + "x" * 300],
+        ["0 40 ja", "40 0.2 <unk>"],
+        ["0 0.02 <|de|>", "0.02 0.02 äh"],
+        [f"0.0{n:04} 0.0001 w{n}" for n in range(0, 500, 2)],
+    ],
 )
 def test_odd_words_and_times_still_give_probabilities(rows):
-    noise = np.random.default_rng(0).uniform(-1, 1, 41 * RATE if "40" in rows[0] else 900).astype(np.float32)
+    noise = (
+        np.random.default_rng(0).uniform(-1, 1, 41 * RATE if " 40 " in rows[0] else 900).astype(np.float32)
+    )
     turn = scored(write_wav(noise), lattice="".join(f"f 1 {row}\n" for row in rows).encode())
     assert [0 < word.boundary < 1 and 0 < word.accent < 1 for word in turn.words] == [True] * len(rows)
 
@@ -94,17 +109,62 @@ def test_a_word_is_given_to_the_encoder_in_its_usual_case():
     assert tokens[spans[:, 0]].tolist() == [vocabulary[word] for word in ("die", "Zeit", "SPD")]
 
 
-def test_numpy_runs_whisper_as_its_makers_do():
-    transformers = pytest.importorskip("transformers")
-    samples = np.resize(read_audio(FILES[0].read_bytes(), "clip"), 30 * RATE - 1280)
+def test_whisper_runs_as_its_makers_run_it():
+    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
+    samples = np.resize(read_audio(FILES[0].read_bytes(), "clip"), 30 * RATE)
+    samples[4 * RATE :] = 0
     samples *= 0.5 / np.abs(samples).max()
-    spectra = transformers.WhisperFeatureExtractor()(
-        samples, sampling_rate=RATE, return_tensors="pt"
-    ).input_features
-    encoder = transformers.WhisperModel.from_pretrained("openai/whisper-tiny").encoder
-    theirs = encoder(spectra, output_hidden_states=True).hidden_states[2][0].detach().numpy()
-    ours = speech.SpeechEncoder("openai/whisper-tiny", 2).states(samples)
-    assert np.abs(ours - transformer.standardised(theirs)).mean() < 0.003
+    spectra = transformers.WhisperFeatureExtractor()(samples, sampling_rate=RATE, return_tensors="pt")
+    model, vocabulary = (
+        transformers.WhisperForConditionalGeneration.from_pretrained(WHISPER),
+        tokenizer(WHISPER),
+    )
+    opening = "<|startoftranscript|><|de|><|transcribe|><|notimestamps|>"
+    tokens = vocabulary.encode(f"{opening} Ja, zur Not", add_special_tokens=False).ids
+    with torch.no_grad():
+        theirs = model(spectra.input_features, decoder_input_ids=torch.tensor([tokens]))
+    _, states = speech.SpeechEncoder(WHISPER, 6, quantised=False).states(samples, 5)
+    assert np.abs(states - theirs.encoder_last_hidden_state[0].numpy()).mean() < 0.005
+
+    stop, question = (theirs.logits[0, -1, vocabulary.token_to_id(mark)].item() for mark in ".?")
+    ours = decoder.SpeechDecoder(WHISPER, 6).odds(states, "de", ["Ja", "zur", "Not"], [",", "", ""])
+    assert ours[-1, 2] == pytest.approx(question - stop, abs=0.7)
+
+
+def test_integer_weights_give_nearly_the_same_for_rows_of_any_size():
+    rng = np.random.default_rng(0)
+    weight, inputs = rng.standard_normal((2, 1500, 64), np.float32)
+    inputs *= np.logspace(-3, 3, len(inputs), dtype=np.float32)[:, None]
+    exact = inputs @ weight.T
+    errors = (QuantisedMap(weight, 1.0)(inputs) - 1 - exact).std(axis=1) / exact.std(axis=1)
+    assert errors.max() < 0.03
+
+
+def test_the_decoder_is_not_believed_where_it_hears_other_words():
+    samples, words = read_audio(FILES[0].read_bytes(), "clip"), scored(FILES[0], lattice=FILES[1]).words
+    times = np.array([word.start for word in words]), np.array([word.end for word in words])
+
+    def belief(spellings):
+        hypotheses = Hypotheses.on_one_path(spellings, *times)
+        writing = word_model("de").outputs(hypotheses, side_inputs(hypotheses))
+        return believed(probe().listen(samples, times, hypotheses, writing, "de")[1], hypotheses.path)[:, -1]
+
+    spoken = [word.word for word in words]
+    assert belief(spoken).tolist() == [1] * len(words)
+    assert belief(["äh", *spoken[1:]]).tolist() == [0] + [1] * (len(words) - 1)
+    others = ["unser", "alter", "Kater", "frisst", "lieber", "Fisch", "statt", "Käse"]
+    assert not belief(others[: len(words)]).any()
+
+
+def test_every_word_of_a_long_turn_is_heard_once_and_in_its_own_sound():
+    samples, words = read_audio(FILES[0].read_bytes(), "clip"), scored(FILES[0], lattice=FILES[1]).words
+    shifts = np.arange(12)[:, None] * len(samples) / RATE
+    times = tuple((shifts + [getattr(word, name) for word in words]).ravel() for name in ("start", "end"))
+    hypotheses = Hypotheses.on_one_path([word.word for word in words] * 12, *times)
+    writing = word_model("de").outputs(hypotheses, side_inputs(hypotheses))
+    probed, marks = probe().listen(np.tile(samples, 12), times, hypotheses, writing, "de")
+    assert believed(marks, hypotheses.path)[:, -1].min() == 1
+    assert (probed[len(words) - 1 :: len(words), Odds.QUESTION] > 0).all()
 
 
 def test_serving_imports_no_torch():

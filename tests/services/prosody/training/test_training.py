@@ -1,6 +1,7 @@
 import gzip
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from builders import ROOT
 from corpora import timed_words, write_corpora
 from processes import DEMO, tonfall
 from textgrids import textgrid
-from tonfall import TonfallError, Turn
+from tonfall import TonfallError, Turn, analyse
 from tonfall._numeric.odds import sigmoid
 from tonfall.stage import read_audio
 from tonfall_prosody.hypotheses import Hypotheses
@@ -30,7 +31,7 @@ from tonfall_prosody.training.data.recordings import load_recording  # noqa: E40
 from tonfall_prosody.training.signal import network as signal_network  # noqa: E402
 from tonfall_prosody.training.signal import recordings as signal_recordings  # noqa: E402
 from tonfall_prosody.training.signal import samples as signal_samples  # noqa: E402
-from tonfall_prosody.training.sound import network, recipe, trust  # noqa: E402
+from tonfall_prosody.training.sound import network, recipe, trust, tunes  # noqa: E402
 from tonfall_prosody.training.words.transcripts import as_example, read_transcript  # noqa: E402
 
 
@@ -39,6 +40,7 @@ def tiny(tmp_path, monkeypatch):
     epochs = {"de": 60, "en": 2}
     monkeypatch.setattr(training, "load_plan", lambda code: replace(load_plan(code), epochs=epochs[code]))
     monkeypatch.setattr(recipe, "_EPOCHS", 4)
+    monkeypatch.setattr(tunes, "_MOST", 4)
     monkeypatch.setattr(training, "_SIGNAL_EPOCHS", 1)
     monkeypatch.setattr(perceptrons, "_STEPS", 20)
     monkeypatch.setattr(stress, "_LEXICON_WORDS", 500)
@@ -122,6 +124,28 @@ def test_trust_finds_the_share_and_the_interference_that_made_the_labels():
     found = trust.fit_trust(base, change, signs, labels)
     assert found["trust"] == pytest.approx([0.5, 0.8, 1, 0.3], abs=0.06)
     assert np.exp(found["interference"][-1] - 1.5 * found["interference"][1]) < 0.1
+
+
+def test_the_sources_of_accurate_get_their_weights_and_the_probes_boundaries_half_of_theirs():
+    rng = np.random.default_rng(0)
+    sources = np.concatenate([rng.standard_normal((3, 40_000, 4)), np.ones((1, 40_000, 4))])
+    labels = rng.random((40_000, 4)) < sigmoid(np.tensordot([0.5, 0.9, 0.4, -1], sources, 1))
+    labels[::2] = False  # these have no weight
+    found = trust.fit_combination(sources, labels.astype(float), np.arange(40_000) % 2)
+    assert found == pytest.approx(np.array([[0.5] * 4, [0.9] * 4, [0.2, 0.2, 0.4, 0.4], [-1] * 4]), abs=0.06)
+
+
+def test_resynthesised_questions_mostly_end_high_and_statements_low():
+    words = analyse(lattice=DEMO / "samstag-statement.slf", stop_after="ingest").words
+    record = {name: [getattr(word, name) for word in words] for name in ("start", "end")}
+    record |= {"words": [word.word for word in words], "mood": ["statement"] * len(words)}
+    record |= {"language": "de", "audio": "samstag-statement.flac"}
+    corpora = SimpleNamespace(folder=DEMO.parent, records={DEMO.name: [record] * 16}, shares={DEMO.name: 1})
+    ends = {0: [], 1: []}
+    for clip, _ in tunes.make_tunes(corpora):
+        voiced = clip.track.pitch[~np.isnan(clip.track.pitch)]
+        ends[clip.example.targets[-1, 2]].append(np.median(voiced[-5:]) - np.median(voiced))
+    assert np.median(ends[1]) > 0 > np.median(ends[0])
 
 
 def test_a_bad_corpus_line_is_named(tiny, tmp_path):

@@ -63,18 +63,17 @@ def test_numpy_runs_the_tagger_as_torch_does():
 def test_numpy_runs_the_shipped_text_encoder_as_training_does(language):
     pytest.importorskip("tokenizers", reason="the `accurate` extra is not installed")
     from tonfall.stage import load_model
-    from tonfall_prosody.models.accurate import pretrained, text
+    from tonfall_prosody.models.accurate import text
     from tonfall_prosody.models.accurate.subwords import Subwords
     from tonfall_prosody.models.files import model_path
-    from tonfall_prosody.training.words.encoder_model import EncoderNetwork, batch_outputs
+    from tonfall_prosody.training.words.encoder_model import EncoderNetwork, batch_outputs, frozen_weights
 
     file = load_model(model_path(text.text_file(language), language), kind=text.TEXT_KIND, version=1)
     encoder, passage = (
         file.header["encoder"],
         words_alone(read("Ja, so we think that Berlin ist wunderschön.")),
     )
-    weights = pretrained.encoder_weights(encoder, 6) | {"tokens": pretrained.token_table(encoder)[:]}
-    network = EncoderNetwork(weights, 6, range(2, 6), 32)
+    network = EncoderNetwork(frozen_weights(encoder), 6, range(2, 6), 32)
     network.load_state_dict({name: torch.from_numpy(array) for name, array in file.arrays.items()})
     expected = batch_outputs(network, Subwords(encoder), [passage])[0].detach().numpy()
     # Training computes in bfloat16.
