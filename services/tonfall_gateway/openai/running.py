@@ -78,12 +78,14 @@ class Runner:
         while True:
             await self._queue.wait(turn_id, deadline := time.monotonic() + _POLL_SECONDS)
             cut_short = time.monotonic() < deadline
-            if not (found := await self._queue.documents([turn_id])):
+            if (head := await self._queue.head(turn_id)) is None:
                 raise not_found("turn", turn_id, self._settings)
-            if (outcome := Outcome.model_validate_json(found[0])).status in FINISHED:
+            if (outcome := Outcome.model_validate_json(head)).status in FINISHED:
                 if outcome.error and "ingest" not in outcome.timings:
                     raise TonfallError(outcome.error.code, outcome.error.message)
                 outcome.refuse_if_callers_fault()
+                if not (found := await self._queue.documents([turn_id])):
+                    raise not_found("turn", turn_id, self._settings)
                 return found[0]
             if cut_short:
                 raise TonfallError("unavailable", "the gateway is stopping; try again shortly")
