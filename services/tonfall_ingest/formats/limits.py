@@ -33,6 +33,8 @@ def check_text(source: Source, reader: str) -> None:
         ):
             if count > most:
                 raise TonfallError("too_large", f"{source.name} has more than {most:,} JSON {what}; split it")
+    elif text.count("\n") < MOST_UTTERANCES:
+        return  # an utterance takes a line at least
     elif reader in _OPENINGS:
         openings = re.finditer(rf"^[ \t]*+(?:{_OPENINGS[reader]})", text, re.M)
         source.check_utterances(sum(1 for _ in islice(openings, MOST_UTTERANCES + 1)))

@@ -31,7 +31,8 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
             text = data.decode(errors="surrogateescape").translate(AS_CP1252)
         else:
             text = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a")), guessed
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    return re.sub(r"\r\r*\n?", "\n", text), guessed  # `\r+` would be tried at every character
 
 
 def is_mostly_utf8(data: bytes) -> bool:

@@ -64,14 +64,14 @@ class Dag:
         backward = _sum_paths(self.order[::-1], self.outgoing, self.targets, weights)
         total = forward[self.end]
         return [
-            math.exp(min(0.0, forward[source] + weight + backward[target] - total))
+            math.exp(share) if (share := forward[source] + weight + backward[target] - total) < 0 else 1.0
             for source, target, weight in zip(self.sources, self.targets, weights, strict=True)
         ]
 
     def weights(self, posteriors: Sequence[float]) -> list[float]:
         """Each edge's log P(edge | its first node). Along a path, they add up to log P(path)."""
-        floored = [max(posterior, _LEAST_POSTERIOR) for posterior in posteriors]
-        leaving = [sum(floored[edge] for edge in edges) for edges in self.outgoing]
+        floored = [_LEAST_POSTERIOR if share < _LEAST_POSTERIOR else share for share in posteriors]
+        leaving = [sum(map(floored.__getitem__, edges)) for edges in self.outgoing]
         return [math.log(share / leaving[node]) for share, node in zip(floored, self.sources, strict=True)]
 
     def best_paths(self, weights: Sequence[float]) -> "BestPaths":
@@ -106,9 +106,12 @@ def _sum_paths(
 ) -> list[float]:
     total = [0.0] * len(order)
     for node in order[1:]:
-        scores = [total[origin[edge]] + weights[edge] for edge in arriving[node]]
-        top = max(scores)
-        total[node] = top + math.log(sum(math.exp(score - top) for score in scores))
+        if len(edges := arriving[node]) == 1:
+            total[node] = total[origin[edges[0]]] + weights[edges[0]]
+        else:
+            scores = [total[origin[edge]] + weights[edge] for edge in edges]
+            top = max(scores)
+            total[node] = top + math.log(sum([math.exp(score - top) for score in scores]))
     return total
 
 
@@ -117,7 +120,9 @@ def _best_paths(
 ) -> tuple[list[float], list[int]]:
     best, via = [0.0] * len(order), [NO_EDGE] * len(order)
     for node in order[1:]:
-        scores = [best[origin[edge]] + weights[edge] for edge in arriving[node]]
-        best[node] = max(scores)
-        via[node] = arriving[node][scores.index(best[node])]
+        top, chosen = -math.inf, arriving[node][0]
+        for edge in arriving[node]:
+            if (score := best[origin[edge]] + weights[edge]) > top:
+                top, chosen = score, edge
+        best[node], via[node] = top, chosen
     return best, via

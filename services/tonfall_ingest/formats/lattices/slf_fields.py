@@ -63,7 +63,11 @@ def link_batches(section: Section, source: Source) -> Iterator[tuple[list[int], 
         if (columns := _plain_columns(texts)) is None:
             links = [_fields(text, line, source) for text, line in zip(texts, lines, strict=True)]
             columns = {name: [link.get(name) for link in links] for name in "SEWalnrpd"}
-        yield lines, {name: values for name, values in columns.items() if values.count(None) < len(lines)}
+        yield lines, {name: values for name, values in columns.items() if _has_value(values)}
+
+
+def _has_value(values: Sequence[str | None]) -> bool:
+    return any(value is not None for value in values)
 
 
 def _plain_columns(texts: list[str]) -> Columns | None:
@@ -84,11 +88,12 @@ def _plain_columns(texts: list[str]) -> Columns | None:
 def _fields(text: str, line: int, source: Source) -> Fields:
     fields = {}
     for name, double, single, plain, stray in _FIELD.findall(text):
-        if stray.startswith("#"):
+        if not stray:
+            fields[_SHORT.get(name, name)] = unescape(plain or double or single)
+        elif stray.startswith("#"):
             break
-        if re.match(r"[A-Za-z]+~", stray):
+        elif re.match(r"[A-Za-z]+~", stray):
             raise source.fault("the lattice has binary values; have HTK write it as text", line)
-        if stray:
+        else:
             raise source.fault(f"{stray[:20]!r} is not a name=value field, as HTK SLF needs", line)
-        fields[_SHORT.get(name, name)] = unescape(plain or double or single)
     return fields
