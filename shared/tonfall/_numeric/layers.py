@@ -13,12 +13,20 @@ from tonfall._numeric.odds import sigmoid
 LstmState = tuple[Floats, Floats]
 """The output and the cell."""
 _BLOCK = 1024  # steps whose gates are held at once
+_FEW_ROWS = 64
 
 
 def linear(weights: Weights, name: str, inputs: Floats) -> Floats:
     """torch's `Linear` layer of this name. Leading axes of the weights stack several."""
-    outputs: Floats = inputs @ weights[f"{name}.weight"].mT + _for_each_row(weights[f"{name}.bias"])
+    outputs: Floats = _product(inputs, weights[f"{name}.weight"].mT) + _for_each_row(weights[f"{name}.bias"])
     return outputs
+
+
+def _product(rows: Floats, weights: Floats) -> Floats:
+    """`rows @ weights`. For a few rows, OpenBLAS takes a third of the time if torch's weights come first."""
+    if rows.ndim > 1 and 1 < rows.shape[-2] <= _FEW_ROWS:
+        return np.ascontiguousarray((weights.mT @ rows.mT).mT)
+    return rows @ weights
 
 
 def _for_each_row(bias: Floats) -> Floats:
@@ -82,14 +90,14 @@ class Lstm:
         return np.zeros((*shape, self.recurrent_weights.shape[-2]), self.recurrent_weights.dtype)
 
     def _input_gates(self, inputs: Floats) -> Floats:
-        gates: Floats = inputs.astype(self.input_weights.dtype, copy=False) @ self.input_weights
+        gates = _product(inputs.astype(self.input_weights.dtype, copy=False), self.input_weights)
         for bias in self.biases:
             gates += bias
         return gates
 
     def _step(self, input_gates: Floats, output: Floats, cell: Floats) -> LstmState:
         size = cell.shape[-1]
-        gates = input_gates + output @ self.recurrent_weights
+        gates = input_gates + _product(output, self.recurrent_weights)
         opened, candidate = sigmoid(gates), np.tanh(gates[..., 2 * size : 3 * size])
         cell = opened[..., size : 2 * size] * cell + opened[..., :size] * candidate
         return opened[..., 3 * size :] * np.tanh(cell), cell
