@@ -110,6 +110,7 @@ class Grammar:
         self._mothers = self._find_left_corners()
         self.start = self.category(start)
         self.lookahead = lru_cache(maxsize=4096)(self._lookahead)
+        self.beginnings = lru_cache(maxsize=20_000)(self._beginnings)
         self.anything_ahead = Lookahead(frozenset(self.daughters), ~0)
 
     def _with_defaults(self, nodes: list[Node]) -> list[Node]:
@@ -189,6 +190,17 @@ class Grammar:
             ]
             category.opens = sum(state.rule.bit for state in category.openings)
         return category.openings
+
+    def _beginnings(self, category: Category, rules: int) -> list[tuple[Rule, State | Category]]:
+        """Those of a set of rules that take the category as their first daughter, and where each leads."""
+        found = []
+        while rules:
+            state = self.first_states[(rules & -rules).bit_length() - 1]  # the lowest bit
+            rules ^= state.rule.bit
+            label = state.moves[category] if category in state.moves else self.advance(state, category)
+            if label is not None:
+                found.append((state.rule, label))
+        return found
 
     def advance(self, state: State, category: Category) -> State | Category | None:
         """Take the category as the wanted daughter: the next state, the finished mother, or None."""

@@ -8,10 +8,10 @@ falls behind the best path of all.
 
 import gc
 import heapq
-import itertools
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -85,8 +85,10 @@ class Chart:
         """The expected rules, by the regret of the best path that expects them."""
         self.steps = 0
         self.items: dict[tuple[Category | State, int, int], Item] = {}
-        self._agenda: list[tuple[float, int, Item]] = []
-        self._ticket = itertools.count()
+        self._agenda: dict[float, deque[Item]] = {}
+        """The items to be built, by their priority, which many share."""
+        self._priorities: list[float] = []
+        """A heap of the agenda's keys."""
         self.found: list[dict[str, list[tuple[Category, Item]]]] = [{} for _ in range(size)]
         """The constituents, by their start and their name."""
         self.waiting: list[dict[str, list[tuple[State, Item]]]] = [{} for _ in range(size)]
@@ -130,7 +132,10 @@ class Chart:
             item.regret = regret
         if (priority := before + regret) < item.priority:
             item.priority = priority
-            heapq.heappush(self._agenda, (priority, next(self._ticket), item))
+            if (queue := self._agenda.get(priority)) is None:
+                queue = self._agenda[priority] = deque()
+                heapq.heappush(self._priorities, priority)
+            queue.append(item)
         return item
 
     def run(self, beam: float = math.inf, steps: float = math.inf, deadline: float = math.inf) -> bool:
@@ -139,11 +144,13 @@ class Chart:
         A step is one pairing of a rule with a constituent, whether or not the grammar remembers the
         outcome, so results do not depend on what was parsed before. `deadline` is on `time.monotonic`.
         """
-        agenda = self._agenda
-        while agenda and agenda[0][0] <= beam:
+        agenda, priorities = self._agenda, self._priorities
+        while priorities and priorities[0] <= beam:
             if self.steps > steps or time.monotonic() > deadline:
                 return False
-            item = heapq.heappop(agenda)[2]
+            item = (queue := agenda[priorities[0]]).popleft()
+            if not queue:
+                del agenda[heapq.heappop(priorities)]
             if not item.done:
                 item.done = True
                 if isinstance(item.label, State):
@@ -155,6 +162,7 @@ class Chart:
     def clear_agenda(self) -> None:
         """Drops the items that are still to be built."""
         self._agenda.clear()
+        self._priorities.clear()
 
     def expect(self, position: int, rules: int, before: float) -> None:
         """Let these rules begin here, with the constituents already found too. `before` is a regret."""
@@ -206,16 +214,9 @@ class Chart:
     def _begin(self, category: Category, item: Item, rules: int, before: float) -> None:
         """The item as the first daughter of these rules, which have passed the quick check."""
         self.steps += rules.bit_count()
-        rules &= self._ahead[item.end].rules
-        states = self.grammar.first_states
-        while rules:
-            state = states[(rules & -rules).bit_length() - 1]  # the lowest bit
-            rules ^= state.rule.bit
-            moves = state.moves
-            label = moves[category] if category in moves else self.grammar.advance(state, category)
-            if label is not None:
-                begun = self._reach(label, item.start, item.end, before, item.regret)
-                begun.backpointers.append((state.rule, None, item))
+        for rule, label in self.grammar.beginnings(category, rules & self._ahead[item.end].rules):
+            begun = self._reach(label, item.start, item.end, before, item.regret)
+            begun.backpointers.append((rule, None, item))
 
     def _combine(self, state: State, earlier: Item, category: Category, daughter: Item) -> None:
         moves = state.moves
