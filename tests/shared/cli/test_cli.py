@@ -7,6 +7,7 @@ import pytest
 
 from builders import scored_turn
 from processes import DEMO, tonfall
+from tonfall._cli.analysis.analyse import report
 from tonfall._cli.arguments import build_parser
 from tonfall._cli.examples import EXAMPLES, OVERVIEW
 from tonfall._formats.views.summary import summarise
@@ -40,6 +41,12 @@ def test_convert_takes_any_language_and_prints_one_turn_an_utterance(run, tmp_pa
         ("fr", "a", "bonjour"),
         ("fr", "b", "salut"),
     ]
+
+
+def test_the_printed_json_is_the_turns_own_with_its_added_fields(capsys):
+    turn = scored_turn("er kommt morgen.").model_copy(update={"colour": {"name": "grün"}})
+    report([turn, turn], "json")
+    assert capsys.readouterr().out == 2 * f"{turn.model_dump_json()}\n"
 
 
 def test_parse_prints_one_count_a_line(tmp_path):

@@ -1,11 +1,13 @@
 import json
+import sys
 
 import pytest
 
 from builders import ROOT, scored_turn
 from tonfall import TonfallError
 from tonfall.stage import punctuate
-from tonfall.turn import Clause, Node, Parse, load_turn
+from tonfall.turn import Clause, Node, Parse, Word, load_turn
+from tonfall.turn._loading import load_for_step
 
 
 def changed(change):
@@ -70,6 +72,25 @@ def test_no_sentence_ends_inside_a_fully_parsed_clause(status, text):
         punctuate(scored_turn("er kommt. morgen.").words, [Clause(span=(0, 3), parse=Parse(status=status))])
         == text
     )
+
+
+def test_words_share_the_names_of_their_fields_but_not_the_values():
+    one, other = (Word(word=word, normal=word, edge=0) for word in ("ja", "nein"))
+    copy = one.model_copy(update={"accent": 0.25})
+    one.accent = 0.5
+    assert [(word.word, word.accent) for word in (one, other, copy)] == [
+        ("ja", 0.5),
+        ("nein", None),
+        ("ja", 0.25),
+    ]
+    for word in (one, other, copy):
+        assert sys.getsizeof(vars(word)) < 0.6 * sys.getsizeof(dict(vars(word).items()))
+    assert not hasattr(Word.model_construct(word="ja"), "edge")
+
+
+def test_a_worker_reads_the_same_turn():
+    document = scored_turn("er kommt morgen.").model_dump_json()
+    assert load_for_step(document.encode(), "the Turn") == load_turn(document)
 
 
 def test_layers_that_share_their_given_fields_still_change_one_by_one():

@@ -29,10 +29,20 @@ def _boxes(turn: Turn) -> str:
     return "\n\n".join(drawn) or "(no meaning: only German turns that reach the semantics stage have one)"
 
 
-_FORMATS: dict[str, Callable[[Turn], str]] = {
-    "summary": _summary,
-    "json": Turn.model_dump_json,
-    "boxes": _boxes,
+def _print_json(turn: Turn) -> None:
+    """Field by field, since the JSON of a long turn is copied twice on its way out."""
+    opening = "{"
+    for name, _ in turn:
+        if field := turn.model_dump_json(include={name})[1:-1]:
+            print(opening, field, sep="", end="")
+            opening = ","
+    print("}")
+
+
+_FORMATS: dict[str, Callable[[Turn], None]] = {
+    "summary": lambda turn: print(_summary(turn)),
+    "json": _print_json,
+    "boxes": lambda turn: print(_boxes(turn)),
 }
 
 
@@ -68,7 +78,9 @@ def report(turns: list[Turn], format_name: str) -> int:
     for place, turn in enumerate(turns):
         # A failed turn is still worth showing for its earlier layers, or for its place among others.
         if format_name in _FORMATS and (has_results(turn) or len(turns) > 1):
-            print(("\n" if place and format_name != "json" else "") + _FORMATS[format_name](turn))
+            if place and format_name != "json":
+                print()
+            _FORMATS[format_name](turn)
         which = f"turn {place + 1}: " if len(turns) > 1 else ""
         for warning in turn.warnings:
             print(f"tonfall: {which}warning: {warning.message}", file=sys.stderr)

@@ -24,8 +24,9 @@ from tonfall._server.queue.pieces import PIECE, Command, size_of
 from tonfall._server.queue.steps import Step
 from tonfall.stage import Attachments, Settings
 from tonfall.stage._progress import Meter, metered
-from tonfall.turn import Memory, Notice, StageName, TonfallError, Turn, load_turn
+from tonfall.turn import Memory, Notice, StageName, TonfallError, Turn
 from tonfall.turn._errors import INTERNAL
+from tonfall.turn._loading import load_for_step
 
 logger = logging.getLogger("tonfall")
 
@@ -207,7 +208,7 @@ class Worker:
             step = steps.give_up(entry.turn, document, Notice(code=INTERNAL, message=message), keep)
             return _Result("set_aside", step, INTERNAL)
         try:
-            turn = load_turn(document, f"the Turn that reached the {stage} stage")
+            turn = load_for_step(document, f"the Turn that reached the {stage} stage")
         except TonfallError as error:  # a replaced stage before this one is at fault
             raise TonfallError(INTERNAL, error.message) from None
         attachments = self._consumer.attachments(turn.id, files)

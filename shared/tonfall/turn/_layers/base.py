@@ -20,7 +20,12 @@ Seconds = Annotated[float, Field(ge=0, description="Seconds from the start of th
 Probability = Annotated[float, Field(ge=0, le=1)]
 Span = Annotated[tuple[int, int], Field(description="First and one past last index into `words`.")]
 
+BRIEFLY_HELD = object()
+"""As the context of a validation: saving memory is not worth the time."""
+
 _GIVEN = "__pydantic_fields_set__"
+_FEW_FIELDS = 5  # fit into the smallest dictionary
+_SETTLING = 30  # instances after which CPython stops leaving room for more attributes
 
 
 def is_absent(value: object) -> bool:
@@ -72,6 +77,25 @@ def _shared_set(names: frozenset[str]) -> set[str]:
     return set(names)
 
 
+def _share_given(layer: BaseModel) -> None:
+    object.__setattr__(layer, _GIVEN, _shared_set(frozenset(layer.__pydantic_fields_set__)))
+
+
+@lru_cache(maxsize=1024)
+def _blank_fields(layer: type[BaseModel]) -> dict[str, Any]:
+    """A dictionary whose copies share its keys (PEP 412), and so take half the memory or less.
+
+    Only the `__dict__` of a plain object is of that kind.
+    """
+    plain = type("Fields", (), {})
+    for _ in range(_SETTLING):
+        instance = plain()
+        for name in layer.model_fields:
+            setattr(instance, name, None)
+    blank: dict[str, Any] = vars(instance)
+    return blank
+
+
 class Layer(BaseModel):
     """Fields that this release does not know are kept, so a partner's stage can add its own."""
 
@@ -84,12 +108,17 @@ class Layer(BaseModel):
     )
 
     def model_post_init(self, context: Any, /) -> None:
-        """pydantic's set of the given fields' names is half of a word's size, so equal sets are shared."""
-        object.__setattr__(self, _GIVEN, _shared_set(frozenset(self.__pydantic_fields_set__)))
+        """The names of all fields and of the given ones are most of a word's size, so they are shared."""
+        if context is BRIEFLY_HELD:
+            return
+        fields = self.__dict__  # `model_construct` may leave some out
+        if len(fields) > _FEW_FIELDS and len(fields) == len(blank := _blank_fields(type(self))):
+            object.__setattr__(self, "__dict__", blank | fields)
+        _share_given(self)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        Layer.model_post_init(copy, None)
+        _share_given(copy)
         return copy
 
     if not TYPE_CHECKING:  # or mypy would allow any attribute
