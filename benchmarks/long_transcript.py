@@ -29,7 +29,7 @@ def written(record: Record) -> list[str]:
     """The words with the transcriber's marks, and a capital after each sentence."""
     words, opening = [], True
     moods = record.get("mood") or [None] * len(record["words"])
-    for word, mood in zip(record.get("written", record["words"]), moods, strict=True):
+    for word, mood in zip(record.get("written") or record["words"], moods, strict=True):
         words.append((word[0].upper() + word[1:] if opening else word) + _MARKS.get(mood, ""))
         opening = mood in ("statement", "question")
     return words
