@@ -14,12 +14,13 @@ from tonfall_dialogue.clarification.detection import (
     impossible_dates,
     why_unintelligible,
 )
-from tonfall_dialogue.clarification.questions import ask_again, ask_which
+from tonfall_dialogue.clarification.questions import ask_again, ask_whether, ask_which
 from tonfall_dialogue.keywords import load_keywords
 from tonfall_dialogue.lang import languages
 from tonfall_dialogue.segmentation.segments import with_segments
 from tonfall_dialogue.state.focus import focus_for
 from tonfall_dialogue.state.memory import remember
+from tonfall_dialogue.state.stances import load_stance_model
 from tonfall_dialogue.times import load_time_grammar, mentions_in, occasion_after, resolve
 
 
@@ -53,8 +54,10 @@ def process(turn: Turn, attachments: Attachments) -> Turn:
     uncertain = first_uncertain_date(turn, dates, posteriors, now)
     turn.clarification = ask_which(uncertain, turn, now.date()) if uncertain else None
 
-    # 5. Remember what was proposed, refused and agreed.
-    turn.memory = remember(memory, turn, dates, answer, uncertain, now)
+    # 5. Remember what was proposed, refused and agreed, and ask where that is not sure.
+    turn.memory, unsure = remember(memory, turn, dates, answer, uncertain, now)
+    if unsure and not uncertain:
+        turn.clarification = ask_whether(unsure, turn.language, now.date())
     return turn
 
 
@@ -63,6 +66,7 @@ def warm_up() -> None:
         load_dialogue_model(language)
         load_time_grammar(language)
         load_keywords(language)
+        load_stance_model(language)
         tagger(language)
 
 

@@ -45,7 +45,7 @@ PUBLIC = {
         Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Note Notice
         Options Parse PartOfDay Phone Presupposition Progress Proposal Reason Recogniser Referent Segment
         Semantics Sound StageName Stance Time TonfallError Translation Tree Turn Voice Word best_paths
-        best_words load_turn words_on
+        best_words load_turn words_on Appointment Exclusion Matter Quote
     """,
     tonfall.stage: """
         Attachments Evidence Job ModelFile ProsodyModel RATE Samples Settings Stage TranslationEngine

@@ -1,4 +1,4 @@
-"""The acts, grouped by what they do in a negotiation."""
+"""Groups of acts."""
 
 from functools import cache
 from pathlib import Path

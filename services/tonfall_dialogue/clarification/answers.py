@@ -29,9 +29,11 @@ class Answer:
 
 
 def read_answer(doubt: Doubt, turn: Turn, mentions: Sequence[Mention], now: datetime) -> Answer:
-    """Anyone may name one of the alternatives. Any other answer must come from the speaker who was asked."""
+    """Where speakers are named, only the one who was asked can answer."""
     keywords, alternatives = load_keywords(turn.language), doubt.alternatives
-    asked = None in (doubt.speaker, turn.speaker) or doubt.speaker == turn.speaker
+    heard = alternatives[0] if alternatives and doubt.reason != "impossible_date" else None
+    if None not in (doubt.speaker, turn.speaker) and doubt.speaker != turn.speaker:
+        return Answer(heard, answered=False)
     forms = forms_of(turn.words, ())
     dates = [mention for mention in mentions if not mention.expression.is_duration]
     denied = [date for date in dates if date.span[0] and keywords["not"].fullmatch(forms[date.span[0] - 1])]
@@ -39,15 +41,12 @@ def read_answer(doubt: Doubt, turn: Turn, mentions: Sequence[Mention], now: date
         fitting = _fitting(named, alternatives, now)
         if len(fitting) == 1:
             return Answer(fitting[0], mention=named, denied=denied)
-        if asked and not fitting and (named.expression.names_date or any(map(has_clock, alternatives))):
+        if not fitting and (named.expression.names_date or any(map(has_clock, alternatives))):
             return Answer(_restated(named, alternatives, now), mention=named, denied=denied)
-    if asked and denied:
+    if denied:
         rest = [time for time in alternatives if not any(_fitting(date, [time], now) for date in denied)]
         return Answer(rest[0] if len(rest) == 1 else None, denied=denied)
-    if asked and (found := _by_opening(doubt, turn, dates, now)):
-        return found
-    heard = alternatives[0] if alternatives and doubt.reason != "impossible_date" else None
-    return Answer(heard, answered=False)
+    return _by_opening(doubt, turn, dates, now) or Answer(heard, answered=False)
 
 
 def _by_opening(doubt: Doubt, turn: Turn, dates: Sequence[Mention], now: datetime) -> Answer | None:

@@ -1,5 +1,6 @@
 """Puts a question back to the speaker into words, from the templates in lang/*/clarifications.txt."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import cache
 
@@ -34,6 +35,17 @@ def ask_which(uncertain: UncertainDate, turn: Turn, today: date) -> Clarificatio
     ]
     text = " ".join([fault, *(questions or [templates["no choice"]])])
     return Clarification(reason=reason, text=text, span=span, alternatives=choices)
+
+
+def ask_whether(times: Sequence[Interval], language: str, today: date) -> Clarification:
+    """Whether the time is agreed, or which of several is."""
+    templates = load_templates(language)
+    choices = [Choice(text=_interval(time, templates, today), time=time) for time in times]
+    text = " ".join(
+        templates["next choice" if place else "agreement"].format(choice.text)
+        for place, choice in enumerate(choices)
+    )
+    return Clarification(reason="unsure_date", about="agreement", text=text, alternatives=choices)
 
 
 def _interval(time: Interval, templates: dict[str, str], today: date) -> str:

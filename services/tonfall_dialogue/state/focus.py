@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from tonfall.turn import Interval, Memory
-from tonfall_dialogue.state.moves import Phrase
-from tonfall_dialogue.state.negotiation import LONGEST_APPOINTMENT
+from tonfall_dialogue.state.constraints import LONGEST_APPOINTMENT
 from tonfall_dialogue.times import Mention
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.expression import CLOCK_SLOTS
@@ -31,7 +30,7 @@ def _meant(mentions: Sequence[Mention], memory: Memory) -> Interval | None:
     recent = [proposed for proposed in memory.proposals if proposed.turn > memory.turns - _RECENT]
     if not said.names_date:  # an hour is of the agreed day, unless another day is being discussed
         moving = any(proposed.status != "accepted" for proposed in recent)
-        return None if moving or memory.agreed is None else _as_focus(memory.agreed)
+        return None if moving or memory.agreed is None else as_focus(memory.agreed)
     # After "Freitag oder Montag?", "Freitag" is the one that was offered, and not that of Monday's week.
     for proposed in reversed(recent):
         if proposed.status == "open" and (days := days_of(proposed.time)) and days.is_short:
@@ -41,24 +40,7 @@ def _meant(mentions: Sequence[Mention], memory: Memory) -> Interval | None:
     return None
 
 
-def focus_after(memory: Memory, agreed_before: Interval | None, phrases: Sequence[Phrase]) -> Interval | None:
-    """What the turn has proposed or agreed, or else named. None if it has not moved the focus."""
-    for proposal in memory.proposals[-1:]:
-        if proposal.turn == memory.turns and proposal.status != "rejected":
-            return _as_focus(proposal.time)
-    if memory.agreed and memory.agreed != agreed_before:
-        return _as_focus(memory.agreed)
-    # To repeat the month does not take the talk away from its day.
-    named = [
-        date.after
-        for phrase in phrases
-        for date in phrase.dates
-        if date.after and ("echo" not in phrase.labels or date.after.grain == "day")
-    ]
-    return named[-1] if named else None
-
-
-def _as_focus(time: Interval) -> Interval:
+def as_focus(time: Interval) -> Interval:
     """A stay of a few days starts on its first."""
     return (
         first_day(time)

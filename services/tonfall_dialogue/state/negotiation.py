@@ -1,213 +1,408 @@
-"""Keeps the proposals: which are open, accepted or rejected, and which appointment stands."""
+"""What one turn does in a negotiation: each phrase updates the state, and the turn's end decides."""
 
-from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from datetime import datetime
+from math import inf
 
-from tonfall.turn import Interval, Memory, Proposal
-from tonfall_dialogue.acts.history import is_same_speaker
-from tonfall_dialogue.state.moves import Move, Response
+from tonfall.turn import Interval, Proposal
+from tonfall_dialogue.state.agenda import Agenda
+from tonfall_dialogue.state.completion import Completion
+from tonfall_dialogue.state.confirmation import note_doubtful
+from tonfall_dialogue.state.constraints import is_day, is_point, leaves_room, names, narrowest, rules_out
+from tonfall_dialogue.state.decision import BOOK, Acceptance, decide
+from tonfall_dialogue.state.phrases import AGAINST, FOR, Phrase
+from tonfall_dialogue.times import Mention
 from tonfall_dialogue.times.days import DAY
-from tonfall_dialogue.times.extents import Extent, at_hour_of, extent_of, has_clock
+from tonfall_dialogue.times.extents import at_hour_of, extent_of, has_clock
 
-_MOST_PROPOSALS = 50
-LONGEST_APPOINTMENT = (
-    6 * DAY
-)  # of an appointment; to agree on next week or on early June only narrows the search
-_WINDOW = 7 * DAY  # within which one side can settle on a date
-_RESPONSE_TURNS: dict[Response, int] = {"yes": 2, "assent": 4, "no": 1, "refusal": 2}
-"""A response without a date is about a proposal of at most so many turns ago."""
-_OPEN_TURNS = 8  # turns, after which to name a proposal's date is to propose it anew
-_STAY_TURNS = 3  # turns, after which agreed days are a stay, and no longer days to choose from
-_ADJUSTMENT = timedelta(hours=3)  # a clock time further from the agreed one is that of something else
+_POSSIBLE = 0.25  # a stance that is not the likeliest still counts with this probability
+_CONCEIVABLE = 0.1  # is enough for a proposal, where there is no other
+_SURE = 0.8
+_THANKS, _FEW_WORDS = 0.7, 4  # the probability that so few words of thanks accept
+_DOUBTFUL = 0.5  # the factor for an acceptance that something else in the dialogue speaks against
+_SECOND_THOUGHT = 0.85  # the factor for one that comes late, or after an objection
 
 
 class Negotiation:
-    """One speaker's moves in one turn. It changes the memory that it is given."""
+    """One speaker's turn."""
 
-    def __init__(self, memory: Memory, speaker: str | None, turn: int, reference: str | None) -> None:
-        self._memory, self._speaker, self._turn, self._reference = memory, speaker, turn, reference
+    def __init__(self, agenda: Agenda, completion: Completion, now: datetime) -> None:
+        self._agenda, self._completion, self._now = agenda, completion, now.replace(tzinfo=None)
+        self._pending = agenda.pending
+        self._acceptance: Acceptance | None = None
+        self._refused = self._deferred = self._waiting = self._excluded = self._regrets = False
+        self._unsure: list[Interval] = []
+        self._phrases: Sequence[Phrase] = ()
 
-    def apply(self, moves: Iterable[Move | Response], now: datetime) -> None:
-        for move in moves:
-            if isinstance(move, str):
-                self._respond(move)
-            elif move.stance == "refuse":
-                self._refuse(extent_of(move.time))
-            elif move.stance != "mention" and not self._is_off_topic(move, now):
-                self._propose(move)
-            del self._memory.proposals[:-_MOST_PROPOSALS]
+    def take(self, phrases: Sequence[Phrase]) -> list[Interval]:
+        """Gives the times to ask about."""
+        agenda, self._phrases = self._agenda, phrases
+        for phrase in phrases:
+            if self._turns_to_another(phrase):
+                self._settle()
+                agenda.open_matter()
+            self._note(phrase)
+            earlier = agenda.own
+            for time, mention in self._completion.times(phrase):
+                self._dated(phrase, time, mention, earlier)
+            if not phrase.dates:
+                self._undated(phrase)
+        answered = self._acceptance is not None or bool(self._unsure)
+        self._settle()
+        if not (self._unsure or self._waiting or self._excluded or agenda.own or agenda.matter.answer):
+            note_doubtful(agenda, self._pending, phrases)
+        if self._refused:
+            agenda.reject(one for one in self._pending if one.status == "open")
+        self._leave_open(answered=answered)
+        return self._unsure
 
-    def _by_other_side(self, reach: int) -> list[Proposal]:
-        """The other side's recent proposals that have not been rejected."""
-        return [
-            proposal
-            for proposal in self._memory.proposals
-            if 0 < self._turn - proposal.turn <= reach
-            and proposal.status != "rejected"
-            and not is_same_speaker(proposal.speaker, self._speaker)
-        ]
+    def _says(self, *stances: str) -> bool:
+        return any(phrase.stance in stances for phrase in self._phrases)
 
-    def _respond(self, response: Response) -> None:
-        if response == "cancel":
-            if agreed := self._memory.agreed:
-                self._refuse(extent_of(agreed))
-            response = "refusal"
-        if not (proposals := self._memory.proposals):
-            return
-        last = proposals[-1]
-        if last.turn == self._turn:  # it is about the speaker's own words: "am Montag, nein, ..."
-            if response == "no" and last.status == "open":
-                self._reject([last])
-            return
-        latest = [
-            proposal
-            for proposal in self._by_other_side(_RESPONSE_TURNS[response])
-            if proposal.turn == last.turn
-        ]
-        if response == "refusal":
-            self._reject(latest)
-        elif response == "no":
-            self._reject([proposal for proposal in latest if proposal.status == "open"])
-        elif choice := _only_choice(latest):
-            self._accept(choice)
-
-    def _refuse(self, refused: Extent) -> None:
-        self._reject([proposal for proposal in self._memory.proposals if _rules_out(refused, proposal.time)])
-        if self._memory.agreed and _rules_out(refused, self._memory.agreed):  # its proposal may be forgotten
-            self._memory.agreed = None
-
-    def _is_off_topic(self, move: Move, now: datetime) -> bool:
-        """Once a date stands, most times are those of trains and dinners."""
-        extent, agreed = extent_of(move.time), self._memory.agreed
-        meant = move.stance == "accept" or bool(move.labels & {"proposing", "question", "instead", "alone"})
-        if extent.end <= now.replace(tzinfo=None):
-            return True
-        if agreed is None:
-            return not meant and extent.length == DAY and extent.first.date() == now.date()  # "jetzt gleich"
-        if "instead" in move.labels:
+    def _turns_to_another(self, phrase: Phrase) -> bool:
+        agenda = self._agenda
+        if not (agenda.standing or self._acceptance) or self._says("reopen", "counter", "keep"):
             return False
-        standing = extent_of(agreed)
-        undated = move.mention is not None and not move.mention.expression.names_date
-        if standing.length > DAY and standing.holds(extent):
-            made = max((other.turn for other in self._memory.proposals if other.time == agreed), default=0)
-            return not meant or (self._turn - made > _STAY_TURNS and (undated or not has_clock(move.time)))
-        same_day = standing.first.date() == extent.first.date()
-        if undated and same_day and has_clock(agreed) and not standing.holds(extent):
-            return not meant or abs(extent.first - standing.first) > _ADJUSTMENT
-        return not meant and not standing.holds(extent)
-
-    def _propose(self, move: Move) -> None:
-        time = self._in_place_of_last(move) if move.labels & {"instead", "no"} else move.time
-        if "same_hour" in move.labels:
-            hours = (other.time for other in reversed(self._memory.proposals) if has_clock(other.time))
-            time = at_hour_of(time, next(hours, time))
-        extent, recent, agreed = extent_of(time), self._by_other_side(_OPEN_TURNS), self._memory.agreed
-        # "Dienstag passt" takes "Dienstag um drei", and "um drei passt" takes the same.
-        named = [proposed for proposed in recent if extent.holds(extent_of(proposed.time))]
-        around = [proposed for proposed in recent if _is_wider(proposed.time, time)]
-        if "choosing" in move.labels and named and named[-1].time == time:
-            beside = [proposed for proposed in recent if proposed.turn == named[-1].turn == self._turn - 1]
-            if beside and _only_choice(beside) is None:
-                self._accept(named[-1])
-                return
-        if "echo" in move.labels and named:
-            return
-        restated = "proposing" in move.labels and not move.labels & {"question", "or", "alone"}
-        taken = [
-            proposed
-            for proposed in named
-            if proposed.status == "open" and proposed.turn == named[-1].turn
-            if proposed.time == time or _is_hour_of(proposed.time, time)
-            if move.stance == "accept" or (restated and proposed.time == time)
-        ]
-        if taken and (choice := _only_choice(taken)):
-            self._accept(choice)
-            return
-        if agreed and (agreed == time or _is_hour_of(agreed, time)):
-            return
-        proposal = Proposal(time=time, speaker=self._speaker, turn=self._turn, reference=self._reference)
-        self._memory.proposals.append(proposal)
-        if around and "echo" not in move.labels and extent_of(around[-1].time).length <= DAY:
-            self._accept(around[-1])  # to ask for the hour is to take the day
-        proposed_times = [*(proposed.time for proposed in around), *filter(None, [agreed])]
-        within = any(
-            _is_wider(other, time) and extent_of(other).length <= _WINDOW for other in proposed_times
+        new_topic = agenda.matter.title and phrase.topics and phrase.topics[0] != agenda.matter.title
+        other_day = any(date.mention.expression.names_date for date in phrase.dates)
+        return phrase.stance == "further" or (
+            phrase.stance == "offer"
+            and other_day
+            and (phrase.share("further") > _POSSIBLE or bool(new_topic))
         )
-        if within and move.stance == "accept" and "settle" in move.labels:
-            self._accept(proposal)
 
-    def _in_place_of_last(self, move: Move) -> Interval:
-        """Rejects what has just been proposed. "Lieber am Mittwoch" changes the day, and keeps the hour."""
-        replaced = self._memory.agreed
-        for last in self._memory.proposals[-1:]:
-            if last.status != "accepted" and self._turn - last.turn <= _RESPONSE_TURNS["refusal"]:
-                replaced = last.time
-                if not extent_of(last.time).meets(extent_of(move.time)):
-                    self._reject([last])
-        if replaced is None or extent_of(replaced).meets(extent_of(move.time)):
-            return move.time
-        return at_hour_of(move.time, replaced) if "instead" in move.labels else move.time
-
-    def _accept(self, proposal: Proposal) -> None:
-        if proposal.status == "accepted":
+    def _note(self, phrase: Phrase) -> None:
+        """The matter's title, place, length and repetition. Those of an obstacle are not the matter's."""
+        matter = self._agenda.matter
+        if phrase.stance in (*AGAINST, "defer"):
             return
-        for twin in self._memory.proposals:
-            if twin.time == proposal.time and twin.status == "open":
-                twin.status = "accepted"
-        agreed = self._memory.agreed
-        if extent_of(proposal.time).length <= LONGEST_APPOINTMENT and not (
-            agreed and _is_hour_of(agreed, proposal.time)
+        matter.title = matter.title or next(iter(phrase.topics), None)
+        matter.place = next(reversed(phrase.places), matter.place)
+        for length in phrase.lengths:
+            if length.time and phrase.share("length", *FOR) > 0.5:
+                matter.length = length.time.duration or matter.length
+                matter.recurrence = length.time.recurrence or matter.recurrence
+
+    def _dated(self, phrase: Phrase, time: Interval, mention: Mention, earlier: list[Proposal]) -> None:
+        agenda = self._agenda
+        if extent_of(time).end <= self._now:
+            return
+        opening = not (agenda.memory.appointments or self._pending or agenda.own)
+        if (
+            opening
+            and phrase.stance == "other"
+            and self._phrases[-1].stance == "offer"
+            and not self._phrases[-1].dates
         ):
-            self._memory.agreed = proposal.time
+            agenda.propose(time, _DOUBTFUL)  # "er kommt am Montag, ist das in Ordnung?"
+        elif opening and phrase.share(*FOR) > (_POSSIBLE if phrase.stance in AGAINST else _CONCEIVABLE):
+            self._put_forward(phrase, time, mention, earlier)  # the answer will tell
+        elif phrase.stance in AGAINST:
+            self._rule_out(time, phrase)
+        elif phrase.stance in ("wait", "defer"):
+            self._undated(phrase)
+        elif phrase.stance == "goodbye":
+            named = [one for one in self._pending if one.status == "open" and names(time, one.time)]
+            if named and not (self._refused or self._deferred or agenda.matter.answer == "put_off"):
+                self._accept(named, phrase.share("goodbye", *FOR))
+        elif phrase.stance in FOR or (phrase.share(*FOR) > _POSSIBLE and not agenda.memory.appointments):
+            self._put_forward(phrase, time, mention, earlier)
 
-    def _reject(self, proposals: Sequence[Proposal]) -> None:
-        for proposal in proposals:
-            proposal.status = "rejected"
-        agreed = self._memory.agreed
-        if agreed and any(proposal.time == agreed for proposal in proposals):
-            # The day still stands when only its hour has fallen through.
-            days = (other.time for other in reversed(self._memory.proposals) if other.status == "accepted")
-            self._memory.agreed = next(
-                (day for day in days if _is_hour_of(agreed, day) and extent_of(day).length <= DAY), None
+    def _rule_out(self, time: Interval, phrase: Phrase) -> None:
+        agenda, self._excluded = self._agenda, True
+        was_pending = any(rules_out(time, one.time) for one in self._pending)
+        agenda.rule_out(time)
+        for booked in [one for one in agenda.memory.appointments if rules_out(time, one.time)]:
+            # "Vorher kann ich nicht" turns down the move, and not the appointment beside it.
+            if not was_pending or names(time, booked.time):
+                agenda.withdraw(booked)
+        if self._acceptance and all(one.status == "rejected" for one in self._acceptance.proposals):
+            self._acceptance = None
+
+    def _put_forward(self, phrase: Phrase, time: Interval, mention: Mention, earlier: list[Proposal]) -> None:
+        agenda, probability = self._agenda, phrase.share(*FOR)
+        named = [one for one in agenda.acceptable if names(time, one.time)]
+        named = narrowest([one for one in named if one.turn == named[-1].turn])
+        booked = next((one for one in agenda.memory.appointments if names(time, one.time)), None)
+        if booked and not any(one in self._pending for one in named if phrase.stance != "keep"):
+            if phrase.stance == "counter":
+                agenda.turn_to(booked)
+            self._refused |= phrase.stance == "keep" or is_point(time)
+        elif (gone := agenda.matter.withdrawn) and phrase.stance == "keep" and names(time, gone.time):
+            agenda.book(gone)
+        elif named and not agenda.own:
+            echo = phrase.is_bare and len(self._pending) < 2 and not named[0].suits_both
+            if not echo:
+                self._accept(named, probability, by_name=True)
+        else:
+            self._propose(phrase, self._completed(phrase, time, mention), mention, earlier)
+
+    def _completed(self, phrase: Phrase, time: Interval, mention: Mention) -> Interval:
+        """A day takes over the hour under discussion where the words let it."""
+        agenda = self._agenda
+        if is_point(time) and not (mention.expression.names_date or agenda.memory.focus or agenda.own):
+            agenda.matter.hour = time if sum(len(one.dates) for one in self._phrases) == 1 else None
+        if not is_day(time):
+            return time
+        if hour := agenda.matter.hour:
+            agenda.reject(one for one in agenda.recent if one.time == hour)
+            agenda.matter.hour = None
+            return at_hour_of(time, hour)
+        before = [one for one in agenda.recent if is_point(one.time) and names(time, one.time)]
+        if before and (before[-1].status == "open" or phrase.stance in ("accept", "keep")):
+            return before[-1].time  # it returns to an earlier proposal
+        hour_taken = self._acceptance is not None and self._says("accept")
+        if phrase.stance == "counter" or hour_taken or any(one.has("same_hour") for one in self._phrases):
+            return self._completion.with_hour(time)
+        return time
+
+    def _propose(self, phrase: Phrase, time: Interval, mention: Mention, earlier: list[Proposal]) -> None:
+        agenda = self._agenda
+        if phrase.stance == "counter":
+            replaced = [*self._pending, *([] if phrase.has("or") else earlier)]
+            agenda.reject(one for one in replaced if one.status == "open" and not leaves_room(one.time, time))
+        if (acceptance := self._acceptance) and not all(
+            leaves_room(one.time, time) for one in acceptance.proposals
+        ):
+            if acceptance.by_name and is_point(acceptance.proposals[0].time) and extent_of(time).length > DAY:
+                return
+            self._acceptance = None
+        days = [one for one in agenda.own if is_day(one.time) and not leaves_room(one.time, time)]
+        if (
+            not mention.expression.names_date and len(agenda.own) > 1
+        ):  # "Montag oder Freitag, jeweils um drei"
+            for day in days:
+                day.time = at_hour_of(day.time, time)
+        windows = [one.time for one in self._pending] + [one.time for one in filter(None, [agenda.standing])]
+        # Once the answer is put off, a day is mostly that on which it will come.
+        later = agenda.matter.answer == "put_off" and is_day(time) and not phrase.asks
+        proposal = agenda.propose(time, phrase.share(*FOR) * (_CONCEIVABLE if later else 1))
+        if not any(one.time == time for one in agenda.recent[:-1]):
+            agenda.matter.answer = None
+        self._title(proposal, phrase)
+        chosen = any(leaves_room(window, time) and extent_of(window).length < 7 * DAY for window in windows)
+        if len(narrowest(agenda.own)) > 1:
+            if self._acceptance and self._acceptance.one_sided:
+                self._acceptance = None
+        elif chosen and phrase.stance == "accept" and not phrase.asks and not mention.relation:
+            self._acceptance = Acceptance([proposal], phrase.share(*FOR), by_name=True, one_sided=True)
+
+    def _title(self, proposal: Proposal, phrase: Phrase) -> None:
+        """Times for different things in one turn are so many appointments, and no choice."""
+        own = narrowest(self._agenda.own)
+        if len(own) < 2 or any(one.has("or") for one in self._phrases):
+            return
+        topics = [topic for one in self._phrases if one.stance in FOR for topic in one.topics]
+        if len(topics) >= len(own) or phrase.stance == "further":
+            for place, one in enumerate(own):
+                one.title = topics[place] if len(topics) >= len(own) else ""
+
+    def _accept(self, proposals: list[Proposal], probability: float, *, by_name: bool = False) -> None:
+        before = self._acceptance
+        if self._deferred:
+            probability *= _DOUBTFUL
+        if before and before.by_name and by_name:  # "Dienstag passt, und zwar um zehn", or two of the offers
+            both = [one for one in proposals if one in before.proposals]
+            proposals = both or [*before.proposals, *proposals]
+        elif before and before.by_name:
+            return
+        if before and before.proposals == proposals:
+            probability += (1 - probability) * before.probability
+        self._acceptance, self._waiting = Acceptance(proposals, probability, by_name=by_name), False
+
+    def _undated(self, phrase: Phrase) -> None:
+        stance = phrase.stance
+        if stance in ("wait", "defer"):
+            self._waiting = True
+            self._deferred |= stance == "defer"
+            self._doubt(phrase.share("wait", "defer", *AGAINST))
+            if stance == "defer":
+                self._undo_last_turn(below=_SURE)
+        elif stance == "reopen" and (phrase.share("reopen") > _SURE or not self._may_digress):
+            self._reopen(phrase)
+        elif stance in AGAINST:
+            self._object(phrase)
+        elif stance == "keep":
+            if gone := self._agenda.matter.withdrawn:
+                self._agenda.book(gone)
+            if self._agenda.standing:
+                self._refused, self._acceptance = True, None
+            else:
+                self._agree(phrase)
+        elif stance == "regret":
+            self._regret(phrase)
+        elif phrase.share("yes", "accept", "closing") > _POSSIBLE or self._chosen(phrase):
+            self._agree(phrase)
+        elif phrase.has("thanks") and self._only_thanks:
+            self._accept(self._pending, _THANKS)
+        elif stance == "ask" and self._acceptance and not self._says("accept"):
+            self._doubt(_DOUBTFUL * any(has_clock(one.time) for one in self._acceptance.proposals))
+        elif (against := phrase.share("defer", *AGAINST)) > _POSSIBLE:
+            self._doubt(against)
+
+    @property
+    def _only_thanks(self) -> bool:
+        """For a time that the other speaker has just stated, and not asked about."""
+        offers, agenda = self._pending, self._agenda
+        stated = (
+            len(offers) == 1
+            and offers[0].turn == agenda.speaking.turn - 1
+            and "?" not in (offers[0].text or "?")
+        )
+        idle = all(
+            one.stance in ("other", "goodbye") and len(one.tokens) <= _FEW_WORDS for one in self._phrases
+        )
+        return stated and idle and not (agenda.matter.answer or agenda.memory.appointments)
+
+    @property
+    def _may_digress(self) -> bool:
+        """The turn may be the answer to something else."""
+        return self._agenda.matter.digression or self._phrases[0].has("no")
+
+    def _regret(self, phrase: Phrase) -> None:
+        """The speaker has heard a refusal, so whatever the last turn was taken for, it was one."""
+        agenda, turn = self._agenda, self._agenda.speaking.turn
+        self._doubt(phrase.share("regret"))
+        self._regrets = True
+        agenda.matter.unsure = None
+        agenda.reject(
+            one
+            for one in agenda.recent
+            if one.turn == turn - 2 and agenda.speaking.made(one) and one.status == "open"
+        )
+        if phrase.share("regret") > _SURE and not self._says("closing", "accept", "keep"):
+            self._undo_last_turn(below=inf)
+
+    def _undo_last_turn(self, *, below: float) -> None:
+        """Withdraws what the other speaker's last turn was taken to accept, unless that was sure enough."""
+        standing = self._agenda.standing
+        fresh = standing and any(one.turn == self._agenda.speaking.turn - 1 for one in standing.quotes[-1:])
+        if standing and fresh and (standing.probability or 1) < below:
+            self._agenda.withdraw(standing)
+
+    def _doubt(self, probability: float) -> None:
+        if self._acceptance:
+            self._acceptance.probability *= 1 - probability
+
+    def _chosen(self, phrase: Phrase) -> list[Proposal]:
+        """The one of several offers that "das zweite" or "the later one" picks."""
+        offers = self._pending
+        if len(offers) < 2:
+            return []
+        in_time = sorted(offers, key=lambda one: extent_of(one.time).first)
+        picks = {"last": offers[-1:], "first": offers[:1], "second": offers[1:2], "third": offers[2:3]}
+        picks |= {"middle": offers[1:-1], "earlier": in_time[:1], "later": in_time[-1:]}
+        found = next((picked for name, picked in picks.items() if phrase.has(name)), [])
+        return [one for one in found if one.status == "open"]
+
+    def _agree(self, phrase: Phrase) -> None:
+        agenda, matter = self._agenda, self._agenda.matter
+        if chosen := self._chosen(phrase):
+            self._accept(chosen, 1 - phrase.share("wait", "defer", *AGAINST), by_name=True)
+            return
+        offers = [one for one in self._pending if one.status == "open"]
+        if not offers or agenda.own or (offers[0].suits_both and agenda.speaking.made(offers[0])):
+            return
+        full, slight = phrase.share("accept", "keep"), phrase.share("yes", "closing")
+        late = agenda.speaking.turn - offers[0].turn > 1
+        if (
+            self._refused
+            or self._deferred
+            or self._regrets
+            or (self._excluded and len(offers) == len(self._pending))
+        ):
+            probability = _SECOND_THOUGHT * full
+        elif matter.answer == "put_off":
+            probability = (full + _POSSIBLE * slight) * (_DOUBTFUL if matter.digression else _SECOND_THOUGHT)
+        elif (
+            matter.answer == "unclear" or (late and matter.digression) or agenda.has_ruled_out(offers[0].time)
+        ):
+            probability = full + _DOUBTFUL * slight
+        else:
+            probability = full + slight
+        if probability > _POSSIBLE:
+            self._accept(offers, probability)
+
+    def _object(self, phrase: Phrase) -> None:
+        agenda, probability = self._agenda, phrase.share(*AGAINST)
+        if agenda.own:  # it gives the reason for the speaker's own proposal, or takes that back
+            if phrase.stance == "no" and phrase is not self._phrases[-1]:
+                agenda.reject(agenda.own)
+                self._acceptance = None
+            return
+        if agenda.matter.digression and (phrase.stance == "no" or not self._pending):
+            return
+        if not self._pending and self._phrases[0].has("no") and agenda.memory.appointments:
+            self._undo_last_turn(below=inf)  # a later "nein" answers something else
+        elif self._pending:
+            if not (self._acceptance and self._acceptance.by_name and len(self._pending) > 1):
+                self._refused = True
+                self._doubt(probability)
+        elif phrase.stance == "reject" and not (
+            self._excluded or self._move_failed or self._says("keep", "accept")
+        ):
+            self._take_back(probability)
+
+    @property
+    def _move_failed(self) -> bool:
+        """The appointment stands, and the latest proposal was another that has been turned down."""
+        standing = self._agenda.standing
+        agreed = max((quote.turn for quote in standing.quotes), default=0) if standing else inf
+        return any(one.status == "rejected" and one.turn >= agreed for one in self._agenda.recent[-1:])
+
+    def _reopen(self, phrase: Phrase) -> None:
+        agenda = self._agenda
+        self._acceptance, self._refused = None, True
+        agenda.reject(agenda.own)
+        topics = {topic.casefold() for topic in phrase.topics}
+        for booked in agenda.memory.appointments:
+            if (booked.title or "").casefold() in topics:
+                agenda.turn_to(booked)
+        standing = agenda.standing
+        if standing and self._move_failed and has_clock(standing.time) and not phrase.has("cancel"):
+            return  # "never mind" gives up the move
+        if standing and not self._says("keep"):
+            self._take_back(phrase.share(*AGAINST))
+
+    def _take_back(self, probability: float) -> None:
+        if standing := self._agenda.standing:
+            self._agenda.withdraw(standing)
+            if probability < _SURE and not any(phrase.dates for phrase in self._phrases):
+                quotes = [*standing.quotes[:1], self._agenda.speaking.quote]
+                self._agenda.matter.unsure = standing.model_copy(update={"quotes": quotes})
+                self._unsure = [standing.time]
+
+    def _settle(self) -> None:
+        if acceptance := self._acceptance:
+            self._refused &= acceptance.probability < _POSSIBLE or (
+                acceptance.by_name and acceptance.probability >= BOOK
             )
+            self._unsure += decide(self._agenda, acceptance, in_full=self._says("accept"))
+            self._acceptance = None
 
-
-def _is_wider(time: Interval, other: Interval) -> bool:
-    one, two = extent_of(time), extent_of(other)
-    return one != two and one.holds(two)
-
-
-def _is_hour_of(time: Interval, days: Interval) -> bool:
-    """Whether it is a clock time or a part of the day within them."""
-    return (
-        extent_of(time).length < DAY
-        and extent_of(days).length <= LONGEST_APPOINTMENT
-        and _is_wider(days, time)
-    )
-
-
-def _rules_out(refused: Extent, time: Interval) -> bool:
-    """A busy morning leaves the day open, and a busy hour the stretch from nine to five."""
-    extent = extent_of(time)
-    if has_clock(time) and extent.length < DAY and refused.meets(extent):
-        return extent.length / 2 <= refused.length or refused.first == extent.first
-    return refused.holds(extent)
-
-
-def _only_choice(proposals: Sequence[Proposal]) -> Proposal | None:
-    """The one that a plain yes takes. None if it has a rival, as in "Montag oder Freitag"."""
-    if not proposals:
-        return None
-    chosen = proposals[-1]
-    for other in reversed(proposals):
-        vague = extent_of(chosen.time).length > LONGEST_APPOINTMENT and _is_wider(chosen.time, other.time)
-        if vague or _is_hour_of(other.time, chosen.time):
-            chosen = other
-    return None if any(_is_rival(other.time, chosen.time) for other in proposals) else chosen
-
-
-def _is_rival(time: Interval, chosen: Interval) -> bool:
-    if time.part_of_day and chosen.part_of_day:  # their widest senses overlap
-        return time != chosen
-    one, other = extent_of(time), extent_of(chosen)
-    return not one.meets(other) and one.length / 2 <= other.length
+    def _leave_open(self, *, answered: bool) -> None:
+        """Notes what the next turn needs to know of this one."""
+        agenda, matter = self._agenda, self._agenda.matter
+        asks = any(phrase.asks or phrase.stance == "ask" for phrase in self._phrases)
+        standing, latest = agenda.standing, agenda.recent[-1:]
+        unsettled = (
+            standing is not None and any(one.status != "accepted" for one in latest) and not agenda.own
+        )
+        if self._deferred and not agenda.own:
+            matter.answer = "put_off"
+        elif agenda.pending and not (answered or asks or self._waiting or agenda.own):
+            matter.answer = matter.answer or "unclear"
+        if standing and unsettled:
+            # A move is left undecided, or the speakers part without an hour for their day.
+            no_hour = leaves_room(standing.time, latest[0].time) and latest[0].status == "rejected"
+            if (self._deferred and (no_hour or latest[0].status == "open")) or (
+                no_hour and self._says("goodbye")
+            ):
+                agenda.withdraw(standing)
+        last = self._phrases[-1] if self._phrases else None
+        matter.digression = bool(
+            last
+            and not agenda.own
+            and (last.asks or last.stance in ("offer", "ask", "defer"))
+            and last.stance not in AGAINST
+        )

@@ -47,7 +47,14 @@ def _response(dialogue_id: str, documents: list[bytes], memory: Memory, *, pendi
         status = "failed" if "failed" in states else "done"
     else:
         status = "queued" if states == {"queued"} and len(documents) == 1 else "running"
-    bare = Dialogue(id=dialogue_id, status=status, proposals=memory.proposals, agreed=memory.agreed, turns=[])
+    bare = Dialogue(
+        id=dialogue_id,
+        status=status,
+        proposals=memory.proposals,
+        agreed=memory.agreed,
+        appointments=memory.appointments,
+        turns=[],
+    )
     document = bare.model_dump_json().removesuffix("]}").encode() + b",".join(documents) + b"]}"
     return json_response(document, 200 if status in FINISHED else pending)
 

@@ -25,7 +25,20 @@ from tonfall.turn._layers.meaning import (
     Semantics,
     Translation,
 )
-from tonfall.turn._layers.memory import Act, Choice, Clarification, Doubt, Memory, Proposal, Reason, Stance
+from tonfall.turn._layers.memory import (
+    Act,
+    Appointment,
+    Choice,
+    Clarification,
+    Doubt,
+    Exclusion,
+    Matter,
+    Memory,
+    Proposal,
+    Quote,
+    Reason,
+    Stance,
+)
 from tonfall.turn._layers.signal import Cue
 from tonfall.turn._layers.syntax import Alternative, Clause, Parse, Tree
 from tonfall.turn._loading import load_turn
@@ -35,6 +48,7 @@ __all__ = [
     "NO_EDGE",
     "Act",
     "Alternative",
+    "Appointment",
     "BestPaths",
     "Choice",
     "Clarification",
@@ -48,10 +62,12 @@ __all__ = [
     "Doubt",
     "Edge",
     "Engine",
+    "Exclusion",
     "Grain",
     "Graph",
     "Interval",
     "Marks",
+    "Matter",
     "Memory",
     "Mood",
     "MoodName",
@@ -65,6 +81,7 @@ __all__ = [
     "Presupposition",
     "Progress",
     "Proposal",
+    "Quote",
     "Reason",
     "Recogniser",
     "Referent",

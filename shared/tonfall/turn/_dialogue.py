@@ -1,14 +1,14 @@
 """A dialogue: the turns of one recording, or all that were sent under one name."""
 
 from collections.abc import Mapping, Sequence
-from typing import Self
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from tonfall.turn._document import Status, Turn
 from tonfall.turn._errors import TonfallError, unless_failed
 from tonfall.turn._layers.dialogue import Interval
-from tonfall.turn._layers.memory import Act, Doubt, Memory, Proposal
+from tonfall.turn._layers.memory import Appointment, Memory, Proposal
 
 
 class Dialogue(BaseModel):
@@ -20,7 +20,9 @@ class Dialogue(BaseModel):
     status: Status
     proposals: list[Proposal]
     agreed: Interval | None
-    """The appointment that stands."""
+    """The appointment that stands; of several, the one agreed last."""
+    appointments: list[Appointment] = Field(default_factory=list, exclude_if=lambda found: not found)
+    """All that stand, each with its title, its probability and the turns that it rests on."""
     turns: list[Turn]
 
     def with_speaker_names(self, names: Mapping[str, str]) -> Self:
@@ -30,23 +32,26 @@ class Dialogue(BaseModel):
             message = f"there is no speaker {unknown[0]!r}; the dialogue has {sorted(speakers) or 'none'}"
             raise TonfallError("bad_option", message)
 
-        def renamed(said: Turn | Proposal | Act | Doubt) -> dict[str, str | None]:
-            return {"speaker": names.get(said.speaker or "", said.speaker)}
-
-        def in_memory(memory: Memory) -> Memory:
-            lists = {
-                name: [said.model_copy(update=renamed(said)) for said in getattr(memory, name)]
-                for name in ("proposals", "acts")
-            }
-            doubt = memory.doubt and memory.doubt.model_copy(update=renamed(memory.doubt))
-            return memory.model_copy(update={**lists, "doubt": doubt})
+        def renamed(value: Any) -> Any:
+            """A part of a memory, with every speaker in it."""
+            if isinstance(value, list):
+                return [renamed(item) for item in value]
+            if not isinstance(value, BaseModel):
+                return value
+            fields = {name: names.get(own, own) if name == "speaker" else renamed(own) for name, own in value}
+            return value.model_copy(update=fields)
 
         turns = [
-            turn.model_copy(update={**renamed(turn), "memory": turn.memory and in_memory(turn.memory)})
+            turn.model_copy(
+                update={
+                    "speaker": names.get(turn.speaker or "", turn.speaker),
+                    "memory": renamed(turn.memory),
+                }
+            )
             for turn in self.turns
         ]
-        proposals = [proposal.model_copy(update=renamed(proposal)) for proposal in self.proposals]
-        return self.model_copy(update={"turns": turns, "proposals": proposals})
+        lists = {"proposals": renamed(self.proposals), "appointments": renamed(self.appointments)}
+        return self.model_copy(update={"turns": turns, **lists})
 
 
 def last_memory(turns: Sequence[Turn]) -> Memory | None:
@@ -63,5 +68,6 @@ def dialogue_of(turns: list[Turn]) -> Dialogue:
         status="failed" if any(turn.error for turn in turns) else "done",
         proposals=memory.proposals,
         agreed=memory.agreed,
+        appointments=memory.appointments,
         turns=turns,
     )

@@ -1,0 +1,1 @@
+"""Trains the model of stances on synthetic turns and on VERBMOBIL's."""
