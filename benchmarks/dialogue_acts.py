@@ -1,4 +1,4 @@
-"""Units and acts on a corpus file: accuracy on the true units, calibration, confusions and speed.
+"""Units, acts and act classes on a corpus file: accuracy, calibration, confusions and speed.
 
 python benchmarks/dialogue_acts.py ../shared/corpora/de-verbmobil/dev.jsonl
 python benchmarks/dialogue_acts.py ../shared/corpora/en-ami-times/dev.jsonl --limit 1500
@@ -20,24 +20,29 @@ from dialogue_english_labels import ACTS
 from tonfall._formats.corpus import Record
 from tonfall._pipeline.running import run_stage
 from tonfall.stage import Attachments
-from tonfall.turn import Memory, Turn
+from tonfall.turn import Memory, Segment, Turn
 from tonfall.turn._document import STAGES
 from tonfall_dialogue import stage
+from tonfall_dialogue.acts.classes import CLASSES, class_of
 from tonfall_dialogue.acts.features import timing_of
 from tonfall_dialogue.acts.history import history_of
 from tonfall_dialogue.acts.model import load_dialogue_model
 from tonfall_dialogue.acts.probabilities import act_probabilities
+from tonfall_dialogue.lang import language_file
 
+Guess = tuple[str, float]
+"""The product's act or class, and its probability."""
 Prediction = tuple[str, str, float]
-"""The true act, the product's, and its probability."""
+"""The true label, and the guess."""
 
 
-def parsed(record: Record) -> Turn:
+def parsed(record: Record, model: str | None = None) -> Turn:
     turn, attachments = Turn(language=record["language"], text=" ".join(record["words"])), Attachments()
     if "start" in record:
         rows = zip(record["words"], record["start"], record["end"], strict=True)
         ctm = "".join(f"t 1 {start:.3f} {end - start:.3f} {word}\n" for word, start, end in rows)
         turn, attachments = Turn(language=record["language"]), Attachments(lattice=ctm.encode())
+    turn.options.model = model
     for name in STAGES[: STAGES.index("dialogue")]:
         turn = run_stage(name, turn, attachments)
         if turn.error:
@@ -49,23 +54,23 @@ def true_units(record: Record) -> list[tuple[int, int]]:
     return list(pairwise([0, *(place for place, end in enumerate(record["boundary"], 1) if end)]))
 
 
-def on_true_units(record: Record, turn: Turn) -> list[Prediction]:
-    """The acts of the earlier turns are the stage's own, and not the true ones."""
+def on_true_units(record: Record, turn: Turn) -> tuple[list[Guess], list[Guess]]:
+    """Acts and classes. The acts of the earlier turns are the stage's own, and not the true ones."""
     model = load_dialogue_model(turn.language)
     encoding = model.encode([word.normal for word in turn.words], timing_of(turn.words), history_of(turn))
     found = act_probabilities(model, encoding, turn.words, true_units(record))
+    return (
+        [(model.acts[p.argmax()], float(p.max())) for p in found.acts],
+        [(CLASSES[p.argmax()], float(p.max())) for p in found.classes],
+    )
+
+
+def covering(record: Record, turn: Turn) -> list[Segment]:
+    """For each true unit, the segment that covers most of it."""
     return [
-        (act, model.acts[p.argmax()], float(p.max())) for act, p in zip(record["acts"], found, strict=True)
+        max(turn.segments, key=lambda segment: min(end, segment.span[1]) - max(first, segment.span[0]))
+        for first, end in true_units(record)
     ]
-
-
-def on_own_units(record: Record, turn: Turn) -> list[Prediction]:
-    """A true unit takes the act of the segment that covers most of it."""
-    predictions = []
-    for act, (first, end) in zip(record["acts"], true_units(record), strict=True):
-        best = max(turn.segments, key=lambda segment: min(end, segment.span[1]) - max(first, segment.span[0]))
-        predictions.append((act, best.act, best.act_probability or 0.0))
-    return predictions
 
 
 def unit_f1(records: Sequence[Record], turns: Sequence[Turn]) -> float:
@@ -88,9 +93,10 @@ def confusions(predictions: Sequence[Prediction], size: int = 10) -> str:
     acts = [act for act, _ in Counter(true for true, *_ in predictions).most_common(size)]
     table = Counter[tuple[str, ...]]()
     for pair, count in counts.items():
-        table[tuple(act if act in acts else "other" for act in pair)] += count
-    names = [*acts, "other"]
-    rows = [["true act", *map(str, range(1, size + 1)), "other"], ["---"] * (size + 2)]
+        table[tuple(act if act in acts else "the rest" for act in pair)] += count
+    rest = ["the rest"] if any("the rest" in pair for pair in table) else []
+    names = [*acts, *rest]
+    rows = [["true", *map(str, range(1, len(acts) + 1)), *rest], ["---"] * (len(names) + 1)]
     for number, true in enumerate(names, 1):
         rows.append(
             [f"{number} {true}" if true in acts else true, *(str(table[true, found]) for found in names)]
@@ -102,6 +108,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("file", type=Path)
     parser.add_argument("--limit", type=int, help="only the first N turns")
+    parser.add_argument("--model", help="the request's `model`")
     options = parser.parse_args()
     records = [json.loads(line) for line in options.file.read_bytes().splitlines()[: options.limit]]
     if "acts" not in records[0]:
@@ -110,7 +117,7 @@ def main() -> None:
             for record in records
             if record["id"] in ACTS
         ]
-    turns = [parsed(record) for record in records]
+    turns = [parsed(record, options.model) for record in records]
     stage.warm_up()
     gc.freeze()  # or a collection of all these turns would be charged to one of them
     results, costs = [], []
@@ -127,15 +134,28 @@ def main() -> None:
 
     if any(len(record["acts"]) > 1 for record in records):
         print(f"unit F1 {unit_f1(records, results):.3f}")
-    if "start" not in records[0]:  # AMI has acts of its own
-        predictions = [
-            prediction for pair in zip(records, results, strict=True) for prediction in on_own_units(*pair)
-        ]
-        print(f"own units: {summary(predictions)}")
-        predictions = [
-            prediction for pair in zip(records, turns, strict=True) for prediction in on_true_units(*pair)
-        ]
-        print(f"{len(predictions)} true units: {summary(predictions)}\n\n{confusions(predictions)}")
+    report_labels(records, turns, results)
+
+
+def report_labels(records: Sequence[Record], turns: Sequence[Turn], results: Sequence[Turn]) -> None:
+    true_acts = [act for record in records for act in record["acts"]]
+    segments = [segment for pair in zip(records, results, strict=True) for segment in covering(*pair)]
+    guesses = [on_true_units(*pair) for pair in zip(records, turns, strict=True)]
+    if "start" in records[0]:  # AMI has acts of its own
+        true_classes = [class_of(act, language_file("en", "training/ami-classes.txt")) for act in true_acts]
+    else:
+        true_classes = [class_of(act) for act in true_acts]
+        own = [(act, s.act, s.act_probability or 0.0) for act, s in zip(true_acts, segments, strict=True)]
+        print(f"acts, own units: {summary(own)}")
+        report("acts", true_acts, [guess for acts, _ in guesses for guess in acts])
+    right = [name == segment.act_class for name, segment in zip(true_classes, segments, strict=True)]
+    print(f"classes, own units: accuracy {np.mean(right):.3f}")
+    report("classes", true_classes, [guess for _, classes in guesses for guess in classes])
+
+
+def report(name: str, true: Sequence[str], guesses: Sequence[Guess]) -> None:
+    predictions = [(label, *guess) for label, guess in zip(true, guesses, strict=True)]
+    print(f"{name}, {len(predictions)} true units: {summary(predictions)}\n\n{confusions(predictions)}\n")
 
 
 if __name__ == "__main__":

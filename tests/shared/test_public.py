@@ -41,7 +41,8 @@ def test_the_public_names_are_these():
 
 PUBLIC = {
     tonfall.turn: """
-        Act Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag Decision
+        Act ActClass Alternative BestPaths Choice Clarification Clause Condition Contour Cue CycleError Dag
+        Decision
         Doubt Edge Engine Grain Graph Interval Marks Memory Mood MoodName NO_EDGE Node Note Notice
         Options Parse PartOfDay Phone Presupposition Progress Proposal Reason Recogniser Referent Segment
         Semantics Sound StageName Stance Time TonfallError Translation Tree Turn Voice Word best_paths

@@ -26,6 +26,7 @@ _PAUSES = (0.01, 0.1, 0.25, 0.5, 1.0, 2.0)
 _DURATIONS = (0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.6, 0.9)
 _PACES = (0.02, 0.03, 0.04, 0.05, 0.065, 0.085, 0.12)  # seconds a letter
 _LENGTHS = (2, 3, 4, 6, 9, 14, 22)
+_CONTEXT = 20  # words on either side of a unit
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,26 @@ def answer_features(history: Sequence[str], span: tuple[int, int]) -> list[str]:
     return [f"{feature} {span[0] == 0}" for feature in history]
 
 
+def surrounding_features(tokens: Sequence[Token], span: tuple[int, int]) -> list[str]:
+    """What is said round a unit: "yeah" means one thing alone, and another before a new date."""
+    first, end = span
+    before, after = _spoken(tokens[max(0, first - _CONTEXT) : first]), _spoken(tokens[end : end + _CONTEXT])
+    short = len(_spoken(tokens[first:end])) < 3
+    found = [f"follows {token.general}" for token in before[-1:]]
+    found += (f"precedes {token.general}" for token in after[:1])
+    found.append(f"precedes tags {[token.tag for token in after[:2]]}")
+    for side, words in (("earlier", before), ("later", after)):
+        found += (f"{side} group {group} {short}" for token in words for group in token.groups)
+    return list(dict.fromkeys(found))
+
+
+def _spoken(tokens: Sequence[Token]) -> Sequence[Token]:
+    """Without hesitations, unless there is nothing else."""
+    return [token for token in tokens if token.tag != "nonword"] or tokens
+
+
 def unit_features(tokens: Sequence[Token], span: tuple[int, int]) -> list[str]:
-    unit = [part for token in tokens[span[0] : span[1]] for part in (token, token.clitic) if part]
-    unit = [token for token in unit if token.tag != "nonword"] or unit
+    unit = _spoken([part for token in tokens[span[0] : span[1]] for part in (token, token.clitic) if part])
     words = ["^", *(token.general for token in unit), "$"]
     tags = ["^", *(token.tag for token in unit), "$"]
     place = f"{span[0] == 0} {span[1] == len(tokens)}"

@@ -20,6 +20,7 @@ from tonfall_dialogue.acts.features import (
     Vocabulary,
     answer_features,
     history_features,
+    surrounding_features,
     time_features,
     unit_features,
     word_features,
@@ -29,7 +30,8 @@ from tonfall_dialogue.lang import language_file
 
 KIND = "dialogue"
 FORMAT = 1
-HISTORY_SCALE = 0.15
+CONTEXT_SCALE = 0.15
+_CLASS_ARRAYS = {"act": "class", "act_bias": "class_bias", "linear": "class_linear"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,13 @@ class Model:
     def __init__(self, file: ModelFile) -> None:
         self.acts: list[str] = file.header["acts"]
         self.tokeniser = Tokeniser(file.header["language"], file.header["groups"])
-        self._weights = file.arrays
+        self.has_classes = "class" in file.arrays
+        """Whether it has learnt act classes apart from the acts."""
+        self.unit_weights: dict[str, float] | None = file.header.get("unit_weights")
+        """How to weigh its log odds of a unit end against prosody's, if training has tuned that."""
+        self._weights = dict(file.arrays)
+        for acts, classes in _CLASS_ARRAYS.items() if self.has_classes else ():
+            self._weights[acts] = np.concatenate([self._weights[acts], self._weights.pop(classes)], axis=-1)
         self._word_features = Vocabulary(file.arrays["word_features"])
         self._unit_features = Vocabulary(file.arrays["unit_features"])
 
@@ -59,6 +67,11 @@ class Model:
     def transitions(self) -> Floats:
         """(previous act, act): what to add to a unit's act scores."""
         return self._weights["transitions"]
+
+    @property
+    def class_transitions(self) -> Floats:
+        """The same for the classes, if it has them."""
+        return self._weights["class_transitions"]
 
     def encode(self, words: Sequence[str], timing: Timing | None = None, history: History = ()) -> Encoding:
         tokens = [self.tokeniser.token(word) for word in words]
@@ -82,14 +95,19 @@ class Model:
         return np.concatenate([network.end_logits(self._weights, part) for part in states])
 
     def act_scores(self, encoding: Encoding, spans: Spans) -> Floats:
-        """(unit, act): unnormalised log probabilities, from the networks and the log-linear model."""
+        """(unit, label): unnormalised log probabilities, from the networks and the log-linear model.
+
+        The labels are the acts, and then the classes if it has them.
+        """
         linear = []
         for span in spans:
             own = self._unit_features.rows(unit_features(encoding.tokens, span))
-            before = self._unit_features.rows(answer_features(encoding.history, span))
+            context = self._unit_features.rows(
+                answer_features(encoding.history, span) + surrounding_features(encoding.tokens, span)
+            )
             table = self._weights["linear"]
             linear.append(
-                table[own].sum(axis=0) / np.sqrt(len(own)) + HISTORY_SCALE * table[before].sum(axis=0)
+                table[own].sum(axis=0) / np.sqrt(len(own)) + CONTEXT_SCALE * table[context].sum(axis=0)
             )
         groups = groupby(spans, key=lambda span: span[0] // WINDOW)
         logits = np.concatenate([self._act_logits(encoding, list(group)) for _, group in groups])

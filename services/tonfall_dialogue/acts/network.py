@@ -30,7 +30,7 @@ def end_logits(weights: Mapping[str, Floats], states: Floats) -> Floats:
 
 
 def act_logits(weights: Mapping[str, Floats], states: Floats, spans: Spans) -> Floats:
-    """(unit, act). The spans cover the words in order."""
+    """(unit, label). The spans cover the words in order."""
     firsts, ends = np.array(spans).T
     means = np.add.reduceat(states, firsts, axis=1) / (ends - firsts)[:, None]
     units = np.concatenate([np.maximum.reduceat(states, firsts, axis=1), means], axis=-1)

@@ -11,8 +11,11 @@ from tonfall.stage import is_spoken_word
 from tonfall.turn import Alternative, Clause, Parse, Tree, Word
 
 
-def split_points(clause: Clause, words: Sequence[Word]) -> Iterator[int]:
-    """Each is the place of the word after it."""
+def split_points(clause: Clause, words: Sequence[Word], afterthoughts: Collection[str] = ()) -> Iterator[int]:
+    """Each is the place of the word after it.
+
+    `afterthoughts` are the first words of the particles that can stand alone after a clause.
+    """
     (first, end), tree = clause.span, clause.parse.tree
     if tree is None or clause.parse.status != "full":
         whole = {
@@ -25,6 +28,10 @@ def split_points(clause: Clause, words: Sequence[Word]) -> Iterator[int]:
             break
         if particle.function != "conjunction" and particle.span[1] <= following.span[0]:
             yield particle.span[1]
+    if len(tree.children) > 1 and (last := tree.children[-1]).function == "discourse":
+        start = last.span[0]
+        if words[start].normal.lower() in afterthoughts and tree.children[-2].span[1] <= start:
+            yield start
     if not any(is_spoken_word(word.normal) for word in words[tree.span[1] : end]):
         yield from range(tree.span[1], end)
 

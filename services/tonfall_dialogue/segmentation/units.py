@@ -1,9 +1,10 @@
 """Decides where dialogue-act units end: at the ends of clauses, or at their split points."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
 from functools import cache
 from itertools import pairwise
+from operator import mul
 
 from tonfall._lang.marks import SENTENCE_ENDS, ends_nothing, written_marks
 from tonfall._numeric.arrays import Floats
@@ -36,9 +37,16 @@ _WITH_PROSODY = Weights(words=0.6, prosody=0.5, split_point=-1.0, bias=0.75)
 
 
 @cache
-def _weights_without_prosody(language: str) -> Weights:
+def usual_weights(language: str) -> Weights:
+    """For turns without sound or punctuation, where the model has no weights of its own."""
     numbers = read_sections(language_file(language, "units.txt"))
     return Weights(**{name: float(number) for name, (number,) in numbers.items()})
+
+
+@cache
+def _afterthoughts(language: str) -> list[str]:
+    path = language_file(language, "afterthoughts.txt")
+    return read_sections(path)["words"] if path.exists() else []
 
 
 def sentence_ends(words: Sequence[Word]) -> set[int]:
@@ -46,28 +54,38 @@ def sentence_ends(words: Sequence[Word]) -> set[int]:
     return {place for place, word in enumerate(words) if _sentence_end(word) >= _SURE}
 
 
-def find_units(turn: Turn, word_logits: Floats, phrases: Spans) -> Spans:
-    """`word_logits` are the word model's log odds of a unit end after each word but the last.
+def find_units(
+    turn: Turn, word_logits: Floats, phrases: Spans, tuned: Mapping[str, float] | None = None
+) -> Spans:
+    """`word_logits` are the word model's log odds of a unit end after each word but the last, and `tuned` is
+    that model's own `Weights` for turns without sound or punctuation.
 
     No unit ends inside one of the `phrases`, or at the dot of an abbreviation.
     """
     inside = {gap for first, end in phrases for gap in range(first + 1, end)}
     inside |= {end for end, word in enumerate(turn.words, 1) if ends_nothing(word, turn.marks)}
-    has_prosody = bool({"sound", "punctuation", "given"} & set(turn.evidence))
-    weights = _WITH_PROSODY if has_prosody else _weights_without_prosody(turn.language)
-    sure = _changes_of_mood(turn) if has_prosody else set()
-    ends = []
-    for clause in turn.clauses:
-        by_parse = dict.fromkeys(split_points(clause, turn.words), weights.split_point) | {
-            clause.span[1]: 0.0
-        }
-        for end, parse in sorted(by_parse.items()):
-            possible = end not in inside and end < len(turn.words)
-            if possible and (
-                end in sure or _ends_unit(turn.words[end - 1], word_logits[end - 1], parse, weights)
-            ):
-                ends.append(end)
+    sure = {place + 1 for place in sentence_ends(turn.words)}
+    if {"sound", "punctuation", "given"} & set(turn.evidence):
+        weights = astuple(_WITH_PROSODY)
+        sure |= _changes_of_mood(turn)
+    else:
+        weights = astuple(Weights(**tuned) if tuned else usual_weights(turn.language))
+    ends = [
+        end
+        for end, evidence in evidence_for_ends(turn, word_logits).items()
+        if end not in inside and (end in sure or sum(map(mul, weights, evidence)) > 0)
+    ]
     return list(pairwise([0, *ends, len(turn.words)]))
+
+
+def evidence_for_ends(turn: Turn, word_logits: Floats) -> dict[int, tuple[float, ...]]:
+    """Each place inside the turn where the parse lets a unit end, in order, with what `Weights` weigh."""
+    return {
+        end: (word_logits[end - 1], _heard(turn.words[end - 1]), float(end < clause.span[1]), 1.0)
+        for clause in turn.clauses
+        for end in sorted({*split_points(clause, turn.words, _afterthoughts(turn.language)), clause.span[1]})
+        if end < len(turn.words)
+    }
 
 
 def _changes_of_mood(turn: Turn) -> set[int]:
@@ -77,13 +95,12 @@ def _changes_of_mood(turn: Turn) -> set[int]:
     return {end for (end, mark), (_, following) in pairwise(marks) if mark != following}
 
 
-def _ends_unit(word: Word, word_logit: float, parse: float, weights: Weights) -> bool:
+def _heard(word: Word) -> float:
+    """Prosody's log odds that a unit ends after the word."""
     if word.boundary is None:
-        return word_logit > 0
-    if (sentence := _sentence_end(word)) >= _SURE:
-        return True
-    heard = logit(sentence + _COMMA_SHARE * (word.boundary - sentence), smoothing=_CLIP)
-    return weights.words * word_logit + weights.prosody * heard + parse + weights.bias > 0
+        return 0.0
+    sentence = _sentence_end(word)
+    return logit(sentence + _COMMA_SHARE * (word.boundary - sentence), smoothing=_CLIP)
 
 
 def _sentence_end(word: Word) -> float:

@@ -11,6 +11,7 @@ class ActRules:
     def __init__(self, language: str) -> None:
         self.language = language
         self.contractions = read_sections(language_file(language, "training/contractions.txt"))
+        self.ami_classes = language_file(language, "training/ami-classes.txt")
         self._ami = read_sections(language_file(language, "training/ami-acts.txt"))
         self._rules: list[tuple[str, re.Pattern[str]]] = []
         names: dict[str, str] = {}

@@ -10,13 +10,15 @@ from pathlib import Path
 
 from tonfall._formats.corpus import Record, read_training
 from tonfall.stage import Attachments, installed_stage, read_sections
-from tonfall.turn import TonfallError, Turn
+from tonfall.turn import ActClass, TonfallError, Turn
+from tonfall_dialogue.acts.classes import class_of
 from tonfall_dialogue.acts.features import Spans, Timing
 from tonfall_dialogue.acts.history import HISTORY_LENGTH, History, is_same_speaker
 from tonfall_dialogue.lang import language_file
 from tonfall_dialogue.training.act_rules import ActRules
 
 _MEETING_WEIGHT = 0.3  # AMI has ten times the units, but its acts map only roughly
+_HELD_OUT, _MOST_HELD_OUT = 0.06, 10_000  # of a corpus's words, as in the training of prosody
 _CONTRACTED = 0.6
 _SENTENCE_LENGTHS = range(2, 21)
 
@@ -30,6 +32,10 @@ class Example:
     weight: float = 1.0
     """Of its acts, in training; 0 if it has none."""
     history: History = ()
+    classes: Sequence[ActClass] = ()
+    """Of its units, in a language that has a corpus with classes of its own."""
+    held_out: Record | None = None
+    """Its line of the corpus, if it is one of those on which the weights for unit ends are tuned."""
 
 
 def read_examples(corpora: Path, language: str) -> list[Example]:
@@ -50,14 +56,16 @@ def read_examples(corpora: Path, language: str) -> list[Example]:
 
 
 def in_dialogues(records: Sequence[Record], read: Callable[[Record], Example]) -> Iterator[Example]:
-    """Each turn with the acts before it."""
+    """Each turn with the acts before it. The last ones, which prosody has not learnt from, are held out."""
     dialogues: dict[str, list[tuple[str, str | None]]] = {}
+    words_left = sum(len(record["words"]) for record in records)
+    held_out = min(_HELD_OUT * words_left, _MOST_HELD_OUT)
     for record in records:
         example, speaker = read(record), record.get("speaker")
         said = dialogues.setdefault(record["dialogue"], []) if "dialogue" in record else []
-        yield replace(
-            example, history=[(act, is_same_speaker(who, speaker)) for act, who in said[-HISTORY_LENGTH:]]
-        )
+        history = [(act, is_same_speaker(who, speaker)) for act, who in said[-HISTORY_LENGTH:]]
+        yield replace(example, history=history, held_out=record if words_left <= held_out else None)
+        words_left -= len(record["words"])
         said += ((act, speaker) for act in example.acts)
 
 
@@ -85,9 +93,9 @@ def meeting_turn(record: Record, rules: ActRules) -> Example:
         for act, (first, end) in zip(record["acts"], spans, strict=True)
     ]
     timing = list(zip(record["start"], record["end"], strict=True))
-    return Example(
-        [spelling(word, rules.language) for word in record["words"]], spans, acts, timing, _MEETING_WEIGHT
-    )
+    words = [spelling(word, rules.language) for word in record["words"]]
+    classes = [class_of(act, rules.ami_classes) for act in record["acts"]]
+    return Example(words, spans, acts, timing, _MEETING_WEIGHT, classes=classes)
 
 
 def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterator[Example]:
@@ -99,9 +107,8 @@ def joined_turns(units: Sequence[Record], rules: ActRules, seed: int) -> Iterato
         first += len(run)
         acts = [rules.label(unit["words"], question=unit["mood"][-1] == "question") for unit in run]
         said = [_contract(unit["words"], short_forms, chance) for unit in run]
-        yield Example(
-            [spelling(word, rules.language) for unit in said for word in unit], _spans_of(said), acts
-        )
+        words = [spelling(word, rules.language) for unit in said for word in unit]
+        yield Example(words, _spans_of(said), acts, classes=[class_of(act) for act in acts])
 
 
 @cache

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 
+from tonfall_dialogue.acts.classes import CLASSES
 from tonfall_dialogue.training.recipe import Recipe
 
 WORD_COLUMNS = 5
@@ -31,19 +32,20 @@ class TrainingTurn:
     weight: float
     history: list[int]
     """The rows of the acts before the turn, which every word is given."""
+    classes: Sequence[int] = ()
 
 
 class Network(nn.Module):
-    """tonfall_dialogue.acts.network is the same computation in numpy."""
+    """tonfall_dialogue.acts.network is the same computation in numpy. The labels are acts, then classes."""
 
-    def __init__(self, features: int, acts: int, recipe: Recipe) -> None:
+    def __init__(self, features: int, labels: int, recipe: Recipe) -> None:
         super().__init__()
         self.embedding = nn.Embedding(features, recipe.embedding, padding_idx=0)
         self.embedding.weight.data *= 0.1
         self.ways = nn.ModuleList(nn.LSTM(recipe.embedding, recipe.state, batch_first=True) for _ in range(2))
         self.gap = nn.Linear(4 * recipe.state, recipe.state)
         self.end = nn.Linear(recipe.state, 1)
-        self.act = nn.Linear(4 * recipe.state, acts)
+        self.act = nn.Linear(4 * recipe.state, labels)
         self.dropout = recipe.dropout
 
     def forward(self, rows: Tensor, sizes: Tensor, unit_lengths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
@@ -102,7 +104,8 @@ def fit_network(
 ) -> Network:
     torch.manual_seed(seed)
     chance = random.Random(seed)
-    network, neighbours = Network(features, acts, recipe), Neighbours(turns, features, recipe)
+    labels = acts + len(CLASSES) * any(turn.classes for turn in turns)
+    network, neighbours = Network(features, labels, recipe), Neighbours(turns, features, recipe)
     batches = [
         batch
         for epoch in _epochs(turns, recipe, chance)
@@ -114,13 +117,13 @@ def fit_network(
         done = (step + 0.5) / len(batches)
         optimiser.param_groups[0]["lr"] = recipe.learning_rate * min(20 * done, 1 - done)
         optimiser.zero_grad()
-        _loss(network, neighbours, batch, recipe).backward()
+        _loss(network, neighbours, batch, acts, recipe).backward()
         if recipe.adversarial:
             table = network.embedding.weight
             assert table.grad is not None
             push = recipe.adversarial * table.grad / (table.grad.norm() + 1e-9)
             table.data += push
-            _loss(network, neighbours, batch, recipe).backward()
+            _loss(network, neighbours, batch, acts, recipe).backward()
             table.data -= push
         optimiser.step()
     return network.eval()
@@ -158,7 +161,9 @@ def _batches(turns: Sequence[TrainingTurn], words: int, chance: random.Random) -
     return batches
 
 
-def _loss(network: Network, neighbours: Neighbours, batch: Sequence[TrainingTurn], recipe: Recipe) -> Tensor:
+def _loss(
+    network: Network, neighbours: Neighbours, batch: Sequence[TrainingTurn], acts: int, recipe: Recipe
+) -> Tensor:
     rows = nn.utils.rnn.pad_sequence([torch.from_numpy(turn.rows) for turn in batch], batch_first=True)
     rows[..., :_NAMING_COLUMNS] *= torch.rand(*rows.shape[:2], 1) > recipe.word_dropout
     rows[..., WORD_COLUMNS:] *= torch.rand(len(rows), 1, 1) > recipe.time_dropout
@@ -173,8 +178,12 @@ def _loss(network: Network, neighbours: Neighbours, batch: Sequence[TrainingTurn
     ends[lengths.cumsum(0) - 1] = 1
     inner[sizes.cumsum(0) - 1] = 0
     end_loss = binary_cross_entropy_with_logits(end_logits, ends, inner, reduction="sum")
-    acts = torch.tensor([act for turn in batch for act in turn.acts])
+    true_acts = torch.tensor([act for turn in batch for act in turn.acts])
     weights = torch.tensor([turn.weight for turn in batch for _ in turn.acts])
-    act_loss = cross_entropy(act_logits, acts, reduction="none") @ weights
+    act_loss = cross_entropy(act_logits[:, :acts], true_acts, reduction="none") @ weights
+    if act_logits.shape[1] > acts:
+        classes = torch.tensor([one for turn in batch for one in turn.classes or [-1] * len(turn.acts)])
+        class_loss = cross_entropy(act_logits[:, acts:], classes, ignore_index=-1, reduction="sum")
+        act_loss = act_loss + recipe.class_weight * class_loss
     side_loss = recipe.neighbours * neighbours(batch, states, inner) if recipe.neighbours else 0.0
     return (end_loss + recipe.act_weight * act_loss + side_loss) / recipe.batch_words

@@ -11,6 +11,8 @@ from tonfall_dialogue.lang import language_file
 class Recipe:
     members: int = 4
     """Networks in the ensemble."""
+    train_again: bool = True
+    """Whether those that served the tuning of unit ends are then trained again, on all turns."""
     embedding: int = 48
     state: int = 64
     epochs: int = 16
@@ -32,14 +34,27 @@ class Recipe:
     """The weight of predicting the next word."""
     act_weight: float = 1.0
     """The networks' loss on acts, against that on unit ends."""
+    class_weight: float = 1.0
+    """Their loss on act classes, against that on acts."""
     rarest_word: int = 2
     """A word's feature that occurs less often than this is left out."""
     rarest_in_unit: int = 3
+    surroundings: bool = False
+    """Whether the log-linear model sees the words round a unit. That takes a large corpus."""
     linear_steps: int = 60
     linear_penalty: float = 0.035
     network_share: float = 0.38
     linear_share: float = 0.44
     """The two shares weigh the act scores. Their sum sets how sure the probabilities are."""
+
+    class_network_share: float = 0.65
+    class_linear_share: float = 0.35
+    """The same for the classes."""
+
+    @property
+    def tuning_members(self) -> int:
+        """So many networks are trained without the held-out turns, and score them for the tuning."""
+        return (self.members + 1) // 2
 
     def of_member(self, number: int) -> "Recipe":
         """Both side losses help the unit ends and cost the acts, so every second network does without."""

@@ -47,7 +47,7 @@ def diarized(turns: list[Turn]) -> Fields:
     if not any(turn.speaker for turn in turns):
         turns[0].warnings.append(_ONE_SPEAKER)
     by_speaker(turns)  # refuses words without times
-    own = ("start", "end", "text", "mood", "act", "times", "boundary", "accented")
+    own = ("start", "end", "text", "mood", "act", "act_class", "times", "boundary", "accented")
     segments = [
         {name: segment[name] for name in own if name in segment}
         | {"type": _SEGMENT, "speaker": turn.speaker or _SPEAKER, "turn": turn.id}
@@ -95,7 +95,7 @@ def _units(turn: Turn, *, translated: bool) -> list[tuple[tuple[int, int], Field
         return [((0, len(turn.words)), {"text": turn.translation or ""})]  # by another distribution's stage
     units = []
     for segment in turn.segments:
-        fields = segment.model_dump(mode="json", include={"text", "mood", "act", "times"})
+        fields = segment.model_dump(mode="json", include={"text", "mood", "act", "act_class", "times"})
         if translated:
             english = segment.translation
             fields |= {"source": segment.text, "text": english.text if english else ""}

@@ -14,7 +14,7 @@ from tonfall.turn._document import (
     Voice,
 )
 from tonfall.turn._errors import TonfallError
-from tonfall.turn._layers.dialogue import Grain, Interval, PartOfDay, Segment, Time
+from tonfall.turn._layers.dialogue import ActClass, Grain, Interval, PartOfDay, Segment, Time
 from tonfall.turn._layers.graph import Edge, Graph, Mood, MoodName, Node, Note, Phone, Word
 from tonfall.turn._layers.meaning import (
     Condition,
@@ -47,6 +47,7 @@ from tonfall.turn._paths import best_paths, best_words, words_on
 __all__ = [
     "NO_EDGE",
     "Act",
+    "ActClass",
     "Alternative",
     "Appointment",
     "BestPaths",

@@ -95,6 +95,31 @@ def test_mood_tells_a_question_from_a_statement_of_the_same_words():
     assert asked.act.startswith("request")
 
 
+@pytest.mark.parametrize(
+    ("notation", "language", "act_class"),
+    [
+        ("our revenue grew by a third last year.", "en", "inform"),
+        ("that's a really good idea.", "en", "assess"),
+        ("why did you leave the band?", "en", "question"),
+        ("you sold the house?", "en", "question"),
+        ("maybe we should paint it green.", "en", "suggest"),
+        ("I'll send you the slides.", "en", "offer"),
+        ("mm-hmm.", "en", "backchannel"),
+        ("thank you.", "en", "other"),
+        ("der Umsatz ist stark gestiegen.", "de", "inform"),
+        ("das finde ich sehr gut.", "de", "assess"),
+        ("warum hast du die Band verlassen?", "de", "question"),
+        ("du hast das Haus verkauft?", "de", "question"),
+        ("wir könnten am Freitag um elf fahren.", "de", "suggest"),
+        ("ich kümmere mich um die Folien.", "de", "offer"),
+        ("mhm.", "de", "backchannel"),
+        ("vielen Dank.", "de", "other"),
+    ],
+)
+def test_talk_of_any_kind_gets_its_class(notation, language, act_class):
+    assert [segment.act_class for segment in segments(notation, language)] == [act_class]
+
+
 def test_a_clear_case_is_surer_than_nonsense():
     (clear,), (nonsense,) = segments("auf Wiederhören."), segments("blau Tisch neben.")
     assert clear.act_probability > 0.8 > nonsense.act_probability

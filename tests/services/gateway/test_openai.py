@@ -87,6 +87,7 @@ def test_verbose_json_has_the_turns_prosody_and_the_turn_can_be_fetched(audio, g
     ]
     last = reply.segments[-1]
     assert (last.mood, last.act, last.accented[-1]) == ("question", turn.segments[-1].act, "Samstag")
+    assert last.act_class == turn.segments[-1].act_class is not None
     assert ask(audio.transcriptions, timestamp_granularities=["word"], **options).segments is None
     early = ask(audio.transcriptions, extra_body={**WORDS, "stop_after": "prosody"}, **options)
     assert [(one.text, one.mood) for one in early.segments] == [

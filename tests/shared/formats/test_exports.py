@@ -134,7 +134,12 @@ def test_praat_reads_words_boundaries_and_accents(read):
 
 def test_praat_and_elan_get_segments_acts_and_translations(read, samstag):
     grid, document = read.textgrid(samstag), read.eaf(samstag)
-    assert list(grid) == list(document) == "words boundaries accents segments acts translations".split()  # noqa: SIM905
+    assert (
+        list(grid)
+        == list(document)
+        == ["words", "boundaries", "accents", "segments", "acts", "translations", "act classes"]
+    )
+    assert [mark[2] for mark in grid["act classes"]] == [segment.act_class for segment in samstag.segments]
     assert [mark[2] for mark in grid["acts"]] == [segment.act for segment in samstag.segments]
     assert " ".join(mark[2] for mark in grid["translations"]) == samstag.translation
     assert document["boundaries"][-1][:2] == (2600, 3450)
@@ -159,7 +164,7 @@ def test_the_table_has_a_row_for_each_word(read, samstag):
         (row["word"], float(row["start"]), float(row["accent"]), float(row["question"])) for row in rows
     ] == [(word.word, word.start, word.accent, word.mood.question) for word in samstag.words]
     assert " ".join(row["written"] for row in rows) == samstag.text == read.text(samstag)[0]
-    assert rows[-1]["act"] == samstag.segments[-1].act
+    assert (rows[-1]["act"], rows[-1]["act_class"]) == (samstag.segments[-1].act, "question")
 
 
 def test_a_lattice_has_the_scores_and_comes_back_through_ingest(read, samstag):
@@ -272,7 +277,7 @@ def test_empty_overlapping_and_partly_timed_words_all_get_room(read, times):
 def test_a_turn_that_stopped_or_failed_early_gives_the_layers_it_has(read, stage):
     turn = analyse(FILES[0], lattice=FILES[1], stop_after=stage)
     failed = turn.model_copy(update={"status": "failed", "error": Notice(code="internal", message="broken")})
-    assert len(read.textgrid(turn)) == dict(zip(STAGES, [1, 3, 3, 5, 5, 6], strict=True))[stage]
+    assert len(read.textgrid(turn)) == dict(zip(STAGES, [1, 3, 3, 6, 6, 7], strict=True))[stage]
     for name in FORMATS:
         if (name, stage) != ("questions", "ingest"):  # the words have no marks yet
             assert "samstag" in str(getattr(read, name)(failed)).lower()

@@ -41,6 +41,7 @@ function card(segment, turn) {
   const unfolded = turn.segments.length <= MOST_UNFOLDED;
   const chips = [
     actChip(segment),
+    segment.act_class && html("li", { class: "chip", title: "Act class" }, `class: ${segment.act_class}`),
     html("li", { class: "chip", title: "Mood" }, mood),
     times.map((time) => html("li", { class: "chip", title: "Time" }, timeInWords(time))),
   ];

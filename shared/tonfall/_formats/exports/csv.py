@@ -11,7 +11,7 @@ from tonfall.turn import Turn
 _MOODS = ("statement", "question", "continuation")
 _COLUMNS = (
     "turn", "reference", "speaker", "index", "word", "normal", "written", "start", "end", "posterior",
-    "boundary", "accent", *_MOODS, "clause", "segment", "act",
+    "boundary", "accent", *_MOODS, "clause", "segment", "act", "act_class",
 )  # fmt: skip
 # A German spreadsheet starts a new cell at a semicolon.
 _FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s"]*[-=+@－＝＋＠])""")
@@ -38,6 +38,7 @@ def _rows(turn: Turn) -> Iterator[Row]:
         for spans in ([one.span for one in turn.clauses], [one.span for one in turn.segments])
     )
     for place, (word, written) in enumerate(zip(turn.words, written_words(turn), strict=True)):
+        segment = turn.segments[segments[place]] if segments else None
         yield {
             "index": place,
             "written": written,
@@ -48,7 +49,7 @@ def _rows(turn: Turn) -> Iterator[Row]:
             "posterior": posteriors.get(word.edge),
             "clause": clauses.get(place),
             "segment": segments.get(place),
-            "act": turn.segments[segments[place]].act if segments else None,
+            **{name: getattr(segment, name, None) for name in ("act", "act_class")},
         }
 
 

@@ -29,7 +29,13 @@ _LEFT, _WIDTH, _RIGHT = 96, 960, 44  # pixels
 _BARS, _LANE = 60, 24  # the heights of a score of 1, and of a box
 _LETTER = 0.58  # a letter's width against the font's size, about
 _ACCENT, _BOUNDARY, _INK, _FAINT, _RULE = "#d55e00", "#0072b2", "#1a1a1a", "#666666", "#d9d9d9"
-_LANES = {"words": "#eeeeee", "segments": "#e1eef7", "acts": "#e1eef7", "translations": "#e6f3ea"}
+_LANES = {
+    "words": "#eeeeee",
+    "segments": "#e1eef7",
+    "acts": "#e1eef7",
+    "act classes": "#eef5fa",
+    "translations": "#e6f3ea",
+}
 
 
 @dataclass(frozen=True)

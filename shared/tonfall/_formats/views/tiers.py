@@ -16,8 +16,24 @@ from tonfall._formats.views.speakers import without_tier_word
 from tonfall._formats.views.timeline import SHORTEST, Stretch, by_speaker, in_sequence, stretch, word_times
 from tonfall.turn import Turn
 
-_ORDER = ("words", "phones", "boundaries", "accents", "foci", "segments", "acts", "translations")
-_PARENTS = {"boundaries": "words", "accents": "words", "acts": "segments", "translations": "segments"}
+_ORDER = (
+    "words",
+    "phones",
+    "boundaries",
+    "accents",
+    "foci",
+    "segments",
+    "acts",
+    "translations",
+    "act classes",
+)
+_PARENTS = {
+    "boundaries": "words",
+    "accents": "words",
+    "acts": "segments",
+    "translations": "segments",
+    "act classes": "segments",
+}
 _HALF_SYLLABLE = 0.05  # seconds, for a focus on a syllable that is no accent
 
 
@@ -78,6 +94,8 @@ def turn_stretches(turn: Turn, times: list[Stretch]) -> dict[str, list[Stretch]]
     if turn.segments:
         found["segments"] = [over(*segment.span, segment.text) for segment in turn.segments]
         found["acts"] = [over(*segment.span, segment.act) for segment in turn.segments]
+    if classes := [over(*s.span, s.act_class) for s in turn.segments if s.act_class]:
+        found["act classes"] = classes
     if translations := [over(*s.span, s.translation.text) for s in turn.segments if s.translation]:
         found["translations"] = translations
     return found

@@ -10,6 +10,7 @@ from tonfall.turn._layers.meaning import Semantics, Translation
 
 Grain = Literal["minute", "hour", "day", "week", "month", "year"]
 PartOfDay = Literal["morning", "noon", "afternoon", "evening", "night"]
+ActClass = Literal["inform", "assess", "question", "suggest", "offer", "backchannel", "other"]
 Bound = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d(T\d\d:\d\d)?$")]
 
 
@@ -59,6 +60,8 @@ class Segment(Layer):
     act: str
     """A VERBMOBIL II dialogue act, in lower case."""
     act_probability: Probability | None = None
+    act_class: ActClass | None = Field(None, exclude_if=is_absent)
+    """What the segment does, in talk of any kind."""
     times: list[Time] = Field(default_factory=list)
     """In the order of their words."""
     semantics: Semantics | None = None

@@ -6,8 +6,9 @@ import pytest
 
 from builders import scored_turn
 from dialogue_models import TINY, assert_knows_the_fixture
-from tonfall_dialogue.acts import network
-from tonfall_dialogue.acts.model import Model
+from tonfall.stage import read_sections
+from tonfall_dialogue.acts import classes, network
+from tonfall_dialogue.acts.model import Model, load_dialogue_model
 from tonfall_dialogue.acts.probabilities import act_probabilities
 
 HERE = Path(__file__).parent
@@ -17,13 +18,20 @@ def test_a_file_of_format_1_still_loads_and_scores():
     assert_knows_the_fixture(Model.load(HERE / "format-1.npz"))
 
 
+def test_the_classes_name_only_acts_of_the_shipped_model_and_each_once():
+    listed = read_sections(Path(classes.__file__).with_name("classes.txt"))
+    acts = [act for own in listed.values() for act in own]
+    assert listed.keys() == set(classes.CLASSES) - {"other"}
+    assert sorted(acts) == [act for act in load_dialogue_model("de").acts if act in acts]
+
+
 def test_the_act_before_counts():
     model = Model.load(HERE / "format-1.npz")
     words = scored_turn("guten Tag geht es am Sonntag").words
     model.transitions[model.acts.index("greet"), model.acts.index("bye")] = 50
     _, second = act_probabilities(
         model, model.encode([word.normal for word in words]), words, [(0, 2), (2, 6)]
-    )
+    ).acts
     assert model.acts[second.argmax()] == "bye"
 
 

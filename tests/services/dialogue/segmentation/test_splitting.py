@@ -35,6 +35,11 @@ def test_a_full_parse_parts_after_a_particle_and_before_a_last_hesitation():
     assert list(split_points(FULL, WORDS)) == [1, 5]
 
 
+def test_a_full_parse_parts_before_a_last_particle_that_is_an_afterthought():
+    assert list(split_points(FULL, WORDS, {"oder"})) == [1, 4, 5]
+    assert list(split_points(FULL, WORDS, {"okay"})) == [1, 5]
+
+
 def test_fragments_part_anywhere_but_inside_one():
     assert list(split_points(FRAGMENTS, WORDS)) == [2, 4, 5]
 
@@ -61,7 +66,9 @@ def test_clauses_stay_as_they_are_where_units_end_with_them():
     assert split_clauses([FULL, NEXT], {6, 8}, WORDS) == [FULL, NEXT]
 
 
-@pytest.mark.parametrize("notation", ["guten Tag. <ähm> wann hätten Sie Zeit?", "ja, das passt mir gut."])
+@pytest.mark.parametrize(
+    "notation", ["guten Tag. <ähm> wann hätten Sie Zeit?", "ja, das passt mir gut.", "das passt, denke ich."]
+)
 def test_every_split_point_keeps_the_deep_translation(notation):
     def translated(turn):
         for name in ("semantics", "transfer"):
@@ -70,7 +77,7 @@ def test_every_split_point_keeps_the_deep_translation(notation):
 
     turn = run_stage("syntax", scored_turn(notation), Attachments())
     whole = run_stage("dialogue", turn, Attachments())
-    points = {split_point for part in turn.clauses for split_point in split_points(part, turn.words)}
+    points = {point for part in turn.clauses for point in split_points(part, turn.words, {"denke"})}
     clauses = split_clauses(turn.clauses, {*points, len(turn.words)}, turn.words)
     cut = load_turn(whole.model_copy(update={"clauses": clauses}).model_dump_json())
     assert [part.span for part in clauses] != [part.span for part in turn.clauses]
