@@ -24,8 +24,9 @@ _DROPOUT = 0.15
 _BATCH = 6_000  # frames
 _STEP = 5e-3
 _LOSS_WEIGHTS = (2.0, 1.0, 2.0, 1.0, 1.0, 0.7)  # on each `Output`, and on the ends of words
-_BIAS = (1.8, 0.0, 0.0, 0.0, 1.0)
-"""Log odds added to each `Output`. Boundaries are rare, and a missed one costs more than a false one."""
+_BIAS = (1.8, 0.0, 0.0, 0.4, 1.0)
+"""Log odds added to each `Output`. Boundaries are rare, and a missed one costs more than a false one.
+Accents are moved from the sparse labels' scale a little towards the dense ones'."""
 
 
 class SignalNetwork(nn.Module):
