@@ -45,10 +45,8 @@ class Track:
 def measure(samples: Samples) -> Track:
     narrow = soxr.resample(samples, RATE, pitch.RATE, quality="MQ")
     narrow /= max(narrow.max(initial=0), -narrow.min(initial=0), 1e-20)
-    frames = sliding_window_view(np.pad(narrow, pitch.WINDOW // 2), pitch.WINDOW)[::_HOP]
+    blocks = [_analyse(_frames(narrow, first)) for first in range(0, len(narrow) + 1, _BLOCK * _HOP)]
     del narrow  # an hour of it is 115 MB
-    blocks = [_analyse(frames[first : first + _BLOCK]) for first in range(0, len(frames), _BLOCK)]
-    del frames
     pitches, strengths, low, high = (np.concatenate(column) for column in zip(*blocks, strict=True))
     # Pitch is heard in the low band, so that band's level says whether a periodicity matters.
     contour, periodicity = pitch.choose(pitches, strengths, _relative(_decibels(low)))
@@ -76,6 +74,16 @@ def register(track: Track) -> Floats:
 def _voice_share(track: Track, frames: int) -> float:
     """The more of the voice a turn holds, the more it is its own measure."""
     return frames / (frames + int(np.count_nonzero(~np.isnan(track.pitch))) + 1e-9)
+
+
+def _frames(samples: Samples, centre: int) -> Floats:
+    """A block of frames, the first of them centred on this sample. Beyond the sound's ends is silence."""
+    first, end = (
+        centre - pitch.WINDOW // 2,
+        min(centre + (_BLOCK - 1) * _HOP, len(samples)) + pitch.WINDOW // 2,
+    )
+    padded = np.pad(samples[max(first, 0) : end], (max(-first, 0), max(end - len(samples), 0)))
+    return sliding_window_view(padded, pitch.WINDOW)[::_HOP]
 
 
 def _analyse(frames: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -3,27 +3,29 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from tonfall._numeric.arrays import Floats
-from tonfall_prosody.models.accurate.pretrained import layer_weights, token_table, tokenizer, whisper_ends
+from tonfall_prosody.models.accurate.pretrained import layer_weights, token_rows, tokenizer, whisper_ends
 from tonfall_prosody.models.accurate.quantised import QuantisedMap
 from tonfall_prosody.models.accurate.transformer import Layer, normalised
 
 _MARKS = (r"[,;:]\W*| ?[-–—]+", r" ?[.!…]\W*", r" ?\?\W*")  # continuation, statement, question
+_TOKENS_AT_ONCE = 2048  # of the vocabulary, whose floats would take 100 MB if read whole
 _LIMIT = 8  # of log odds, and of a word's surprise
 
 
 class SpeechDecoder:
     def __init__(self, name: str, layers: int, *, quantised: bool = True) -> None:
-        self._tokenizer, self._ends = tokenizer(name), whisper_ends(name, "decoder")
+        self._name, self._tokenizer, self._ends = name, tokenizer(name), whisper_ends(name, "decoder")
         self._layers = [
             Layer(layer_weights(name, layer, decoder=True), quantised=quantised) for layer in range(layers)
         ]
         [written] = self._control_tokens("endoftext")  # the written tokens come before it
-        self._logits = QuantisedMap(token_table(name)[: written + 1])
-        self._table = token_table(name)
+        cuts = [*range(0, written, _TOKENS_AT_ONCE), written + 1]
+        self._logits = [QuantisedMap(token_rows(name, slice(*ends))) for ends in pairwise(cuts)]
         pieces = [self._tokenizer.decode([token]) for token in range(written)]
         self._marks = [[n for n, piece in enumerate(pieces) if re.fullmatch(mark, piece)] for mark in _MARKS]
         self._tokens = lru_cache(maxsize=50_000)(self._encode)
@@ -52,11 +54,12 @@ class SpeechDecoder:
 
     def _next_tokens(self, tokens: list[int], heard: Floats) -> Floats:
         """After each token: the probability of every written token, and of the text's end."""
-        states = np.vstack([self._table[token : token + 1] for token in tokens])
+        states = token_rows(self._name, tokens)
         states += self._ends["embed_positions.weight"][: len(tokens)]
         for layer in self._layers:
             states = layer.decode(states, heard)
-        shares = self._logits(normalised(self._ends, "layer_norm", states))
+        states = normalised(self._ends, "layer_norm", states)
+        shares = np.hstack([logits(states) for logits in self._logits])
         shares -= shares.max(axis=1, keepdims=True)
         np.exp(np.maximum(shares, -40, out=shares), out=shares)
         shares /= shares.sum(axis=1, keepdims=True)

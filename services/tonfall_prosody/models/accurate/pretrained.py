@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -122,15 +122,14 @@ def whisper_ends(encoder: str, stack: str) -> dict[str, Floats]:
         return {name.removeprefix(prefix): file.get_tensor(name) for name in names if "tokens" not in name}
 
 
-def token_table(encoder: str) -> Any:
-    """The tokens' embeddings, of which a slice reads only its own rows from the file."""
-    file: Any = safe_open(encoder_file(encoder, "model.safetensors"), "numpy")
-    table = (
-        "model.decoder.embed_tokens"
-        if (kind := _kind(encoder)) == "whisper"
-        else f"{kind}.embeddings.word_embeddings"
-    )
-    return file.get_slice(f"{table}.weight")
+def token_rows(encoder: str, tokens: Sequence[int] | slice) -> Floats:
+    """The embeddings of these tokens. The table is large, so it stays in its file."""
+    with _opened(encoder) as file:
+        kind = _kind(encoder)
+        name = "model.decoder.embed_tokens" if kind == "whisper" else f"{kind}.embeddings.word_embeddings"
+        table = file.get_slice(f"{name}.weight")
+        parts = [tokens] if isinstance(tokens, slice) else [slice(token, token + 1) for token in tokens]
+        return np.vstack([table[part] for part in parts])
 
 
 @contextmanager

@@ -15,10 +15,7 @@ class QuantisedMap:
     def __init__(self, weight: Floats, bias: Floats | float = 0.0) -> None:
         """`weight` has a row for each output, as in torch."""
         scales = np.maximum(weight.max(axis=1), -weight.min(axis=1)).clip(1e-9) / _LARGEST_WEIGHT
-        integers = np.empty(weight.shape[::-1], np.int8)
-        for first in range(0, len(weight), 1024):  # a vocabulary's matrix is too large to copy whole
-            rows = slice(first, first + 1024)
-            integers[:, rows] = np.round(weight[rows].T / scales[rows])
+        integers = np.round(weight.T / scales).astype(np.int8, order="C")
         self._bias, self._session = bias, _session(integers, scales)
 
     def __call__(self, inputs: Floats) -> Floats:
@@ -45,5 +42,10 @@ def _session(integers: Floats, scales: Floats) -> onnxruntime.InferenceSession:
     model = helper.make_model(graph, ir_version=8, opset_imports=versions)
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads, options.enable_cpu_mem_arena = 1, False
-    return onnxruntime.InferenceSession(model.SerializeToString(), options, ["CPUExecutionProvider"])
+    options.intra_op_num_threads = 1
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = False  # each would grow with every new shape
+    session = onnxruntime.InferenceSession(model.SerializeToString(), options, ["CPUExecutionProvider"])
+    # It keeps a second copy of the weights, only to start anew on another provider.
+    session.disable_fallback()
+    session._model_bytes = None
+    return session

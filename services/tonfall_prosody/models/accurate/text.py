@@ -16,7 +16,7 @@ from tonfall_prosody.models.accurate.pretrained import (
     fingerprint,
     layer_weights,
     text_entry,
-    token_table,
+    token_rows,
 )
 from tonfall_prosody.models.accurate.subwords import Subwords
 from tonfall_prosody.models.accurate.transformer import Layer, normalised
@@ -46,11 +46,7 @@ class TextModel:
         file = load_model(path, kind=TEXT_KIND, version=FORMAT)
         encoder = file.header["encoder"]
         fingerprint(encoder, file.header["fingerprint"])
-        self._entry, self._subwords, self._tokens = (
-            text_entry(encoder),
-            Subwords(encoder),
-            token_table(encoder),
-        )
+        self._encoder, self._entry, self._subwords = encoder, text_entry(encoder), Subwords(encoder)
         self._own = {
             name: array for name, array in file.arrays.items() if not name.startswith(("up.", "down."))
         }
@@ -61,7 +57,7 @@ class TextModel:
                 for part in (part for part in PARTS if f"up.{layer}_{part}" in file.arrays):
                     up, down = (file.arrays[f"{half}.{layer}_{part}"] for half in ("up", "down"))
                     weights[f"{part}.weight"] += up @ down
-            self._layers.append(Layer(weights))
+            self._layers.append(Layer(weights, quantised=True))
 
     def outputs(self, words: list[str], inputs: Floats) -> Floats:
         """For one path, as the word model's `outputs`."""
@@ -73,7 +69,7 @@ class TextModel:
     def _word_states(self, words: Sequence[str]) -> Floats:
         tokens, spans = self._subwords.encode(words)
         positions = self._entry["positions"]
-        states = np.vstack([self._tokens[token : token + 1] for token in tokens.tolist()])
+        states = token_rows(self._encoder, tokens.tolist())
         states += positions[np.minimum(np.arange(len(tokens)), len(positions) - 1)]
         states = normalised(self._entry, "norm", states)
         for layer in self._layers:

@@ -16,7 +16,7 @@ from tonfall_prosody.models.accurate.pretrained import (
     fingerprint,
     layer_weights,
     text_entry,
-    token_table,
+    token_rows,
 )
 from tonfall_prosody.models.accurate.subwords import Subwords
 from tonfall_prosody.models.accurate.text import TEXT_KIND
@@ -80,7 +80,7 @@ class EncoderNetwork(nn.Module):
 
 
 def frozen_weights(encoder: str) -> dict[str, Floats]:
-    weights = text_entry(encoder) | {"tokens": token_table(encoder)[:]}
+    weights = text_entry(encoder) | {"tokens": token_rows(encoder, slice(None))}
     for layer in range(_LAYERS):
         weights |= {f"{layer}.{name}": array for name, array in layer_weights(encoder, layer).items()}
     return weights
