@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from tonfall.turn import Interval
 from tonfall_dialogue.state.agenda import Agenda
 from tonfall_dialogue.state.constraints import is_day, is_point, names, starts_on_the_clock, within
-from tonfall_dialogue.state.phrases import AGAINST, FOR, Phrase
+from tonfall_dialogue.state.stances.phrases import AGAINST, FOR, Phrase
 from tonfall_dialogue.times import Mention, ResolvedMention, resolve
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.expression import CLOCK_SLOTS

@@ -7,7 +7,7 @@ from tonfall.turn import Appointment, Interval, Proposal
 from tonfall_dialogue.state.agenda import ANSWER_TURNS, Agenda
 from tonfall_dialogue.state.constraints import leaves_room
 from tonfall_dialogue.state.decision import ASK, BOOK, given
-from tonfall_dialogue.state.phrases import AGAINST, FOR, Phrase
+from tonfall_dialogue.state.stances.phrases import AGAINST, FOR, Phrase
 from tonfall_dialogue.times.extents import days_of
 
 _UNKNOWN = 0.2  # of answers in words that the model does not know, so many are taken to accept

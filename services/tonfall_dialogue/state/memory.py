@@ -18,8 +18,8 @@ from tonfall_dialogue.state.context import in_context
 from tonfall_dialogue.state.decision import Acceptance, decide
 from tonfall_dialogue.state.focus import as_focus, focus_for
 from tonfall_dialogue.state.negotiation import Negotiation
-from tonfall_dialogue.state.phrases import AGAINST, FOR, Phrase, read_phrases
 from tonfall_dialogue.state.stances import Situation, StanceName
+from tonfall_dialogue.state.stances.phrases import AGAINST, FOR, Phrase, read_phrases
 from tonfall_dialogue.times import ResolvedMention, resolve
 from tonfall_dialogue.times.extents import bare, has_clock
 

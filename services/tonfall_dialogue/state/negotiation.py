@@ -10,7 +10,7 @@ from tonfall_dialogue.state.completion import Completion
 from tonfall_dialogue.state.confirmation import note_doubtful
 from tonfall_dialogue.state.constraints import is_day, is_point, leaves_room, names, narrowest, rules_out
 from tonfall_dialogue.state.decision import BOOK, Acceptance, decide
-from tonfall_dialogue.state.phrases import AGAINST, FOR, Phrase
+from tonfall_dialogue.state.stances.phrases import AGAINST, FOR, Phrase
 from tonfall_dialogue.times import Mention
 from tonfall_dialogue.times.days import DAY
 from tonfall_dialogue.times.extents import at_hour_of, extent_of, has_clock

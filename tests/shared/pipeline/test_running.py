@@ -9,7 +9,8 @@ from processes import DEMO
 from tonfall import analyse
 from tonfall._formats.request import attach
 from tonfall._pipeline.running import run_stage
-from tonfall.stage import Attachments, Stage, _audio, read_audio
+from tonfall._sound import decoding
+from tonfall.stage import Attachments, Stage, read_audio
 from tonfall.turn import Edge, Turn
 
 AUDIO, LATTICE = DEMO / "termin-still.flac", DEMO / "termin-still.slf"
@@ -18,13 +19,13 @@ AUDIO, LATTICE = DEMO / "termin-still.flac", DEMO / "termin-still.slf"
 @pytest.fixture
 def decoded(monkeypatch):
     """A weak reference to the result of each decoding."""
-    results, decode = [], _audio._decode
+    results, decode = [], decoding._decode
 
     def watched(*arguments):
-        results.append(weakref.ref(samples := decode(*arguments)))
-        return samples
+        results.append(weakref.ref((sound := decode(*arguments)).samples))
+        return sound
 
-    monkeypatch.setattr(_audio, "_decode", watched)
+    monkeypatch.setattr(decoding, "_decode", watched)
     return results
 
 

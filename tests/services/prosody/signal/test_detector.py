@@ -82,7 +82,7 @@ def test_the_pause_inside_a_turn_is_a_boundary():
 @pytest.mark.parametrize(("name", "word"), [("termin-another", 3), ("termin-still", 5)])
 def test_the_stressed_word_has_an_accent_and_the_focus(name, word):
     cues, stressed = feed(clip(name)), timed_words(name)[word]
-    focus = next(cue.time for cue in sure(cues, "focus") if cue.end > stressed.start)
+    focus = next(cue.time for cue in sure(cues, "focus") if cue.end > (stressed.start + stressed.end) / 2)
     assert stressed.start <= focus <= stressed.end
     assert focus in [cue.time for cue in sure(cues, "accent")]
 

@@ -60,11 +60,12 @@ def test_numpy_runs_the_tagger_as_torch_does():
 
 
 @pytest.mark.parametrize("language", ["de", "en"])
-def test_numpy_runs_the_shipped_text_encoder_as_training_does(language):
+def test_numpy_runs_the_shipped_text_encoder_as_training_does(language, monkeypatch):
     pytest.importorskip("tokenizers", reason="the `accurate` extra is not installed")
     from tonfall.stage import load_model
     from tonfall_prosody.models.accurate import text
     from tonfall_prosody.models.accurate.subwords import Subwords
+    from tonfall_prosody.models.accurate.transformer import Layer
     from tonfall_prosody.models.files import model_path
     from tonfall_prosody.training.words.encoder_model import EncoderNetwork, batch_outputs, frozen_weights
 
@@ -76,8 +77,11 @@ def test_numpy_runs_the_shipped_text_encoder_as_training_does(language):
     network = EncoderNetwork(frozen_weights(encoder), 6, range(2, 6), 32)
     network.load_state_dict({name: torch.from_numpy(array) for name, array in file.arrays.items()})
     expected = batch_outputs(network, Subwords(encoder), [passage])[0].detach().numpy()
-    # Training computes in bfloat16.
-    assert np.abs(text.text_model(language).outputs(passage.words, passage.inputs) - expected).mean() < 0.05
+    # Training computes in bfloat16, and serving with integer weights.
+    assert np.abs(text.text_model(language).outputs(passage.words, passage.inputs) - expected).mean() < 0.3
+    monkeypatch.setattr(text, "Layer", lambda weights, quantised: Layer(weights))
+    exact = text.TextModel(model_path(text.text_file(language), language))
+    assert np.abs(exact.outputs(passage.words, passage.inputs) - expected).mean() < 0.05
 
 
 def test_training_that_is_stopped_goes_on_to_the_same_weights(tmp_path, monkeypatch):
