@@ -69,7 +69,7 @@ def verdict(memory: Memory, meant: Sequence[str]) -> tuple[str, list[str]]:
     """`wrong` if anything is booked that was not agreed, and `missed` if something agreed is not booked."""
     parts = any(" " in start for start in meant)
     times = [appointment.time for appointment in memory.appointments]
-    found = [" ".join(filter(None, [one.start, parts and one.part_of_day])) for one in times]
+    found = [" ".join(filter(None, [one.start, one.part_of_day if parts else None])) for one in times]
     return "wrong" if set(found) - set(meant) else "missed" if set(meant) - set(found) else "right", found
 
 
