@@ -5,6 +5,7 @@ import gc
 import shutil
 import sys
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any, cast
@@ -39,6 +40,7 @@ def _print_json(turn: Turn) -> None:
     print("}")
 
 
+_MOST_WARNED = 3  # turns, of one kind of warning
 _FORMATS: dict[str, Callable[[Turn], None]] = {
     "summary": lambda turn: print(_summary(turn)),
     "json": _print_json,
@@ -75,6 +77,7 @@ def given_options(arguments: Namespace) -> dict[str, Any]:
 
 def report(turns: list[Turn], format_name: str) -> int:
     """Print the turns, with their warnings and errors on standard error. Returns the exit status."""
+    earlier = Counter[str]()  # for each kind of warning: the turns that had it
     for place, turn in enumerate(turns):
         # A failed turn is still worth showing for its earlier layers, or for its place among others.
         if format_name in _FORMATS and (has_results(turn) or len(turns) > 1):
@@ -83,9 +86,14 @@ def report(turns: list[Turn], format_name: str) -> int:
             _FORMATS[format_name](turn)
         which = f"turn {place + 1}: " if len(turns) > 1 else ""
         for warning in turn.warnings:
-            print(f"tonfall: {which}warning: {warning.message}", file=sys.stderr)
+            if earlier[warning.code] < _MOST_WARNED:
+                print(f"tonfall: {which}warning: {warning.message}", file=sys.stderr)
+        earlier.update({warning.code for warning in turn.warnings})
         if turn.error:
             print(f"tonfall: {which}{turn.error.message}", file=sys.stderr)
+    for code, count in earlier.items():
+        if count > _MOST_WARNED:
+            print(f"tonfall: warning: {code} in {count} turns in all; see --format json", file=sys.stderr)
     if format_name not in _FORMATS and any(map(has_results, turns)):
         sys.stdout.buffer.write(export(turns, cast(ExportFormat, format_name)))
     return int(any(turn.error for turn in turns))
