@@ -18,10 +18,10 @@ _LIMIT = 8  # of log odds, and of a word's surprise
 
 
 class SpeechDecoder:
-    def __init__(self, name: str, layers: int, *, quantised: bool = True) -> None:
+    def __init__(self, name: str, layers: int) -> None:
         self._name, self._tokenizer, self._ends = name, tokenizer(name), whisper_ends(name, "decoder")
         self._layers = [
-            Layer(layer_weights(name, layer, decoder=True), quantised=quantised) for layer in range(layers)
+            Layer(layer_weights(name, layer, decoder=True), quantised=True) for layer in range(layers)
         ]
         [written] = self._control_tokens("endoftext")  # the written tokens come before it
         cuts = [*range(0, written, _TOKENS_AT_ONCE), written + 1]

@@ -102,7 +102,7 @@ def layer_weights(encoder: str, layer: int, *, decoder: bool = False) -> dict[st
 
 
 def text_entry(encoder: str) -> dict[str, Floats]:
-    """What comes before a text encoder's layers, but for its `token_table`."""
+    """What comes before a text encoder's layers, but for its `token_rows`."""
     with _opened(encoder) as file:
         prefix = f"{_kind(encoder)}.embeddings"
         positions = file.get_tensor(f"{prefix}.position_embeddings.weight")
